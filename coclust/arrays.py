@@ -1,0 +1,25 @@
+"""Array types and the chunking that keeps temporaries small."""
+
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+Labels: TypeAlias = NDArray[np.int64]
+Solution: TypeAlias = tuple[Labels, Labels]
+"""Row labels and column labels. Some blocks may be unused."""
+
+_CHUNK_CELLS = 1 << 16
+
+
+def row_chunks(m: int, n: int) -> Iterator[slice]:
+    """Slices that cover m rows of n cells, each small enough to stay in cache."""
+    step = max(1, _CHUNK_CELLS // max(n, 1))
+    return (slice(start, min(start + step, m)) for start in range(0, m, step))
+
+
+def run_starts(ordered: Array) -> Array:
+    """Where each run of equal values begins."""
+    return np.flatnonzero(np.concatenate(([True], ordered[1:] != ordered[:-1])))

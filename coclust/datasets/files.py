@@ -1,0 +1,96 @@
+"""Finding the files of real data sets: in COCLUST_DATA, in the cache, or at their publishers."""
+
+import hashlib
+import os
+import tempfile
+import zipfile
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from coclust.errors import DataUnavailable
+
+
+@dataclass(frozen=True)
+class Source:
+    sha256: str
+    url: str | None = None
+    """The file itself, or a zip archive that holds it in any folder."""
+
+
+_AWA = "https://cvml.ista.ac.at/AwA2/AwA2-base.zip"
+SOURCES = {
+    "awa/predicate-matrix-continuous.txt": Source(
+        "616ad16c4636a8ab3845c83ddc83e5e24a2d3430dfa4574048674403e59ec146", _AWA
+    ),
+    "awa/predicate-matrix-binary.txt": Source(
+        "7bb736f49b12777325c2920df9b196a8809904728f43ee5197d2359c699b6123", _AWA
+    ),
+    "awa/classes.txt": Source(
+        "691c8c92db822894436225c814252dd2eddf086c75392db4b950d3081de87dfc", _AWA
+    ),
+    "awa/predicates.txt": Source(
+        "cf0a47c75895f1b4bdabb08273fb142e78f2b5373c246f1a83b37fe970c3c79f", _AWA
+    ),
+    "yeast.matrix": Source(
+        "8be03510d772f20d97c81b973e11314a3637de43dd56f4ad945c1464aaeb9b75",
+        "http://arep.med.harvard.edu/biclustering/yeast.matrix",
+    ),
+    "alpha_factor.csv": Source("af8195fee88f0201847eb5d05cc79ac2ca11c7bb8b80b88e7bef3cdd50a1ab4e"),
+    "chen-2002.txt": Source("0baac5620207df6555a2794fc2a84d526ae16944a31f5c6f58bcd1ee6629364e"),
+}
+
+
+def locate(name: str, sources: Mapping[str, Source] = SOURCES) -> Path:
+    """The path of a data file. The user's copy is taken as it is; ours must pass its checksum."""
+    if (folder := os.environ.get("COCLUST_DATA")) and (own := Path(folder, name)).is_file():
+        return own
+    import pooch
+
+    source = sources[name]
+    cache = Path(os.environ.get("COCLUST_CACHE") or pooch.os_cache("coclust-maxnorm"))
+    if (cache / name).is_file() and _sha256((cache / name).read_bytes()) == source.sha256:
+        return cache / name
+    by_hand = f"set COCLUST_DATA to a folder that holds {name}"
+    if source.url is None:
+        raise DataUnavailable(f"{name} has no download address: {by_hand}")
+    if os.environ.get("COCLUST_OFFLINE", "") not in ("", "0"):
+        raise DataUnavailable(
+            f"{name} is not here: unset COCLUST_OFFLINE to download {source.url}, or {by_hand}"
+        )
+    try:
+        _download(source.url, {n: s for n, s in sources.items() if s.url == source.url}, cache)
+    except (OSError, ValueError, zipfile.BadZipFile) as error:
+        cause = error if isinstance(error, ValueError) else type(error).__name__
+        raise DataUnavailable(
+            f"could not download {source.url} ({cause}): fetch it yourself and {by_hand}"
+        ) from error
+    return cache / name
+
+
+def _download(url: str, wanted: Mapping[str, Source], cache: Path) -> None:
+    import pooch
+
+    cache.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=cache) as scratch:
+        fetched = Path(scratch, "download")
+        pooch.HTTPDownloader(timeout=20)(url, str(fetched), None)
+        for name, source in wanted.items():
+            content = _member(fetched, name) if url.endswith(".zip") else fetched.read_bytes()
+            if _sha256(content) != source.sha256:
+                raise ValueError(f"{name} does not have the expected SHA-256 checksum")
+            Path(scratch, "checked").write_bytes(content)
+            (cache / name).parent.mkdir(exist_ok=True)
+            Path(scratch, "checked").replace(cache / name)
+
+
+def _member(archive_path: Path, name: str) -> bytes:
+    with zipfile.ZipFile(archive_path) as archive:
+        for member in archive.namelist():
+            if PurePosixPath(member).name == PurePosixPath(name).name:
+                return archive.read(member)
+    raise ValueError(f"the archive lacks {name}")
+
+
+def _sha256(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()

@@ -1,0 +1,68 @@
+"""Seeded random matrices.
+
+Most are easy. A large uniform matrix has its whole range as the optimum, and a large planted one
+falls to the first bounds. The hard ones are small and uniform, or planted with much noise.
+"""
+
+import numbers
+
+import numpy as np
+
+from coclust.arrays import Array, row_chunks
+from coclust.memory import require_memory
+
+
+def uniform(m: int, n: int, sigma: int | None = None, seed: int = 0) -> Array:
+    """Independent entries from {0, …, sigma − 1}, or from [0, 1) if `sigma` is None."""
+    check_sizes(m=m, n=n, sigma=1 if sigma is None else sigma)
+    require_memory(8 * m * n, "the matrix")
+    random = np.random.default_rng(seed)
+    return random.random((m, n)) if sigma is None else random.integers(sigma, size=(m, n))
+
+
+def planted(
+    m: int,
+    n: int,
+    k: int,
+    l: int,
+    sigma: int | None = None,
+    noise: float = 0.2,
+    seed: int = 0,
+    consecutive: bool = False,
+) -> Array:
+    """A matrix with a hidden (k, ℓ)-co-clustering.
+
+    Each cluster draws its entries uniformly from a random window that covers the share `noise` of
+    the range. So the optimum is at most round(noise · (sigma − 1)), or `noise` if `sigma` is None
+    and the entries are from [0, 1). Rows and columns are shuffled unless `consecutive`.
+    """
+    check_sizes(m=m, n=n, k=k, l=l, sigma=1 if sigma is None else sigma)
+    if not (isinstance(noise, numbers.Real) and 0 <= noise <= 1):
+        raise ValueError(f"noise must be between 0 and 1, got {noise!r}")
+    require_memory(8 * m * n, "the matrix")
+    random = np.random.default_rng(seed)
+    rows, columns = _blocks(random, m, k, consecutive), _blocks(random, n, l, consecutive)
+    matrix: Array
+    if sigma is None:
+        start, matrix = random.random((k, l)) * (1 - noise), random.random((m, n))
+        matrix *= noise
+    else:
+        width = round(noise * (sigma - 1))
+        start = random.integers(sigma - width, size=(k, l))
+        matrix = random.integers(width + 1, size=(m, n))
+    start = start[:, columns]
+    for chunk in row_chunks(m, n):
+        matrix[chunk] += start[rows[chunk]]
+    return matrix
+
+
+def _blocks(random: np.random.Generator, lines: int, blocks: int, consecutive: bool) -> Array:
+    every_block = np.arange(min(lines, blocks))
+    labels = np.concatenate([every_block, random.integers(blocks, size=lines - len(every_block))])
+    return np.sort(labels) if consecutive else random.permutation(labels)
+
+
+def check_sizes(**sizes: int) -> None:
+    for name, size in sizes.items():
+        if not isinstance(size, numbers.Integral) or size < 1:
+            raise ValueError(f"{name} must be an integer that is at least 1, got {size!r}")

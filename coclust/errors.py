@@ -1,0 +1,13 @@
+"""The errors that callers may want to catch."""
+
+
+class NotApplicable(ValueError):
+    """The method asked for by name does not cover this instance."""
+
+
+class TooLarge(MemoryError):
+    """The work would not fit in memory, and was refused before it began."""
+
+
+class DataUnavailable(OSError):
+    """A real data set is not on this machine and cannot be downloaded."""

@@ -1,0 +1,98 @@
+"""When to switch from interpreted to compiled kernels, without breaking a time limit."""
+
+import logging
+import os
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from coclust.kernels import branching, cliques, jit, local_search, placing
+from coclust.search import Effort
+
+_log = logging.getLogger("coclust")
+_lock = threading.Lock()
+_compiler: subprocess.Popen[bytes] | None = None
+_cache_was_tried = False
+
+_LOAD_SECONDS = 0.5  # importing numba and reading its cache cannot be interrupted
+
+
+class _NotCached(Exception):
+    pass
+
+
+def load_if_cached(effort: Effort) -> None:
+    """Use compiled kernels if that takes no compilation. Looks once per process."""
+    global _cache_was_tried
+    if not _cache_was_tried and effort.seconds_left > _LOAD_SECONDS:
+        _cache_was_tried = True
+        with _lock:
+            _from_cache()
+
+
+def load(effort: Effort) -> None:
+    """Use compiled kernels from here on, or run out of time waiting for them."""
+    global _compiler
+    with _lock:
+        if jit.is_compiled() or _from_cache():
+            return
+        if _compiler is None:
+            later = "; later runs reuse them" if jit.can_cache() else " (no cache can be written)"
+            _log.warning("coclust: compiling the solver's kernels, about 10 s%s", later)
+        if effort.deadline < np.inf and jit.can_cache():
+            # Compilation cannot be interrupted. Another process can finish it after we give up.
+            _compiler = _compiler or _start_compiler()
+            while _compiler.poll() is None:
+                effort.check_time()
+                time.sleep(0.02)
+        jit.compile_all(_examples())
+
+
+def _start_compiler() -> subprocess.Popen[bytes]:
+    path = [str(Path(__file__).parents[2]), *sys.path]
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", "import coclust; coclust.warm_up()"],
+        env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, path))},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )
+
+
+def _from_cache() -> bool:
+    from numba.core import event
+
+    thread = threading.get_ident()
+
+    class Refuse(event.Listener):
+        def on_start(self, _: Any) -> None:
+            if threading.get_ident() == thread:
+                raise _NotCached
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    try:
+        with event.install_listener("numba:compile", Refuse()):
+            jit.compile_all(_examples())
+    except _NotCached:
+        return False
+    return True
+
+
+def _examples() -> dict[Any, tuple[Any, ...]]:
+    values, index = np.zeros((2, 2)), np.zeros(2, dtype=np.int64)
+    spans = np.zeros((2, 2, 2), dtype=np.int32)
+    walk = local_search.new_state(values, values, 2, 2, seed=1)
+    return {
+        branching.branch: (branching.new_state(spans, 2, 2, np.ones(4)), 0, 0),
+        cliques.grow: (cliques.new_state(spans, 2, seed=1), 0),
+        placing.place: (placing.new_state(values, values, 2, 2, 0.0, 0.0), 0, index, index, 0.0),
+        local_search.measure: (walk,),
+        local_search.improve: (walk, 0.0, 0),
+    }

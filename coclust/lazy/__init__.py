@@ -1,0 +1,1 @@
+"""The fast exact method. docs/algorithm.md explains it and why it is exact."""

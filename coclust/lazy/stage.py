@@ -1,0 +1,49 @@
+"""What the stages of the method share."""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from coclust.arrays import Array
+from coclust.scale import Value
+from coclust.search import Effort, Search
+
+Stage: TypeAlias = Generator[int, None, None]
+"""A stage works a little, yields how much, and reports what it finds to the search.
+
+Work is counted, in units near a nanosecond, and never timed, so that a seed fixes the result.
+"""
+
+_SHORTEST_TURN, _LONGEST_TURN = 100_000, 40_000_000
+
+
+@dataclass
+class Context:
+    """What a stage is given."""
+
+    search: Search
+    effort: Effort
+    ranking: tuple[Array, Array]
+    """Rows and columns, those most likely to be hard to place first."""
+    random: np.random.Generator
+    work: int = 0
+
+    @property
+    def turn(self) -> int:
+        """How much work to do before yielding: little at first, so easy instances end early."""
+        return min(max(self.work // 8, _SHORTEST_TURN), _LONGEST_TURN)
+
+    def kernel_seed(self) -> int:
+        return int(self.random.integers(1, 2**31 - 1))
+
+    def is_open(self, c: Value) -> bool:
+        """Whether an answer for cost c would still be news."""
+        return bool(self.search.lower <= c < self.search.upper)
+
+    def between(self, start: Value, end: Value, fraction: float) -> Value:
+        """The cost that fraction of the way from start to end."""
+        if self.search.problem.scale.units_per_one is None:
+            return min(start + (end - start) * fraction, end)
+        return start + int(end - start) * int(fraction * 2**20) // 2**20

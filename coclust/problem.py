@@ -1,0 +1,113 @@
+"""An instance, in the form that every algorithm works on."""
+
+import numbers
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from coclust.arrays import Array, row_chunks
+from coclust.matrix import as_matrix
+from coclust.scale import Scale, Value, scaled
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A matrix in internal units, with the numbers of blocks.
+
+    Cells p and q *conflict* at cost c when ``high[p] - low[q] > c``. A known cell has its value
+    in both arrays. A missing cell has the matrix's minimum in `high` and its maximum in `low`,
+    so it conflicts with nothing and the algorithms need no special case for it.
+    """
+
+    low: Array
+    high: Array
+    k: int
+    l: int
+    scale: Scale
+
+    @classmethod
+    def of(cls, matrix: Any, k: int, l: int) -> Self:
+        values = as_matrix(matrix).values
+        _check_blocks("k", k, values.shape[0], "rows")
+        _check_blocks("l", l, values.shape[1], "columns")
+        values, scale = scaled(values)
+        missing = values != values
+        if not missing.any():
+            return cls(values, values, int(k), int(l), scale)
+        if values.dtype == object or missing.all():
+            known = values[~missing]
+            smallest, largest = min(known, default=0), max(known, default=0)
+        else:
+            smallest, largest = np.nanmin(values), np.nanmax(values)
+        low, high = values.copy(), values.copy()
+        low[missing], high[missing] = largest, smallest
+        return cls(low, high, int(k), int(l), scale)
+
+    @property
+    def m(self) -> int:
+        return int(self.low.shape[0])
+
+    @property
+    def n(self) -> int:
+        return int(self.low.shape[1])
+
+    @property
+    def has_missing(self) -> bool:
+        return self.low is not self.high
+
+    @property
+    def T(self) -> Self:
+        """The same instance with rows and columns exchanged."""
+        low = self.low.T
+        return replace(
+            self, low=low, high=self.high.T if self.has_missing else low, k=self.l, l=self.k
+        )
+
+    def part(self, rows: Array | slice, columns: Array | slice) -> Self:
+        """The instance on a submatrix."""
+        low = self.low[rows][:, columns]
+        return replace(self, low=low, high=self.high[rows][:, columns] if self.has_missing else low)
+
+    @cached_property
+    def extremes(self) -> tuple[Value, Value]:
+        return self.low.min(), self.high.max()
+
+    @property
+    def span(self) -> Value:
+        """The cost of putting everything in one cluster."""
+        return self.extremes[1] - self.extremes[0]
+
+    @cached_property
+    def alphabet(self) -> Array:
+        """Σ, sorted."""
+        return np.unique(self.low)
+
+    def small_alphabet(self, most: int) -> Array | None:
+        """Σ if it has at most `most` values, else None. Takes linear time."""
+        found = self.low[0, :1]
+        low = self.low if self.low.flags.c_contiguous else self.low.T
+        for rows in row_chunks(*low.shape):
+            unseen = np.ones(low[rows].shape, dtype=bool)
+            for value in found:
+                unseen &= low[rows] != value
+            found = np.union1d(found, low[rows][unseen])
+            if len(found) > most:
+                return None
+        return found
+
+    def limit(self, c: Any) -> Value:
+        """The user's cost bound c in internal units."""
+        if isinstance(c, bool) or not isinstance(c, numbers.Number) or isinstance(c, complex):
+            raise ValueError(f"c must be a number, got {c!r}")
+        if c != c or c < 0:  # type: ignore[operator]
+            raise ValueError(f"c must be at least 0, got {c}")
+        return self.scale.from_user(c, self.span)
+
+
+def _check_blocks(name: str, blocks: Any, size: int, side: str) -> None:
+    if isinstance(blocks, bool) or not isinstance(blocks, numbers.Integral):
+        raise ValueError(f"{name} must be an integer, got {blocks!r}")
+    if not 1 <= int(blocks) <= size:
+        raise ValueError(f"{name} must be between 1 and the number of {side}, {size}; got {blocks}")

@@ -1,0 +1,80 @@
+"""What `solve` and `decide` return."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from coclust.arrays import Labels
+
+
+class Status(StrEnum):
+    """How far `solve` got."""
+
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+
+
+class Verdict(StrEnum):
+    """The answer of `decide`."""
+
+    YES = "yes"
+    NO = "no"
+    UNKNOWN = "unknown"
+
+
+@dataclass
+class Stats:
+    """Where the effort went. Each moment is counted in at most one of the three times."""
+
+    bounds_seconds: float = 0.0
+    encoding_seconds: float = 0.0
+    solving_seconds: float = 0.0
+    sat_calls: int = 0
+    """Questions put to the method's own encoding: 0 means that it was never reached."""
+    bound_sat_calls: int = 0
+    """Questions put to a SAT solver for the one-sided bounds of `direct` and `boundary`."""
+    variables: int = 0
+    clauses: int = 0
+    conflicts: int = 0
+    cells: int = 0
+    """Cells that entered a lazy encoding."""
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A co-clustering, its cost, and a proved bound on the best possible cost.
+
+    Labels run from 0 to k − 1 (ℓ − 1), each is used, and blocks are numbered by their first
+    member.
+    """
+
+    row_labels: Labels
+    column_labels: Labels
+    cost: float
+    lower_bound: float
+    status: Status
+    method: str
+    stats: Stats = field(default_factory=Stats, repr=False)
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.lower_bound <= self.cost:
+            raise ValueError(f"lower_bound {self.lower_bound} is not in [0, {self.cost}]")
+        if self.status == Status.OPTIMAL and self.lower_bound != self.cost:
+            raise ValueError(f"cost {self.cost} is not optimal by the bound {self.lower_bound}")
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    """Whether a cost of at most `c` is possible. Labels and cost are None unless it is."""
+
+    status: Verdict
+    c: float
+    row_labels: Labels | None
+    column_labels: Labels | None
+    cost: float | None
+    lower_bound: float
+    method: str
+    stats: Stats = field(default_factory=Stats, repr=False)
+
+    def __post_init__(self) -> None:
+        if (self.status == Verdict.YES) != (self.row_labels is not None):
+            raise ValueError("a decision has labels exactly when its status is 'yes'")

@@ -1,0 +1,1 @@
+"""The methods that reduce to SAT."""

@@ -1,0 +1,158 @@
+"""SAT engines behind one interface. No other module imports one."""
+
+import multiprocessing
+import signal
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from multiprocessing.connection import Connection
+from typing import Any, Protocol
+
+import numpy as np
+
+from coclust.arrays import Array
+from coclust.search import Effort
+
+DEFAULT_ENGINE = "cadical195"
+
+
+class Engine(Protocol):
+    def add(self, clauses: Array) -> None:
+        """Add one clause per row."""
+
+    def solve(self, assumptions: Sequence[int], conflicts: int) -> bool | None:
+        """Whether the clauses can be satisfied; None if `conflicts` were not enough to tell."""
+
+    def model(self) -> list[int]: ...
+
+    def conflicts(self) -> int: ...
+
+    def close(self) -> None: ...
+
+
+class _Incremental:
+    """Any python-sat solver that has assumptions and conflict budgets."""
+
+    def __init__(self, name: str, effort: Effort) -> None:
+        from pysat.solvers import Solver
+
+        self._owner = Solver(name=name)  # deletes the solver when it goes
+        self._solver = self._owner.solver
+        # On the main thread python-sat jumps out of the solver on Ctrl-C, and leaves SIGINT dead.
+        self._off_main_thread = ThreadPoolExecutor(1)
+
+    def add(self, clauses: Array) -> None:
+        deque(map(self._solver.add_clause, _rows(clauses)), maxlen=0)
+
+    def solve(self, assumptions: Sequence[int], conflicts: int) -> bool | None:
+        self._solver.conf_budget(conflicts)
+        call = self._off_main_thread.submit(self._solver.solve_limited, assumptions)
+        answer: bool | None = call.result()
+        return answer
+
+    def model(self) -> list[int]:
+        return self._solver.get_model() or []
+
+    def conflicts(self) -> int:
+        return int(self._solver.accum_stats()["conflicts"])
+
+    def close(self) -> None:
+        self._off_main_thread.shutdown()
+        self._owner.delete()
+
+
+class _Cadical195(_Incremental):
+    """The default engine, called without python-sat's wrappers, which cost more than the calls."""
+
+    def __init__(self, name: str, effort: Effort) -> None:
+        import pysolvers
+
+        super().__init__(name, effort)
+        self._add = partial(pysolvers.cadical195_add_cl, self._solver.cadical)
+        self._solve = partial(pysolvers.cadical195_solve_lim, self._solver.cadical)
+
+    def add(self, clauses: Array) -> None:
+        deque(map(self._add, _rows(clauses)), maxlen=0)
+
+    def solve(self, assumptions: Sequence[int], conflicts: int) -> bool | None:
+        self._solver.conf_budget(conflicts)
+        code = self._solve(assumptions, 0)  # 0: leave SIGINT to Python
+        self._solver.status = None if code == 0 else bool(code > 0)
+        return None if code == 0 else bool(code > 0)
+
+
+class _OneShot:
+    """An engine that cannot resume: each question goes whole to a process that can be stopped."""
+
+    def __init__(self, name: str, effort: Effort) -> None:
+        self._name, self._effort = name, effort
+        self._clauses: list[Array] = []
+        self._model: list[int] | None = None
+
+    def add(self, clauses: Array) -> None:
+        self._clauses.append(clauses.astype(np.int32))
+
+    def solve(self, assumptions: Sequence[int], conflicts: int) -> bool | None:
+        can_fork = "fork" in multiprocessing.get_all_start_methods()
+        context: Any = multiprocessing.get_context("fork" if can_fork else "spawn")
+        receiver, sender = context.Pipe(duplex=False)
+        clauses = [*self._clauses, np.array(assumptions, dtype=np.int32).reshape(-1, 1)]
+        child = context.Process(target=_solve_once, args=(self._name, clauses, sender))
+        child.start()
+        sender.close()
+        try:
+            while not receiver.poll(0.02):
+                self._effort.check_time()
+            self._model = receiver.recv()
+        except EOFError:
+            raise RuntimeError(f"the SAT engine {self._name} died without an answer") from None
+        finally:
+            child.kill()
+            child.join()
+            receiver.close()
+        return self._model is not None
+
+    def model(self) -> list[int]:
+        return self._model or []
+
+    def conflicts(self) -> int:
+        return 0
+
+    def close(self) -> None:
+        self._clauses.clear()
+
+
+def _solve_once(name: str, batches: list[Array], sender: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    clauses = (clause for batch in batches for clause in batch.tolist())
+    from pysat.solvers import Solver
+
+    solver = Solver(name=name, bootstrap_with=clauses)
+    sender.send((solver.get_model() or []) if solver.solve() else None)
+
+
+def _rows(clauses: Array) -> Iterator[tuple[int, ...]]:
+    # zip reuses one tuple, where tolist() alone would make a list for each clause.
+    return zip(*clauses.T.tolist(), strict=True)
+
+
+_ENGINES: dict[str, Callable[[str, Effort], Engine]] = {
+    "cadical195": _Cadical195,
+    **dict.fromkeys(("cadical103", "cadical153", "cadical300"), _Incremental),
+    **dict.fromkeys(("glucose3", "glucose4", "glucose42", "gluecard3", "gluecard4"), _Incremental),
+    **dict.fromkeys(("maplechrono", "maplecm", "maplesat", "mergesat3"), _Incremental),
+    **dict.fromkeys(("minicard", "minisat22"), _Incremental),
+    # Kissat ignores assumptions and aborts on a second call; Lingeling has no conflict budget.
+    **dict.fromkeys(("kissat404", "lingeling"), _OneShot),
+}
+ENGINES = tuple(_ENGINES)
+
+
+def check_engine(name: str) -> None:
+    if name not in _ENGINES:
+        raise ValueError(f"unknown SAT engine {name!r}; choose from {', '.join(ENGINES)}")
+
+
+def open_engine(effort: Effort) -> Engine:
+    return _ENGINES[effort.engine](effort.engine, effort)

@@ -1,0 +1,75 @@
+"""The cost of a co-clustering, from its labels alone."""
+
+from typing import Any
+
+import numpy as np
+
+from coclust.arrays import Array, Labels, row_chunks, run_starts
+from coclust.problem import Problem
+from coclust.scale import Value
+
+
+def cost(matrix: Any, row_labels: Any, column_labels: Any) -> float:
+    """The largest range (max − min) inside any cluster, in the matrix's units.
+
+    Parameters
+    ----------
+    matrix
+        Anything that `solve` accepts.
+    row_labels, column_labels
+        One label for each row and each column. Equal labels mean the same block.
+    """
+    problem = Problem.of(matrix, 1, 1)
+    rows = _numbered(row_labels, problem.m, "row")
+    columns = _numbered(column_labels, problem.n, "column")
+    return problem.scale.to_user(score(problem, rows, columns))
+
+
+def score(problem: Problem, rows: Labels, columns: Labels) -> Value:
+    """The cost in internal units."""
+    low, high = cluster_extremes(problem, rows, columns)
+    return max((high - low).max(), problem.span * 0)
+
+
+def cluster_extremes(problem: Problem, rows: Labels, columns: Labels) -> tuple[Array, Array]:
+    """Minimum and maximum of each cluster. Where it is empty, the minimum is the larger."""
+    if not problem.low.flags.c_contiguous and problem.low.flags.f_contiguous:
+        low, high = cluster_extremes(problem.T, columns, rows)
+        return low.T, high.T
+    smallest, largest = problem.extremes
+    low = _by_block(
+        np.minimum, _by_block(np.minimum, problem.low, rows, largest).T, columns, largest
+    )
+    high = _by_block(
+        np.maximum, _by_block(np.maximum, problem.high, rows, smallest).T, columns, smallest
+    )
+    return low.T, high.T
+
+
+def block_extremes(problem: Problem, rows: Labels) -> tuple[Array, Array]:
+    """Minimum and maximum of each column within each row block."""
+    smallest, largest = problem.extremes
+    return (
+        _by_block(np.minimum, problem.low, rows, largest),
+        _by_block(np.maximum, problem.high, rows, smallest),
+    )
+
+
+def _by_block(reduce: np.ufunc, values: Array, labels: Labels, empty: Value) -> Array:
+    out = np.full((labels.max() + 1, values.shape[1]), empty, dtype=values.dtype)
+    order = np.argsort(labels, kind="stable")
+    for chunk in row_chunks(*values.shape):
+        blocks, part = labels[order[chunk]], values[order[chunk]]
+        if blocks[0] == blocks[-1]:  # much faster than reduceat
+            reduce(out[blocks[0]], reduce.reduce(part), out=out[blocks[0]])
+        else:
+            starts = run_starts(blocks)
+            out[blocks[starts]] = reduce(out[blocks[starts]], reduce.reduceat(part, starts))
+    return out
+
+
+def _numbered(labels: Any, size: int, side: str) -> Labels:
+    labels = np.asarray(labels)
+    if labels.shape != (size,):
+        raise ValueError(f"{side}_labels must hold {size} labels, got shape {labels.shape}")
+    return np.unique(labels, return_inverse=True)[1]

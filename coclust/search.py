@@ -1,0 +1,117 @@
+"""The state of one call: best solution, proved bound, clock and counters."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from coclust.arrays import Labels
+from coclust.labels import finished_labels
+from coclust.problem import Problem
+from coclust.result import Stats
+from coclust.scale import Value
+from coclust.scoring import score
+
+Phase = Literal["bounds", "encoding", "solving"]
+
+
+class OutOfTime(Exception):
+    """Unwinds a method when the time limit is reached. Users never see it."""
+
+
+@dataclass
+class Effort:
+    """What a call may spend and what it has spent; shared with its sub-searches."""
+
+    deadline: float = math.inf
+    memory_limit: float | None = None
+    engine: str = "cadical195"
+    seed: int = 0
+    stats: Stats = field(default_factory=Stats)
+    current_phase: Phase | None = None
+
+    @property
+    def seconds_left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    def check_time(self) -> None:
+        if time.monotonic() >= self.deadline:
+            raise OutOfTime
+
+    @contextmanager
+    def phase(self, name: Phase) -> Iterator[None]:
+        """Count the enclosed time under `name`, unless an outer phase counts it already."""
+        if self.current_phase is not None:
+            yield
+            return
+        self.current_phase, start = name, time.perf_counter()
+        try:
+            yield
+        finally:
+            self.current_phase, key = None, f"{name}_seconds"
+            setattr(self.stats, key, getattr(self.stats, key) + time.perf_counter() - start)
+
+
+class Search:
+    """Methods report to this object, which takes no cost on trust.
+
+    With a `goal` the task is to decide whether that cost is possible; without, to optimise.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        effort: Effort,
+        goal: Value = None,
+        on_progress: Callable[["Search"], object] | None = None,
+    ) -> None:
+        self.problem, self.effort, self.goal = problem, effort, goal
+        self.rows = finished_labels(np.zeros(problem.m, dtype=np.int64), problem.k)
+        self.columns = finished_labels(np.zeros(problem.n, dtype=np.int64), problem.l)
+        self.upper: Value = score(problem, self.rows, self.columns)
+        self.lower: Value = problem.span * 0
+        self.on_progress = on_progress
+
+    @property
+    def target(self) -> Value:
+        """The cost to ask about next: refuting it ends the search."""
+        return self.problem.scale.below(self.upper) if self.goal is None else self.goal
+
+    @property
+    def finished(self) -> bool:
+        return bool(self.lower > self.target or self.upper <= self.target)
+
+    def offer(self, rows: Labels, columns: Labels) -> Value:
+        """Score a solution, keep it if it is the best so far, and return its cost."""
+        rows = finished_labels(rows, self.problem.k)
+        columns = finished_labels(columns, self.problem.l)
+        cost = score(self.problem, rows, columns)
+        if cost < self.upper:
+            self.rows, self.columns, self.upper = rows, columns, cost
+            self._progressed()
+        return cost
+
+    def accept(self, rows: Labels, columns: Labels, c: Value) -> None:
+        """Take a solution that an exact algorithm found for cost c."""
+        if self.offer(rows, columns) > c:
+            raise RuntimeError("internal error: a solution costs more than was claimed")
+
+    def prove(self, bound: Value) -> None:
+        """Record that no solution costs less than `bound`."""
+        if bound > self.lower:
+            self.lower = bound
+            self._progressed()
+
+    def refute(self, c: Value) -> None:
+        """Record that no solution costs c or less."""
+        self.prove(self.problem.scale.above(c))
+
+    def _progressed(self) -> None:
+        if self.lower > self.upper:
+            raise RuntimeError("internal error: a solution beats a proved bound")
+        if self.on_progress is not None:
+            self.on_progress(self)

@@ -1,0 +1,128 @@
+"""`solve` and `decide`."""
+
+import math
+import numbers
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from coclust import methods
+from coclust.problem import Problem
+from coclust.result import Decision, Result, Status, Verdict
+from coclust.sat.engine import DEFAULT_ENGINE, check_engine
+from coclust.search import Effort, OutOfTime, Search
+
+
+def solve(
+    matrix: Any,
+    k: int,
+    l: int,
+    method: str = "auto",
+    consecutive: bool = False,
+    time_limit: float | None = None,
+    seed: int = 0,
+    *,
+    engine: str = DEFAULT_ENGINE,
+    memory_limit: float | None = None,
+    callback: Callable[[Result], object] | None = None,
+) -> Result:
+    """Split the rows into k blocks and the columns into ℓ, at the lowest possible cost.
+
+    The cost is the largest range (max − min) inside any of the k·ℓ clusters.
+
+    Parameters
+    ----------
+    matrix
+        An array, nested lists, a data frame, a sparse matrix or a `Matrix`. NaN is a missing
+        value, which fits any cluster.
+    k, l
+        The numbers of row blocks and of column blocks.
+    method
+        One of `METHODS`. A method asked for by name runs that algorithm and no other.
+    consecutive
+        Whether each block must be a run of neighbouring rows or columns.
+    time_limit
+        Seconds, after which the best solution and bound so far are returned as "feasible".
+    seed
+        With one worker and no time limit, the seed fixes the result.
+    engine
+        The SAT solver, one of `ENGINES`.
+    memory_limit
+        MiB above which an encoding is refused. By default, the memory that is available.
+    callback
+        Called with the result so far whenever the cost falls or the bound rises.
+
+    Raises
+    ------
+    NotApplicable
+        If the named method does not cover this instance.
+    TooLarge
+        If the method's encoding would not fit in memory.
+    """
+    effort = _effort(time_limit, seed, engine, memory_limit)
+    search = Search(Problem.of(matrix, k, l), effort)
+    return _run(search, method, callback)
+
+
+def decide(
+    matrix: Any,
+    k: int,
+    l: int,
+    c: float,
+    method: str = "auto",
+    consecutive: bool = False,
+    time_limit: float | None = None,
+    seed: int = 0,
+    *,
+    engine: str = DEFAULT_ENGINE,
+    memory_limit: float | None = None,
+    callback: Callable[[Result], object] | None = None,
+) -> Decision:
+    """Tell whether a cost of at most c is possible. The other arguments are those of `solve`.
+
+    Decimals are compared as decimals: 0.1 and 0.4 may share a cluster at c = 0.3.
+    """
+    effort = _effort(time_limit, seed, engine, memory_limit)
+    problem = Problem.of(matrix, k, l)
+    search = Search(problem, effort, problem.limit(c))
+    best = _run(search, method, callback)
+    facts = best.lower_bound, best.method, best.stats
+    if search.upper <= search.goal:
+        return Decision(Verdict.YES, c, best.row_labels, best.column_labels, best.cost, *facts)
+    verdict = Verdict.NO if search.lower > search.goal else Verdict.UNKNOWN
+    return Decision(verdict, c, None, None, None, *facts)
+
+
+def _effort(time_limit: Any, seed: Any, engine: str, memory_limit: Any) -> Effort:
+    for name, limit in (("time_limit", time_limit), ("memory_limit", memory_limit)):
+        if limit is not None and not (isinstance(limit, numbers.Real) and float(limit) >= 0):
+            raise ValueError(f"{name} must be None or a number that is at least 0, got {limit!r}")
+    if not isinstance(seed, numbers.Integral) or int(seed) < 0:
+        raise ValueError(f"seed must be an integer that is at least 0, got {seed!r}")
+    check_engine(engine)
+    deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
+    return Effort(deadline, memory_limit, engine, int(seed))
+
+
+def _run(search: Search, method: str, callback: Callable[[Result], object] | None) -> Result:
+    method = methods.choose(method, search)
+    if callback is not None:
+        search.on_progress = lambda _: callback(_result(search, method))
+    with suppress(OutOfTime):
+        methods.run(method, search)
+    return _result(search, method)
+
+
+def _result(search: Search, method: str) -> Result:
+    to_user = search.problem.scale.to_user
+    return Result(
+        row_labels=search.rows.copy(),
+        column_labels=search.columns.copy(),
+        cost=to_user(search.upper),
+        lower_bound=to_user(search.lower),
+        status=Status.OPTIMAL if search.lower == search.upper else Status.FEASIBLE,
+        method=method,
+        stats=replace(search.effort.stats),
+    )

@@ -1,0 +1,48 @@
+"""Instances for the tests: the paper's figures, and strategies for small random ones."""
+
+import numpy as np
+from hypothesis import strategies as st
+
+INTRO = [[1, 3, 4, 1], [2, 2, 1, 3], [0, 4, 3, 0]]
+BOX_COVER = [[0, 1, 2, 3, 5, 4, 5], [3, 1, 2, 4, 5, 0, 2]]
+COLOURING_EDGES = [(1, 2), (1, 4), (0, 1), (0, 2), (0, 5), (3, 4), (3, 5), (2, 3), (4, 5)]
+COLOURING = [[0 if v == a else 2 if v == b else 1 for v in range(6)] for a, b in COLOURING_EDGES]
+DISCRETIZATION = [
+    [0, 1, 2, 1, 1, 0, 1, 1],
+    [1, 2, 1, 1, 1, 1, 2, 1],
+    [0, 1, 1, 1, 1, 0, 1, 1],
+    [1, 1, 1, 1, 2, 1, 1, 0],
+    [0, 1, 0, 1, 1, 1, 1, 1],
+]
+
+alphabets = st.one_of(
+    st.lists(st.integers(-6, 6), min_size=1, max_size=5, unique=True),
+    st.lists(st.integers(-30, 30).map(lambda tenths: tenths / 10), min_size=2, max_size=5),
+)
+
+
+@st.composite
+def instances(draw, alphabets=alphabets, largest=5, most_blocks=3, missing=False):
+    """(matrix, k, l), with negative, decimal and constant entries, single and duplicate rows."""
+    random = np.random.default_rng(draw(st.integers(0, 2**32)))
+    sizes = [1, 2, *range(3, largest + 1), *range(3, largest + 1), largest]
+    m, n = random.choice(sizes, 2).tolist()
+    matrix = random.choice(draw(alphabets), (m, n))
+    if random.random() < 0.2:
+        matrix[-1] = matrix[0]
+    if missing:
+        matrix = np.where(random.random((m, n)) < random.choice([0.1, 0.3, 0.6]), np.nan, matrix)
+        if random.random() < 0.3:
+            matrix[random.integers(m)] = np.nan
+    k, l = (int(random.integers(1, min(size, most_blocks) + 1)) for size in (m, n))
+    return matrix.tolist(), k, l
+
+
+def hard_instances(count, missing=0.0, seed=0):
+    """Uniform matrices as large as brute force allows, where the first bounds rarely meet."""
+    random = np.random.default_rng(seed)
+    for _ in range(count):
+        m, n = random.integers(5, 8, 2)
+        matrix = random.integers(random.choice([4, 9, 40]), size=(m, n)).astype(float)
+        matrix[random.random((m, n)) < missing] = np.nan
+        yield matrix, int(random.integers(2, 5)), int(random.integers(2, 5))

@@ -1,0 +1,37 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import coclust
+from coclust import datasets
+
+os.environ["COCLUST_OFFLINE"] = "1"
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=int(os.environ.get("COCLUST_EXAMPLES", "80")),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _compiled_kernels():
+    coclust.warm_up()
+
+
+@pytest.fixture
+def real():
+    """Loads a real data set, or skips the test on a machine that lacks it."""
+
+    def load(name):
+        try:
+            return datasets.load(name)
+        except coclust.DataUnavailable:
+            pytest.skip(f"{name} needs COCLUST_DATA")
+
+    return load
