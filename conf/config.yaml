@@ -1,0 +1,24 @@
+defaults:
+  - _self_
+  - data: uniform
+  - solver: auto
+  - launcher: local
+
+# Axes. Give several values to sweep one: k=2,3 or seed='range(5)'. Tie one to another: l='${k}'.
+m: 12 # rows of generated data
+n: 12 # columns of generated data
+sigma: null # alphabet size; null: real numbers, and real data as it stands
+k: 3 # row blocks
+l: 3 # column blocks
+c: null # null: optimise; a number: decide whether that cost is possible
+consecutive: false
+seed: 0 # of the generator and of the solver
+time_limit: 60 # seconds per run
+memory_limit: 4096 # MiB per run, on top of the loaded interpreter and matrix
+
+# Settings. Each takes one value.
+repetitions: 1
+jobs: 1 # runs at a time
+results_dir: results
+force: false # rerun what is stored
+max_runs: 100000 # a larger plan is refused

@@ -1,0 +1,72 @@
+"""The command line of `python -m experiments`."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+
+from experiments.errors import UsageError
+
+_USAGE_ERROR, _INTERRUPTED = 2, 130
+_EXAMPLES = """\
+examples:
+  python -m experiments run +sweep=sat_vs_boundary
+  python -m experiments run m=8 n=8 sigma=3,4 k=2,3 seed='range(5)' solver=direct,boundary
+
+`run --cfg job` shows every key. The exit status is 1 if a run is `error` or `wrong`, and 2 for a
+mistake in the command."""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    parser = _parser()
+    options, rest = parser.parse_known_args(arguments)
+    if any(word.startswith("-") for word in rest) or (rest and "overrides" not in options):
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    if rest:  # argparse stops collecting positionals at the first flag
+        options.overrides += rest
+    options.arguments = arguments
+    from experiments import commands, terminal  # slow to import, and --help needs neither
+
+    try:
+        return int(getattr(commands, f"{options.command}_command")(options))
+    except UsageError as error:
+        terminal.warn(f"error: {error}")
+        return _USAGE_ERROR
+    except KeyboardInterrupt:
+        terminal.warn("interrupted")
+        return _INTERRUPTED
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="python -m experiments",
+        description="Benchmark exact co-clustering under the maximum norm.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def add(name: str, purpose: str, overrides: bool = True) -> argparse.ArgumentParser:
+        command = commands.add_parser(
+            name,
+            help=purpose,
+            description=purpose,
+            epilog=_EXAMPLES if name == "run" else None,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+        if overrides:
+            command.add_argument("overrides", nargs="*", help="key=value, in Hydra's syntax")
+            command.add_argument(
+                "--config-dir",
+                "-cd",
+                action="append",
+                default=[],
+                metavar="DIR",
+                help="a folder with your own solver/, data/ or sweep/ files",
+            )
+        return command
+
+    run = add("run", "run a sweep, or what is missing of it, and write its tables")
+    run.add_argument("--cfg", choices=["job"], help="show the configuration and run nothing")
+    run.add_argument("--multirun", "-m", action="store_true", help="accepted, and never needed")
+    return parser

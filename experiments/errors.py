@@ -1,0 +1,15 @@
+"""Errors that the command line shows as one message, without a traceback."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class UsageError(Exception):
+    """Something that the user can put right."""
+
+
+def unknown(what: str, name: object, valid: Iterable[str]) -> UsageError:
+    choices = sorted(valid)
+    close = difflib.get_close_matches(str(name), choices, n=1)
+    hint = f" (did you mean {close[0]!r}?)" if close else ""
+    return UsageError(f"unknown {what} {name!r}{hint}; valid: {', '.join(choices)}")

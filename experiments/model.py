@@ -1,0 +1,76 @@
+"""What flows through the harness: a planned run, and its outcome."""
+
+from dataclasses import dataclass
+from typing import Any
+
+STATUSES = ("optimal", "yes", "no", "timeout", "memout", "skipped", "error", "wrong")
+SOLVED = ("optimal", "yes", "no")
+GAVE_OUT = ("timeout", "memout")
+FAILED = ("error", "wrong")
+KILLED = "killed at the time limit"
+UNPROVED = "stopped without a proof"
+"""The detail of a `timeout` whose solver returned early, as a heuristic does."""
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One point of a sweep, as the tables show it."""
+
+    dataset: str
+    m: int | None
+    n: int | None
+    sigma: int | None
+    k: int
+    l: int
+    c: float | None
+    seed: int
+    solver: str
+    repetition: int
+    consecutive: bool
+    time_limit: float | None
+    memory_limit: float | None
+    grid: str
+    distinct: int | None = None
+    """How many values the matrix really has."""
+    matrix: str | None = None
+    """A digest of the matrix's contents."""
+
+
+@dataclass(frozen=True)
+class Run:
+    """A cell, with all that it takes to run it and to find it in the store."""
+
+    cell: Cell
+    data: dict[str, Any]
+    solver: dict[str, Any]
+    key: str | None
+    """None if it cannot run, and then `skip` says why."""
+    skip: str | None = None
+    ladder: int | None = None
+    """Runs with the same number climb an axis in the order of the plan."""
+    patience: int = 0
+    """After this many runs in a row give out, the rest of the ladder is skipped."""
+
+
+@dataclass
+class Outcome:
+    status: str
+    detail: str | None = None
+    cost: float | None = None
+    lower_bound: float | None = None
+    method: str | None = None
+    seconds: float | None = None
+    cpu_seconds: float | None = None
+    peak_mib: float | None = None
+    bounds_seconds: float | None = None
+    encoding_seconds: float | None = None
+    solving_seconds: float | None = None
+    sat_calls: int | None = None
+    bound_sat_calls: int | None = None
+    variables: int | None = None
+    clauses: int | None = None
+    conflicts: int | None = None
+    cells: int | None = None
+    provenance: str | None = None
+    row_labels: list[int] | None = None
+    column_labels: list[int] | None = None

@@ -1,0 +1,147 @@
+"""Expanding a sweep's grids into points, each a fully resolved configuration."""
+
+import itertools
+import json
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, cast
+
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from experiments.errors import UsageError, unknown
+from experiments.plan.config import AXES, Request
+
+_NODES = ("data", "solver")
+_SWEEP_KEYS = ("axes", "grids", "give_up_after", "analyses")
+_REFERENCE = re.compile(r"\$\{(\w+)\}")
+
+
+@dataclass(frozen=True)
+class Point:
+    grid: str
+    values: dict[str, Any]
+    """Every axis. `data` and `solver` are their resolved nodes, each with a `name`."""
+    ladder: str | None
+    """What stays the same along the axis that this grid climbs, if it climbs one."""
+
+
+def points(request: Request) -> list[Point]:
+    grids = _grids(request)
+    size = sum(math.prod(map(len, axes.values())) for axes, _ in grids.values())
+    size *= request.config["repetitions"]
+    if size > request.config["max_runs"]:
+        raise UsageError(
+            f"the plan has {size:,} runs, more than max_runs={request.config['max_runs']}; "
+            "narrow an axis or raise max_runs"
+        )
+    _check_node_keys(request, [axes for axes, _ in grids.values()])
+    found = [
+        point
+        for name, (axes, climb) in grids.items()
+        for point in _expand(request, name, axes, climb)
+    ]
+    if not found:
+        raise UsageError("the plan is empty: an axis has no values")
+    return found
+
+
+def _grids(request: Request) -> dict[str, tuple[dict[str, list[Any]], str | None]]:
+    """Each grid's axes. The command line beats the grid, which beats the sweep and config.yaml."""
+    sweep = request.config.get("sweep") or {}
+    for key in sweep:
+        if key not in _SWEEP_KEYS:
+            raise unknown(f"key in the sweep {request.name}:", key, _SWEEP_KEYS)
+    listed = sweep.get("grids") or {"all": {}}
+    if isinstance(listed, list):
+        listed = {str(number): grid for number, grid in enumerate(listed, 1)}
+    grids = {}
+    for name, grid in listed.items():
+        given = {"data": request.defaults["data"], **{key: request.config[key] for key in AXES}}
+        given |= {"solver": request.defaults["solver"], **sweep.get("axes", {}), **grid}
+        climb = given.pop("climb", None)
+        axes = {key: value if isinstance(value, list) else [value] for key, value in given.items()}
+        axes |= request.overrides
+        for key in [*axes, *([climb] if climb else [])]:
+            if key not in AXES and key.partition(".")[0] not in _NODES:
+                raise unknown(f"axis in the grid {name}:", key, (*AXES, *_NODES, "climb"))
+        # Solvers vary fastest, so that those to be compared run at about the same time.
+        order = sorted(axes, key=lambda key: key.startswith("solver"))
+        grids[str(name)] = {key: axes[key] for key in order}, climb
+    return grids
+
+
+def _check_node_keys(request: Request, grids: list[dict[str, list[Any]]]) -> None:
+    """A key such as data.noise applies to the options that have it, and one of them must."""
+    for group in _NODES:
+        options = {str(option) for axes in grids for option in axes[group]}
+        valid = {
+            f"{group}.{key}" for name in options for key in request.catalogue.node(group, name)
+        }
+        # A grid's own keys may lose their use when the command line replaces the option.
+        keys = request.overrides if group in request.overrides else itertools.chain(*grids)
+        for key in keys:
+            if key.startswith(f"{group}.") and key not in {*valid, *request.added, f"{group}.name"}:
+                raise unknown("key", key, valid - {f"{group}._target_"})
+
+
+def _expand(
+    request: Request, grid: str, axes: dict[str, list[Any]], climb: str | None
+) -> Iterator[Point]:
+    for combination in itertools.product(*axes.values()):
+        chosen = dict(zip(axes, combination, strict=True))
+        config = {key: chosen[key] for key in AXES}
+        for group in _NODES:
+            node = {"name": chosen[group], **request.catalogue.node(group, chosen[group])}
+            for key, value in chosen.items():
+                field = key.removeprefix(f"{group}.")
+                if field != key and (field in node or key in request.added):
+                    node[field] = value
+            config[group] = node
+        values = _resolved(config, request.config)
+        _check_values(values)
+        rest = [grid, *(value for key, value in chosen.items() if key != climb)]
+        yield Point(grid, values, json.dumps(rest) if climb else None)
+
+
+def _resolved(config: dict[str, Any], rest: dict[str, Any]) -> dict[str, Any]:
+    """Resolve interpolations. Plain ${key} is nearly all there is, and far quicker by hand."""
+
+    def follow(value: Any, depth: int = 0) -> Any:
+        if isinstance(value, dict):
+            return {key: follow(inner) for key, inner in value.items()}
+        match = _REFERENCE.fullmatch(value) if isinstance(value, str) else None
+        if match and match[1] in AXES and depth < len(AXES):
+            return follow(config[match[1]], depth + 1)
+        return value
+
+    quick: dict[str, Any] = follow(config)
+    if not any(mark in repr(quick) for mark in ("${", "???")):
+        return quick
+    try:
+        whole = OmegaConf.create({**rest, "sweep": None, **quick})
+        resolved = OmegaConf.to_container(whole, resolve=True, throw_on_missing=True)
+    except OmegaConfBaseException as error:
+        reason = str(error).splitlines()[0]
+        raise UsageError(f"{error.full_key}: {reason}; set it with {error.full_key}=...") from error
+    return {key: cast(dict[str, Any], resolved)[key] for key in config}
+
+
+def _check_values(values: dict[str, Any]) -> None:
+    for key, smallest in (("m", 1), ("n", 1), ("k", 1), ("l", 1), ("sigma", 1), ("seed", 0)):
+        value = values[key]
+        if not (type(value) is int and value >= smallest) and (key, value) != ("sigma", None):
+            raise UsageError(f"{key} must be an integer that is at least {smallest}, got {value!r}")
+    for key in ("c", "time_limit", "memory_limit"):
+        value = values[key]
+        is_number = type(value) in (int, float) and math.isfinite(value)
+        if value is not None and not (is_number and (value >= 0 if key == "c" else value > 0)):
+            sign = "at least" if key == "c" else "above"
+            raise UsageError(f"{key} must be null or a number {sign} 0, got {value!r}")
+    if not isinstance(values["consecutive"], bool):
+        raise UsageError(f"consecutive must be true or false, got {values['consecutive']!r}")
+    for group in _NODES:
+        if "_target_" not in values[group]:
+            raise UsageError(f"{group} {values[group]['name']} needs a _target_: module.function")

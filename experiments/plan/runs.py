@@ -1,0 +1,146 @@
+"""Turning points into runs: named, matched to their matrices, and keyed for the store."""
+
+import hashlib
+import json
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import coclust
+from experiments.errors import UsageError, unknown
+from experiments.instances import digest, load_matrix
+from experiments.model import Cell, Run
+from experiments.plan.config import AXES, Request
+from experiments.plan.fingerprint import fingerprint
+from experiments.plan.grids import Point, points
+from experiments.targets import arguments_of
+
+_IN_KEY = ("k", "l", "c", "consecutive", "seed", "time_limit", "memory_limit")
+
+
+@dataclass(frozen=True)
+class _Facts:
+    """What planning needs to know of a matrix."""
+
+    m: int | None = None
+    n: int | None = None
+    distinct: int | None = None
+    digest: str | None = None
+    unavailable: str | None = None
+
+
+def make_plan(request: Request) -> list[Run]:
+    found = points(request)
+    for point in found:
+        _check_solver(point.values["solver"])
+    datasets, solvers = _names(found, "data"), _names(found, "solver")
+    facts: dict[str, _Facts] = {}
+    ladders: dict[tuple[str, int], int] = {}
+    patience = (request.config.get("sweep") or {}).get("give_up_after", 2)
+    runs: dict[str, Run] = {}
+    for repetition in range(request.config["repetitions"]):
+        for point, dataset, solver in zip(found, datasets, solvers, strict=True):
+            data = point.values["data"]
+            if (source := _canonical(data)) not in facts:
+                facts[source] = _examine(data)
+            cell = _cell(point, dataset, solver, repetition, facts[source])
+            # Axes that a data set ignores, as real data does m and n, make no new runs.
+            identity = _canonical([source, point.values["solver"], _parameters(cell)])
+            if identity in runs:
+                continue
+            skip = facts[source].unavailable or _impossible(cell)
+            key = None if skip else _key(cell, point.values["solver"])
+            ladder = None
+            if point.ladder is not None:
+                ladder = ladders.setdefault((point.ladder, repetition), len(ladders))
+            runs[identity] = Run(cell, data, point.values["solver"], key, skip, ladder, patience)
+    return list(runs.values())
+
+
+def _check_solver(solver: dict[str, Any]) -> None:
+    _code_of(solver)
+    if solver["_target_"] == "experiments.solvers.method":
+        for key, valid in (("method", coclust.METHODS), ("engine", coclust.ENGINES)):
+            if key in solver and solver[key] not in valid:
+                raise unknown(key, solver[key], valid)
+
+
+def _code_of(solver: dict[str, Any]) -> str:
+    return fingerprint(solver["_target_"], tuple(solver.get("libraries", ())))
+
+
+def _names(found: list[Point], group: str) -> list[str]:
+    """Each point's name for its data or solver, with whatever tells namesakes apart."""
+    nodes = [point.values[group] for point in found]
+    names = [Path(node["path"]).name if node["name"] == "file" else node["name"] for node in nodes]
+    seen: dict[str, dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
+    for name, node, point in zip(names, nodes, found, strict=True):
+        for key, value in arguments_of(node).items():
+            is_a_column = key in AXES and value == point.values[key]
+            seen[name][key].add("" if is_a_column else repr(value))
+    labels = []
+    for name, node in zip(names, nodes, strict=True):
+        varying = [key for key in node if len(seen[name].get(key, ())) > 1]
+        extra = ",".join(f"{key}={_short(key, node[key])}" for key in varying)
+        labels.append(f"{name}[{extra}]" if extra else str(name))
+    return labels
+
+
+def _short(key: str, value: Any) -> str:
+    if key == "path":  # folders may be personal, but namesakes must stay apart
+        return hashlib.sha256(str(value).encode()).hexdigest()[:6]
+    return "+".join(map(str, value)) if isinstance(value, list) else str(value)
+
+
+def _examine(data: dict[str, Any]) -> _Facts:
+    try:
+        values = load_matrix(data)
+    except (coclust.DataUnavailable, coclust.TooLarge) as error:
+        return _Facts(unavailable=str(error))
+    except (OSError, ValueError, TypeError, ImportError, AttributeError) as error:
+        raise UsageError(f"data {data['name']}: {error}") from error
+    m, n = values.shape
+    return _Facts(m, n, len(np.unique(values[values == values])), digest(values))
+
+
+def _cell(point: Point, dataset: str, solver: str, repetition: int, facts: _Facts) -> Cell:
+    values = point.values
+    return Cell(
+        dataset=dataset,
+        m=facts.m,
+        n=facts.n,
+        sigma=values["data"].get("sigma") or facts.distinct,
+        solver=solver,
+        repetition=repetition,
+        grid=point.grid,
+        distinct=facts.distinct,
+        matrix=facts.digest,
+        **{key: values[key] for key in _IN_KEY},
+    )
+
+
+def _impossible(cell: Cell) -> str | None:
+    if cell.m is not None and cell.k > cell.m:
+        return f"k is more than the {cell.m} rows"
+    if cell.n is not None and cell.l > cell.n:
+        return f"l is more than the {cell.n} columns"
+    return None
+
+
+def _parameters(cell: Cell) -> list[Any]:
+    values = [getattr(cell, key) for key in (*_IN_KEY, "repetition")]
+    return [int(v) if isinstance(v, float) and v.is_integer() else v for v in values]
+
+
+def _key(cell: Cell, solver: dict[str, Any]) -> str:
+    code = solver["_target_"], arguments_of(solver), _code_of(solver)
+    return hashlib.sha256(_canonical([cell.matrix, _parameters(cell), code]).encode()).hexdigest()[
+        :32
+    ]
+
+
+def _canonical(value: Any) -> str:
+    return json.dumps(value, sort_keys=True)

@@ -1,0 +1,1 @@
+"""Executing runs. The sweep starts workers; a worker forks one process per run and watches it."""

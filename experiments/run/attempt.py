@@ -1,0 +1,79 @@
+"""The process of one run: call the solver, time it, and say what it answered."""
+
+import inspect
+import pickle
+import resource
+import time
+import traceback
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, is_dataclass
+from typing import Any, BinaryIO
+
+import numpy as np
+import psutil
+
+import coclust
+from experiments.model import Run
+from experiments.targets import arguments_of, function_of
+
+HEADER_BYTES = 8
+_CLAIMS = ("row_labels", "column_labels", "cost", "lower_bound", "status", "method", "stats")
+
+
+def attempt(run: Run, matrix: Any, pipe: BinaryIO) -> None:
+    """Send ("started", bytes), any number of ("progress", claim), then ("finished", claim)."""
+
+    def send(kind: str, content: Any) -> None:
+        message = pickle.dumps((kind, content))
+        pipe.write(len(message).to_bytes(HEADER_BYTES) + message)
+        pipe.flush()
+
+    def report(answer: Any = None, **fields: Any) -> None:
+        send("progress", _claim(answer) | _claim(fields))
+
+    function = function_of(run.solver)
+    offered = {key: getattr(run.cell, key) for key in ("c", "consecutive", "seed")}
+    offered |= {"time_limit": run.cell.time_limit, "memory_limit": run.cell.memory_limit}
+    keywords = _accepted(function, offered | {"report": report}) | arguments_of(run.solver)
+    send("started", psutil.Process().memory_info().rss)
+    wall, cpu = time.perf_counter(), _cpu_seconds()
+    try:
+        if run.cell.consecutive and "consecutive" not in keywords:
+            raise coclust.NotApplicable("the solver takes no `consecutive` argument")
+        claim = _claim(function(matrix, run.cell.k, run.cell.l, **keywords))
+    except coclust.NotApplicable as error:
+        claim = {"failure": "skipped", "detail": str(error)}
+    except MemoryError as error:
+        claim = {"failure": "memout", "detail": str(error) or "an allocation failed"}
+    except BaseException:  # even sys.exit() must leave a row
+        claim = {"failure": "error", "detail": traceback.format_exc()}
+    times = {"seconds": time.perf_counter() - wall, "cpu_seconds": _cpu_seconds() - cpu}
+    send("finished", claim | times)
+
+
+def _accepted(function: Callable[..., Any], offered: dict[str, Any]) -> dict[str, Any]:
+    parameters = inspect.signature(function).parameters
+    takes_all = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
+    return {key: value for key, value in offered.items() if takes_all or key in parameters}
+
+
+def _claim(answer: Any) -> dict[str, Any]:
+    """An answer in any of the accepted forms, as plain data."""
+    if isinstance(answer, tuple | list):
+        answer = dict(zip(_CLAIMS[:2], answer, strict=True))
+    elif not isinstance(answer, Mapping):
+        answer = {key: getattr(answer, key, None) for key in _CLAIMS}
+    claim = {key: answer[key] for key in _CLAIMS if answer.get(key) is not None}
+    for key, value in claim.items():
+        if key.endswith("labels"):
+            claim[key] = np.asarray(value)
+        elif key == "stats":
+            claim[key] = asdict(value) if is_dataclass(value) else dict(value)  # type: ignore[arg-type]
+        else:
+            claim[key] = str(value) if key in ("status", "method") else float(value)
+    return claim
+
+
+def _cpu_seconds() -> float:
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime

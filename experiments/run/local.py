@@ -1,0 +1,146 @@
+"""Running a plan on this machine, `jobs` runs at a time."""
+
+import os
+import queue
+import socket
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any
+
+from experiments.instances import digest, load_matrix
+from experiments.ladders import Ladder
+from experiments.model import Outcome, Run
+
+_ONE_THREAD = dict.fromkeys(
+    (
+        *("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS"),
+        *("VECLIB_MAXIMUM_THREADS", "NUMEXPR_NUM_THREADS", "NUMBA_NUM_THREADS"),
+        "POLARS_MAX_THREADS",
+    ),
+    "1",
+)
+_SET_UP_SECONDS = 600  # for importing and warming up a solver
+
+
+def run_locally(
+    chains: Iterable[list[Run]],
+    stored: Mapping[str, Outcome],
+    jobs: int,
+    finished: Callable[[Run, Outcome | None], None],
+) -> None:
+    """Run each chain in order. `finished` gets None for a run that its ladder gave up on."""
+    todo: queue.SimpleQueue[list[Run]] = queue.SimpleQueue()
+    for chain in chains:
+        todo.put(chain)
+    done: queue.SimpleQueue[tuple[Run, Outcome | None] | BaseException | None] = queue.SimpleQueue()
+    workers = [_Worker() for _ in range(min(jobs, todo.qsize()))]
+
+    def work(worker: _Worker) -> None:
+        try:
+            with suppress(queue.Empty):
+                while True:
+                    ladder = Ladder()
+                    for run in todo.get_nowait():
+                        outcome = stored.get(run.key or "")
+                        if outcome is None and run.key is not None:
+                            outcome = None if ladder.gave_up(run) else worker.execute(run)
+                            done.put((run, outcome))
+                        ladder.note(outcome)
+            done.put(None)
+        except BaseException as error:
+            done.put(error)
+        finally:
+            worker.stop()
+
+    threads = [threading.Thread(target=work, args=(worker,), daemon=True) for worker in workers]
+    try:
+        for thread in threads:
+            thread.start()
+        for _ in threads:
+            while (event := done.get()) is not None:
+                if isinstance(event, BaseException):
+                    raise event
+                finished(*event)
+    finally:
+        for worker in workers:
+            worker.cancelled.set()
+        for thread in threads:
+            if thread.is_alive():
+                thread.join(timeout=5)
+
+
+class _Cancelled(Exception):
+    pass
+
+
+class _Worker:
+    """The sweep's end of a worker process, which is started again if it dies."""
+
+    def __init__(self) -> None:
+        self.cancelled = threading.Event()
+        self._link: tuple[subprocess.Popen[bytes], Connection] | None = None
+        self._matrix: str | None = None
+
+    def execute(self, run: Run) -> Outcome:
+        self._check_cancelled()
+        matrix: Any = None
+        if run.cell.matrix != self._matrix:
+            try:
+                matrix = load_matrix(run.data)
+            except (OSError, ValueError, MemoryError) as error:
+                return Outcome("error", f"the data could not be loaded again: {error}")
+            if digest(matrix) != run.cell.matrix:
+                return Outcome("error", "the data changed while the sweep was running")
+        process, connection = self._link = self._link or _start()
+        self._matrix, waited = run.cell.matrix, 0.0
+        with suppress(EOFError, ConnectionError):
+            connection.send((run, matrix))
+            while not connection.poll(0.1):
+                self._check_cancelled()
+                waited += 0.1
+                if run.cell.time_limit and waited > 2 * run.cell.time_limit + _SET_UP_SECONDS:
+                    self.stop()
+                    return Outcome("error", "the solver hung while it was imported or warmed up")
+            outcome: Outcome = connection.recv()
+            return outcome
+        self.stop()
+        code = process.returncode
+        how = f"died of signal {-code}" if code < 0 else f"exited with status {code}"
+        return Outcome("error", f"the worker {how}, perhaps while it imported the solver")
+
+    def stop(self) -> None:
+        if self._link is not None:
+            (process, connection), self._link, self._matrix = self._link, None, None
+            connection.close()  # on which the worker kills its run and leaves
+            try:
+                process.wait(timeout=2)
+            except subprocess.TimeoutExpired:
+                process.kill()
+                process.wait()
+
+    def _check_cancelled(self) -> None:
+        if self.cancelled.is_set():
+            raise _Cancelled
+
+
+def import_path() -> str:
+    """PYTHONPATH for a process that must see this checkout and the user's solvers."""
+    return os.pathsep.join(str(Path(entry).resolve()) for entry in sys.path)
+
+
+def _start() -> tuple[subprocess.Popen[bytes], Connection]:
+    ours, theirs = socket.socketpair()
+    with theirs:
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "experiments.run.worker", str(theirs.fileno())],
+            env={**os.environ, **_ONE_THREAD, "PYTHONPATH": import_path()},
+            stdin=subprocess.DEVNULL,
+            pass_fds=[theirs.fileno()],
+            start_new_session=True,  # so that Ctrl-C, or a kill of the group, leaves it to clean up
+        )
+    return process, Connection(ours.detach())

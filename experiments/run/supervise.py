@@ -1,0 +1,174 @@
+"""Running one attempt in a forked process, under hard limits of time and memory."""
+
+import math
+import os
+import pickle
+import select
+import signal
+import sys
+import time
+import traceback
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any, NoReturn
+
+import psutil
+
+from experiments.model import KILLED, Run
+from experiments.run import processes
+from experiments.run.attempt import HEADER_BYTES, attempt
+
+_MIB = 1 << 20
+_POLL_SECONDS, _HELPER_POLL_SECONDS = 0.01, 0.1
+_OUTPUT_KEPT = 2000
+_OUT_OF_MEMORY = ("std::bad_alloc", "out of memory", "outofmemory", "memory allocation")
+
+
+def grace(time_limit: float) -> float:
+    """How long a solver may take to return after its limit. It earns nothing by then."""
+    return min(2.0, 0.25 + 0.05 * time_limit)
+
+
+class SweepGone(Exception):
+    """The process that wanted this run has ended."""
+
+
+@dataclass
+class Observed:
+    """What an attempt said and did. Nothing in it has been checked yet."""
+
+    progress: dict[str, Any] = field(default_factory=dict)
+    claim: dict[str, Any] | None = None
+    peak_mib: float = 0.0
+
+
+def supervise(run: Run, matrix: Any, lifeline: int) -> Observed:
+    """Raises `SweepGone`, with everything killed, if `lifeline` becomes readable."""
+    messages, output = os.pipe(), os.pipe()
+    if (pid := os.fork()) == 0:
+        _child(run, matrix, messages[1], output[1], (lifeline, messages[0], output[0]))
+    os.close(messages[1])
+    os.close(output[1])
+    watch = _Watch(run, pid, messages[0], output[0])
+    try:
+        stopped_for = watch.until_done(lifeline)
+    finally:
+        seconds = time.monotonic() - watch.started
+        for kill in (os.killpg, os.kill):
+            with suppress(ProcessLookupError, PermissionError):
+                kill(pid, signal.SIGKILL)
+        _, status, usage = os.wait4(pid, 0)
+        helpers_cpu = processes.kill_descendants()
+        watch.drain()
+    seen = watch.observed
+    # The kernel's own figure catches a peak between two polls.
+    watch.note_memory(usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+    if seen.claim is None:
+        cpu = usage.ru_utime + usage.ru_stime + helpers_cpu
+        seen.claim = {"seconds": seconds, "cpu_seconds": cpu}
+        seen.claim |= stopped_for or _cause_of_death(status, watch.output.decode(errors="replace"))
+    seen.claim |= watch.memory_exceeded() or {}
+    return seen
+
+
+def _child(run: Run, matrix: Any, messages: int, output: int, unused: tuple[int, ...]) -> NoReturn:
+    try:
+        os.setpgid(0, 0)
+        processes.die_with_parent()
+        for descriptor in unused:
+            os.close(descriptor)
+        os.dup2(output, 1)
+        os.dup2(output, 2)
+        attempt(run, matrix, os.fdopen(messages, "wb"))
+    except BaseException:
+        traceback.print_exc()
+    finally:
+        os._exit(1)  # never return into the worker's loop
+
+
+def _cause_of_death(status: int, output: str) -> dict[str, str]:
+    code = os.waitstatus_to_exitcode(status)
+    how = f"exited with status {code}"
+    if code < 0:
+        how = f"died of signal {-code}"
+        with suppress(ValueError):
+            how += f" ({signal.Signals(-code).name})"
+    ran_out = any(sign in output[-300:].lower() for sign in _OUT_OF_MEMORY)
+    return {
+        "failure": "memout" if ran_out else "error",
+        "detail": f"{output}\nthe solver {how}".strip(),
+    }
+
+
+class _Watch:
+    def __init__(self, run: Run, pid: int, messages: int, output: int) -> None:
+        self._cell, self._process = run.cell, psutil.Process(pid)
+        self._messages, self._open = messages, [messages, output]
+        self._unread = bytearray()
+        self._baseline: int | None = None
+        self.started = time.monotonic()
+        self.output = b""
+        self.observed = Observed()
+
+    def until_done(self, lifeline: int) -> dict[str, str] | None:
+        """Returns why the attempt must be stopped, or None if it ended by itself."""
+        limit = self._cell.time_limit
+        allowed = math.inf if limit is None else limit + grace(limit)
+        helpers, helpers_seen = 0, self.started
+        while self.observed.claim is None:
+            ready = select.select([lifeline, *self._open], [], [], _POLL_SECONDS)[0]
+            if lifeline in ready:
+                raise SweepGone
+            for descriptor in ready:
+                self._read(descriptor)
+            now = time.monotonic()
+            if now - helpers_seen > _HELPER_POLL_SECONDS:
+                helpers, helpers_seen = processes.helpers_bytes(self._process.pid), now
+            self.note_memory(processes.resident_bytes(self._process) + helpers)
+            if exceeded := self.memory_exceeded():
+                return exceeded
+            if now - self.started > allowed:
+                return {"failure": "timeout", "detail": KILLED}
+            if self._process.status() == psutil.STATUS_ZOMBIE:
+                break
+        return None
+
+    def drain(self) -> None:
+        while self._open and (ready := select.select(self._open, [], [], 0)[0]):
+            self._read(ready[0])
+        for descriptor in self._open:
+            os.close(descriptor)
+
+    def note_memory(self, resident: int) -> None:
+        if self._baseline is not None:
+            self.observed.peak_mib = max(self.observed.peak_mib, (resident - self._baseline) / _MIB)
+
+    def memory_exceeded(self) -> dict[str, str] | None:
+        limit = self._cell.memory_limit
+        if limit is None or self.observed.peak_mib <= limit:
+            return None
+        return {"failure": "memout", "detail": f"went past the memory limit of {limit:g} MiB"}
+
+    def _read(self, descriptor: int) -> None:
+        if not (data := os.read(descriptor, 1 << 16)):
+            self._open.remove(descriptor)
+            os.close(descriptor)
+        elif descriptor != self._messages:
+            self.output = (self.output + data)[-_OUTPUT_KEPT:]
+        else:
+            self._unread += data
+            while len(self._unread) >= (
+                end := HEADER_BYTES + int.from_bytes(self._unread[:HEADER_BYTES])
+            ):
+                self._take(*pickle.loads(self._unread[HEADER_BYTES:end]))
+                del self._unread[:end]
+
+    def _take(self, kind: str, content: Any) -> None:
+        if kind == "started":
+            self._baseline, self.started = content, time.monotonic()
+        elif kind == "finished":
+            self.observed.claim = content
+        else:
+            if "row_labels" in content:
+                self.observed.progress.pop("cost", None)  # it belonged to the earlier labels
+            self.observed.progress |= content

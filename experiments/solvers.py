@@ -1,0 +1,37 @@
+"""The library's methods as solvers of the harness."""
+
+from collections.abc import Callable
+from typing import Any
+
+import coclust
+
+
+def method(
+    matrix: Any,
+    k: int,
+    l: int,
+    *,
+    c: float | None,
+    consecutive: bool,
+    seed: int,
+    time_limit: float | None,
+    memory_limit: float | None,
+    report: Callable[[Any], None],
+    **options: Any,
+) -> coclust.Result | coclust.Decision:
+    options |= {
+        "consecutive": consecutive,
+        "seed": seed,
+        "time_limit": time_limit,
+        "memory_limit": memory_limit,
+        "callback": report,
+    }
+    if c is None:
+        return coclust.solve(matrix, k, l, **options)
+    return coclust.decide(matrix, k, l, c, **options)
+
+
+def warm_up() -> None:
+    coclust.warm_up()
+    for name in ("lazy", "direct"):  # first calls fill caches in numba and numpy
+        coclust.solve([[(5 * i * j + i) % 7 for j in range(6)] for i in range(6)], 2, 3, name)

@@ -1,0 +1,75 @@
+"""Where results came from, with nothing personal in it."""
+
+import os
+import platform
+import shlex
+import subprocess
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from experiments.plan.config import Request
+from experiments.plan.fingerprint import version
+from experiments.store.privacy import impersonal
+
+_PACKAGES = (
+    *("coclust-maxnorm", "numpy", "numba", "scipy", "python-sat", "scikit-learn", "hydra-core"),
+    *("polars", "ortools", "pycosat", "submitit", "dratify"),
+)
+
+
+def provenance(request: Request, arguments: Sequence[str]) -> dict[str, Any]:
+    # A launcher's settings name accounts and partitions, and do not change what a run does.
+    shown = [argument for argument in arguments if "launcher." not in argument]
+    config = request.resolved() | {"launcher": request.config["launcher"]["name"]}
+    return {
+        "command": "python -m experiments " + " ".join(map(_quoted, impersonal(shown))),
+        "config": impersonal(config),
+        "started": datetime.now(UTC).isoformat(timespec="seconds"),
+        "git": _git(),
+        "python": platform.python_version(),
+        "packages": {name: version(name) for name in _PACKAGES if version(name)},
+        **machine(),
+        "jobs": request.config["jobs"],
+    }
+
+
+def machine() -> dict[str, Any]:
+    return {
+        "system": f"{platform.system()} {platform.machine()}",
+        "cpu": _cpu(),
+        "cores": os.cpu_count(),
+        "memory_gib": round(psutil.virtual_memory().total / 2**30),
+    }
+
+
+def _quoted(argument: str) -> str:
+    return argument if "…" in argument else shlex.quote(argument)
+
+
+def _git() -> dict[str, Any] | None:
+    checkout = Path(__file__).resolve().parents[2]
+    if not (checkout / ".git").exists():
+        return None
+
+    def git(*arguments: str) -> str:
+        command = ["git", "-C", str(checkout), *arguments]
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
+
+    try:
+        changes = git("status", "--porcelain", "--", ".", ":!results")
+        return {"commit": git("rev-parse", "HEAD"), "dirty": bool(changes)}
+    except (OSError, subprocess.CalledProcessError):
+        return None
+
+
+def _cpu() -> str:
+    with suppress(OSError):
+        for line in Path("/proc/cpuinfo").read_text().splitlines():
+            if line.startswith("model name"):
+                return line.partition(":")[2].strip()
+    return platform.processor() or platform.machine()

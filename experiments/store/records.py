@@ -1,0 +1,134 @@
+"""The run store: one JSON file for each finished run. docs/store.md describes the format."""
+
+import fcntl
+import hashlib
+import json
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+from experiments.errors import UsageError
+from experiments.model import STATUSES, Cell, Outcome, Run
+from experiments.store.files import cannot_write, write_atomically
+from experiments.store.privacy import without_paths
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """The last plan that ran in a folder: enough to rebuild its outputs with no data or solver."""
+
+    name: str
+    runs: list[Run]
+    provenance: dict[str, Any]
+
+
+class Store:
+    def __init__(self, folder: Path, warn: Callable[[str], None]) -> None:
+        self.folder, self._warn = folder, warn
+        self._root = folder / "store"
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """One sweep at a time, or two would repeat runs and spoil each other's timings."""
+        try:
+            self._root.mkdir(parents=True, exist_ok=True)
+            file = (self._root / "lock").open("a")
+        except OSError as error:
+            raise cannot_write(self._root, error) from error
+        with file:
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                self._warn(f"another sweep is using {self.folder}; waiting for it to finish")
+                fcntl.flock(file, fcntl.LOCK_EX)
+            except OSError:
+                self._warn(f"{self.folder} cannot be locked; do not run two sweeps in it at once")
+            yield
+
+    def save(self, run: Run, outcome: Outcome) -> None:
+        outcome.detail = outcome.detail and without_paths(outcome.detail)
+        self._write(self._path(run), {"cell": vars(run.cell), "outcome": vars(outcome)})
+
+    def load(self, run: Run) -> Outcome | None:
+        """The stored outcome, without its labels. A damaged record is set aside."""
+        path = self._path(run)
+        try:
+            stored = self._read(path)["outcome"]
+            outcome = Outcome(
+                **_known(Outcome, stored) | {"row_labels": None, "column_labels": None}
+            )
+            if outcome.status not in STATUSES:
+                raise ValueError(outcome.status)
+        except FileNotFoundError:
+            return None
+        except (ValueError, KeyError, TypeError, AttributeError):
+            self._warn(f"the record {path} is damaged; its run counts as not done")
+            with suppress(OSError):
+                path.replace(path.with_suffix(".damaged"))
+            return None
+        return outcome
+
+    def outcomes(self, runs: Iterable[Run]) -> dict[str, Outcome]:
+        found = {run.key: self.load(run) for run in runs if run.key is not None}
+        return {key: outcome for key, outcome in found.items() if outcome is not None}
+
+    def save_manifest(self, manifest: Manifest) -> str:
+        """Returns the name under which records refer to this provenance."""
+        name = hashlib.sha256(json.dumps(manifest.provenance).encode()).hexdigest()[:12]
+        self._write(self._root / "provenance" / f"{name}.json", manifest.provenance)
+        runs = [
+            {"cell": vars(run.cell)}
+            | {key: getattr(run, key) for key in ("key", "ladder", "patience")}
+            | {"skip": run.skip and without_paths(run.skip)}
+            for run in manifest.runs
+        ]
+        content = {"name": manifest.name, "provenance": manifest.provenance, "runs": runs}
+        self._write(self._root / "plan.json", content)
+        return name
+
+    def manifest(self) -> Manifest:
+        path = self._root / "plan.json"
+        try:
+            content = self._read(path)
+            runs = [
+                Run(
+                    **entry
+                    | {"cell": Cell(**_known(Cell, entry["cell"])), "data": {}, "solver": {}}
+                )
+                for entry in content["runs"]
+            ]
+            return Manifest(content["name"], runs, content["provenance"])
+        except FileNotFoundError:
+            raise UsageError(f"{self.folder} holds no stored sweep; run it first") from None
+        except (ValueError, KeyError, TypeError) as error:
+            raise UsageError(f"{path} is damaged; running the sweep again restores it") from error
+
+    def provenance(self, names: Iterable[str]) -> dict[str, Any]:
+        found = {}
+        for name in sorted(names):
+            with suppress(FileNotFoundError, ValueError, KeyError):
+                found[name] = self._read(self._root / "provenance" / f"{name}.json")
+        return found
+
+    def _path(self, run: Run) -> Path:
+        return self._root / "runs" / f"{run.key}.json"
+
+    def _write(self, path: Path, content: dict[str, Any]) -> None:
+        write_atomically(path, json.dumps({"format": FORMAT, **content}, separators=(",", ":")))
+
+    def _read(self, path: Path) -> dict[str, Any]:
+        content: dict[str, Any] = json.loads(path.read_bytes())
+        if content["format"] > FORMAT:
+            raise UsageError(
+                f"{path} has format {content['format']}, and this release reads up to {FORMAT}; "
+                "upgrade, or choose another results_dir"
+            )
+        return content
+
+
+def _known(kind: Any, stored: dict[str, Any]) -> dict[str, Any]:
+    return {field.name: stored[field.name] for field in fields(kind) if field.name in stored}

@@ -1,0 +1,59 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import polars as pl
+import pytest
+
+ROOT = Path(__file__).parents[2]
+
+
+class Harness:
+    """Runs `python -m experiments` as a user would, in an empty folder."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        self.env = {**os.environ, "PYTHONPATH": str(ROOT)}
+
+    def start(self, *arguments, **options):
+        return subprocess.Popen(
+            [sys.executable, "-m", "experiments", *map(str, arguments)],
+            cwd=self.folder,
+            env=self.env,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            **options,
+        )
+
+    def __call__(self, *arguments, status=0, **options):
+        with self.start(*arguments, **options) as process:
+            try:
+                output = process.communicate(timeout=240)[0]
+            finally:
+                process.kill()
+        assert process.returncode == status, output
+        assert "Traceback" not in output
+        return output
+
+    def runs(self, sweep="adhoc"):
+        return pl.read_parquet(self.folder / "results" / sweep / "runs.parquet")
+
+    def table(self, name, sweep="adhoc"):
+        return pl.read_csv(self.folder / "results" / sweep / f"{name}.csv")
+
+    def write(self, path, text):
+        (self.folder / path).parent.mkdir(parents=True, exist_ok=True)
+        (self.folder / path).write_text(text)
+
+    def add_solvers(self, code, *names):
+        """A user's module of solvers, with a YAML file for each, in the folder `mine`."""
+        self.write("mine/my_solvers.py", code)
+        for name in names:
+            self.write(f"mine/solver/{name}.yaml", f"_target_: my_solvers.{name}\n")
+
+
+@pytest.fixture
+def harness(tmp_path):
+    return Harness(tmp_path)
