@@ -26,16 +26,17 @@ class Problem:
     k: int
     l: int
     scale: Scale
+    consecutive: bool = False
 
     @classmethod
-    def of(cls, matrix: Any, k: int, l: int) -> Self:
+    def of(cls, matrix: Any, k: int, l: int, consecutive: bool = False) -> Self:
         values = as_matrix(matrix).values
         _check_blocks("k", k, values.shape[0], "rows")
         _check_blocks("l", l, values.shape[1], "columns")
         values, scale = scaled(values)
         missing = values != values
         if not missing.any():
-            return cls(values, values, int(k), int(l), scale)
+            return cls(values, values, int(k), int(l), scale, consecutive)
         if values.dtype == object or missing.all():
             known = values[~missing]
             smallest, largest = min(known, default=0), max(known, default=0)
@@ -43,7 +44,7 @@ class Problem:
             smallest, largest = np.nanmin(values), np.nanmax(values)
         low, high = values.copy(), values.copy()
         low[missing], high[missing] = largest, smallest
-        return cls(low, high, int(k), int(l), scale)
+        return cls(low, high, int(k), int(l), scale, consecutive)
 
     @property
     def m(self) -> int:
@@ -82,20 +83,36 @@ class Problem:
     @cached_property
     def alphabet(self) -> Array:
         """Σ, sorted."""
-        return np.unique(self.low)
+        few = self.small_alphabet(8)
+        return np.unique(self.low) if few is None else few
+
+    def ranks(self, alphabet: Array | None = None) -> tuple[Array, Array]:
+        """`low` and `high` as positions in Σ, in the narrowest type."""
+        ordered = self.alphabet if alphabet is None else alphabet
+
+        def positions(values: Array) -> Array:
+            if len(ordered) > 8:
+                return np.searchsorted(ordered, values).astype(np.int32)
+            found = np.zeros_like(values, dtype=np.int8)
+            for value in ordered[1:]:
+                found += values >= value
+            return np.ascontiguousarray(found)
+
+        low = positions(self.low)
+        return low, positions(self.high) if self.has_missing else low
 
     def small_alphabet(self, most: int) -> Array | None:
         """Σ if it has at most `most` values, else None. Takes linear time."""
-        found = self.low[0, :1]
+        found = np.unique(self.low[:8, :8])
         low = self.low if self.low.flags.c_contiguous else self.low.T
         for rows in row_chunks(*low.shape):
+            if len(found) > most:
+                break
             unseen = np.ones(low[rows].shape, dtype=bool)
             for value in found:
                 unseen &= low[rows] != value
             found = np.union1d(found, low[rows][unseen])
-            if len(found) > most:
-                return None
-        return found
+        return found if len(found) <= most else None
 
     def limit(self, c: Any) -> Value:
         """The user's cost bound c in internal units."""

@@ -62,6 +62,12 @@ class Scale:
         """The smallest cost larger than this one."""
         return math.nextafter(cost, math.inf) if self.units_per_one is None else cost + 1
 
+    def between(self, start: Value, end: Value, fraction: float) -> Value:
+        """The cost that fraction of the way from start to end."""
+        if self.units_per_one is None:
+            return end if fraction == 1 else min(start + (end - start) * fraction, end)
+        return start + int(end - start) * int(fraction * 2**20) // 2**20
+
 
 def scaled(values: Array) -> tuple[Array, Scale]:
     """The values in internal units, NaN where missing. May share memory with the input."""

@@ -62,7 +62,7 @@ def solve(
         If the method's encoding would not fit in memory.
     """
     effort = _effort(time_limit, seed, engine, memory_limit)
-    search = Search(Problem.of(matrix, k, l), effort)
+    search = Search(Problem.of(matrix, k, l, consecutive), effort)
     return _run(search, method, callback)
 
 
@@ -85,7 +85,7 @@ def decide(
     Decimals are compared as decimals: 0.1 and 0.4 may share a cluster at c = 0.3.
     """
     effort = _effort(time_limit, seed, engine, memory_limit)
-    problem = Problem.of(matrix, k, l)
+    problem = Problem.of(matrix, k, l, consecutive)
     search = Search(problem, effort, problem.limit(c))
     best = _run(search, method, callback)
     facts = best.lower_bound, best.method, best.stats

@@ -47,3 +47,11 @@ def middle_difference(ordered: Array, refuted: Value, largest: Value) -> Value:
     order = np.argsort(medians)
     weight = np.cumsum((end - begin)[starts][order])
     return medians[order[np.searchsorted(weight, weight[-1] / 2)]]
+
+
+def can_cover(alphabet: Array, c: Value, windows: int) -> bool:
+    """Whether this many windows can hold all of Σ, as the clusters of a solution do."""
+    end, covered = reach(alphabet, alphabet, c), 0
+    while covered < len(alphabet) and windows > 0:
+        covered, windows = end[covered], windows - 1
+    return bool(covered == len(alphabet))

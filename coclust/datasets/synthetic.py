@@ -29,30 +29,44 @@ def planted(
     noise: float = 0.2,
     seed: int = 0,
     consecutive: bool = False,
+    density: float = 1.0,
 ) -> Array:
     """A matrix with a hidden (k, ℓ)-co-clustering.
 
     Each cluster draws its entries uniformly from a random window that covers the share `noise` of
     the range. So the optimum is at most round(noise · (sigma − 1)), or `noise` if `sigma` is None
     and the entries are from [0, 1). Rows and columns are shuffled unless `consecutive`.
+
+    With a `density` below 1, only that share of the entries is drawn. The others take their
+    window's value nearest the middle of the range, so that comparing two rows tells little.
     """
     check_sizes(m=m, n=n, k=k, l=l, sigma=1 if sigma is None else sigma)
-    if not (isinstance(noise, numbers.Real) and 0 <= noise <= 1):
-        raise ValueError(f"noise must be between 0 and 1, got {noise!r}")
+    for name, share in (("noise", noise), ("density", density)):
+        if not (isinstance(share, numbers.Real) and 0 <= share <= 1):
+            raise ValueError(f"{name} must be between 0 and 1, got {share!r}")
     require_memory(8 * m * n, "the matrix")
     random = np.random.default_rng(seed)
     rows, columns = _blocks(random, m, k, consecutive), _blocks(random, n, l, consecutive)
     matrix: Array
+    start: Array
     if sigma is None:
         start, matrix = random.random((k, l)) * (1 - noise), random.random((m, n))
         matrix *= noise
+        plain = np.clip(0.5, start, start + noise)
     else:
         width = round(noise * (sigma - 1))
         start = random.integers(sigma - width, size=(k, l))
         matrix = random.integers(width + 1, size=(m, n))
-    start = start[:, columns]
+        plain = np.clip(sigma // 2, start, start + width)
+    start, plain = start[:, columns], plain[:, columns]
     for chunk in row_chunks(m, n):
         matrix[chunk] += start[rows[chunk]]
+        if density < 1:
+            np.copyto(
+                matrix[chunk],
+                plain[rows[chunk]],
+                where=random.random(matrix[chunk].shape) >= density,
+            )
     return matrix
 
 

@@ -43,7 +43,4 @@ class Context:
         return bool(self.search.lower <= c < self.search.upper)
 
     def between(self, start: Value, end: Value, fraction: float) -> Value:
-        """The cost that fraction of the way from start to end."""
-        if self.search.problem.scale.units_per_one is None:
-            return min(start + (end - start) * fraction, end)
-        return start + int(end - start) * int(fraction * 2**20) // 2**20
+        return self.search.problem.scale.between(start, end, fraction)

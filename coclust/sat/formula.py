@@ -69,6 +69,10 @@ class Formula:
             self._engine.add(clauses[chunk])
             self.clauses += chunk.stop - chunk.start
 
+    def add_clause(self, literals: list[int]) -> None:
+        self._engine.add(np.array([literals]))
+        self.clauses += 1
+
     def solve(self, assumptions: Sequence[int] = (), conflicts: float = math.inf) -> bool | None:
         """Whether the formula is satisfiable; None if `conflicts` were not enough to tell."""
         if self._for_bounds:

@@ -6,5 +6,6 @@ k: ${k}
 l: ${l}
 sigma: ${sigma}
 noise: 0.2
+density: 1.0 # lower it to leave the first bounds little to go on
 seed: ${seed}
 consecutive: ${consecutive}

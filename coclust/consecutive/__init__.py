@@ -1,0 +1,1 @@
+"""Co-clustering into blocks of neighbouring rows and columns."""

@@ -1,0 +1,56 @@
+"""Theorem 9: k = ℓ = 2 can be decided in O(|Σ|² mn) time.
+
+One cluster holds the smallest value and one the largest, which fixes two of the four windows of
+the boundary. For each of the O(|Σ|²) choices of the other two, the formula is 2-SAT.
+"""
+
+import numpy as np
+
+from coclust.arrays import Array, Solution
+from coclust.polynomial.two_sat import choose_blocks
+from coclust.search import Effort, Search
+from coclust.special_case import Case
+from coclust.windows import maximal_windows
+
+# With the lowest window in cluster 0, the highest is beside it, below it or opposite.
+_PLACES = ((0, 1, 2, 3), (0, 2, 1, 3), (0, 2, 3, 1))
+_FEW_BOUNDARIES = 16
+
+
+def run(search: Search) -> None:
+    case = Case(search, lambda p: p.k == p.l == 2, "two_by_two needs k = 2 and l = 2")
+    problem = case.problem
+    low, high = problem.ranks()
+    case.settle(
+        lambda c: two_by_two(low, high, *maximal_windows(problem.alphabet, c), search.effort)
+    )
+
+
+def two_by_two(
+    low: Array, high: Array, first: Array, last: Array, effort: Effort
+) -> Solution | None:
+    """A solution for cells given as ranks, if each cluster may take any window [first, last]."""
+    top = len(first) - 1
+    pending = [(places, (0, top), (0, top)) for places in _PLACES]
+    while pending:
+        effort.check_time()
+        places, third, fourth = pending.pop()
+        ranges = np.array([(0, 0), (top, top), third, fourth])[list(places)].reshape(2, 2, 2)
+        count = (third[1] - third[0] + 1) * (fourth[1] - fourth[0] + 1)
+        # A range of windows is tried as one wide window; if that fails, all of them do.
+        if count == 1 or count > _FEW_BOUNDARIES:
+            solution = choose_blocks(low, high, first[ranges[..., :1]], last[ranges[..., 1:]])
+            if solution is None:
+                continue
+            if count == 1:
+                return solution
+        if third[1] - third[0] >= fourth[1] - fourth[0]:
+            pending += [(places, half, fourth) for half in _halves(*third)]
+        else:
+            pending += [(places, third, half) for half in _halves(*fourth)]
+    return None
+
+
+def _halves(start: int, end: int) -> tuple[tuple[int, int], tuple[int, int]]:
+    middle = (start + end) // 2
+    return (start, middle), (middle + 1, end)

@@ -1,0 +1,60 @@
+"""Running a decision algorithm that covers one case, on the instance or on its transpose."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+from coclust.arrays import Array, Solution
+from coclust.errors import NotApplicable
+from coclust.problem import Problem
+from coclust.scale import Value
+from coclust.search import Search
+from coclust.windows import middle_difference
+
+Decider: TypeAlias = Callable[[Value], Solution | None]
+"""A solution of cost at most c, or None if there is none."""
+
+
+class Case:
+    """The instance, turned the way that an algorithm needs it."""
+
+    def __init__(self, search: Search, covers: Callable[[Problem], bool], needs: str) -> None:
+        self._search = search
+        self._transposed = not covers(search.problem)
+        self.problem = search.problem.T if self._transposed else search.problem
+        if self._transposed and not covers(self.problem):
+            p = search.problem
+            raise NotApplicable(f"{needs}; got k = {p.k} and l = {p.l} on a {p.m} × {p.n} matrix")
+
+    def ask(self, decider: Decider, c: Value) -> None:
+        """Tell the search whether cost c is possible."""
+        search = self._search
+        if not search.lower <= c < search.upper:
+            return
+        search.effort.check_time()
+        with search.effort.phase("solving"):
+            solution = decider(c)
+        if solution is None:
+            search.refute(c)
+        else:
+            rows, columns = solution[::-1] if self._transposed else solution
+            search.accept(rows, columns, c)
+
+    def settle(self, decider: Decider, values: Callable[[], Array] | None = None) -> None:
+        """Decide the goal, or optimise by bisecting the differences of sorted `values` (Σ)."""
+        search = self._search
+        if search.goal is not None:
+            self.ask(decider, search.goal)
+        if search.finished:
+            return
+        ordered = self.problem.alphabet if values is None else values()
+        while not search.finished:
+            c = middle_difference(ordered, self.problem.scale.below(search.lower), search.target)
+            if c is None:  # every cost is such a difference
+                search.refute(search.target)
+            else:
+                self.ask(decider, c)
+
+
+def require_complete(problem: Problem, method: str) -> None:
+    if problem.has_missing:
+        raise NotApplicable(f"{method} needs a matrix with no missing cells")

@@ -1,0 +1,3 @@
+# Lemma 13: every row partition.
+_target_: experiments.solvers.method
+method: row_enumeration
