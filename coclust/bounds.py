@@ -78,9 +78,9 @@ def farthest_first(problem: Problem, effort: Effort) -> Traversal:
 
 def first_bounds(search: Search) -> tuple[Traversal, Traversal]:
     """Give the search a first solution and a first bound."""
-    by_rows = farthest_first(search.problem, search.effort)
+    by_rows = farthest_first(search.problem.long_way, search.effort)
     search.prove(by_rows.bound)
-    by_columns = farthest_first(search.problem.T, search.effort)
+    by_columns = farthest_first(search.problem.long_way.T, search.effort)
     search.prove(by_columns.bound)
     search.offer(by_rows.labels, by_columns.labels)
     return by_rows, by_columns

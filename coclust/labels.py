@@ -5,21 +5,27 @@ import numpy as np
 from coclust.arrays import Labels
 
 
-def finished_labels(labels: Labels, blocks: int) -> Labels:
-    """Use exactly `blocks` blocks, numbered by first member.
+def padded(labels: Labels, blocks: int) -> Labels:
+    """A copy that uses exactly `blocks` blocks. Splitting a block never raises the cost."""
+    sizes = np.bincount(labels)
+    return labels.copy() if len(sizes) == blocks and sizes.all() else numbered(labels, blocks)
 
-    Splitting a block never raises the cost. The last lines that are not first in their block
-    become blocks of their own, which also keeps consecutive blocks consecutive.
+
+def numbered(labels: Labels, blocks: int) -> Labels:
+    """Exactly `blocks` blocks, numbered by their first members.
+
+    If some are lacking, the last lines that are not first in their block become blocks of their
+    own, which also keeps consecutive blocks consecutive.
     """
-    size = len(labels)
-    first = np.full(labels.max() + 1, size)
-    np.minimum.at(first, labels, np.arange(size))
+    lines = np.arange(len(labels))
+    first = np.full(labels.max() + 1, len(labels))
+    np.minimum.at(first, labels, lines)
     leader = first[labels]
-    followers = np.flatnonzero(leader != np.arange(size))
-    lacking = blocks - (size - len(followers))
+    followers = np.flatnonzero(leader != lines)
+    lacking = blocks - (len(labels) - len(followers))
     if lacking < 0:
         raise RuntimeError(f"internal error: a solution has more than {blocks} blocks")
     split = followers[len(followers) - lacking :]
     leader[split] = split
-    number: Labels = np.cumsum(leader == np.arange(size)) - 1
+    number: Labels = np.cumsum(leader == lines) - 1
     return number[leader]

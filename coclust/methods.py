@@ -69,6 +69,6 @@ def warm_up() -> None:
     from coclust.kernels import loading
 
     ours = (f"coclust.{module}" for modules in _TABLE.values() for module in modules if module)
-    for module in ("psutil", "pysat.solvers", *ours):
+    for module in ("psutil", "pysat.solvers", "scipy.cluster.hierarchy", *ours):
         import_module(module)
     loading.load(Effort())

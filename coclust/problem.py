@@ -58,12 +58,25 @@ class Problem:
     def has_missing(self) -> bool:
         return self.low is not self.high
 
-    @property
+    @cached_property
     def T(self) -> Self:
         """The same instance with rows and columns exchanged."""
         low = self.low.T
         return replace(
             self, low=low, high=self.high.T if self.has_missing else low, k=self.l, l=self.k
+        )
+
+    @property
+    def long_way(self) -> Self:
+        """The same instance, laid out so that numpy's inner loops run along the longer side."""
+        is_narrow = self.n <= 64 and self.m >= 2 * self.n and not self.low.flags.f_contiguous
+        return self._column_major if is_narrow else self
+
+    @cached_property
+    def _column_major(self) -> Self:
+        low = np.asfortranarray(self.low)
+        return replace(
+            self, low=low, high=np.asfortranarray(self.high) if self.has_missing else low
         )
 
     def part(self, rows: Array | slice, columns: Array | slice) -> Self:

@@ -37,6 +37,8 @@ class Stats:
     conflicts: int = 0
     cells: int = 0
     """Cells that entered a lazy encoding."""
+    dead_ends: int = 0
+    """Of the branching in `lazy`."""
 
 
 @dataclass(frozen=True, eq=False)

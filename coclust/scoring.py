@@ -1,5 +1,6 @@
 """The cost of a co-clustering, from its labels alone."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,8 @@ import numpy as np
 from coclust.arrays import Array, Labels, row_chunks, run_starts
 from coclust.problem import Problem
 from coclust.scale import Value
+
+_FEW_CELLS = 10_000  # beyond this it pays to reduce whole rows at a time first
 
 
 def cost(matrix: Any, row_labels: Any, column_labels: Any) -> float:
@@ -27,7 +30,7 @@ def cost(matrix: Any, row_labels: Any, column_labels: Any) -> float:
 
 def score(problem: Problem, rows: Labels, columns: Labels) -> Value:
     """The cost in internal units."""
-    low, high = cluster_extremes(problem, rows, columns)
+    low, high = cluster_extremes(problem.long_way, rows, columns)
     return max((high - low).max(), problem.span * 0)
 
 
@@ -36,14 +39,16 @@ def cluster_extremes(problem: Problem, rows: Labels, columns: Labels) -> tuple[A
     if not problem.low.flags.c_contiguous and problem.low.flags.f_contiguous:
         low, high = cluster_extremes(problem.T, columns, rows)
         return low.T, high.T
-    smallest, largest = problem.extremes
-    low = _by_block(
-        np.minimum, _by_block(np.minimum, problem.low, rows, largest).T, columns, largest
-    )
-    high = _by_block(
-        np.maximum, _by_block(np.maximum, problem.high, rows, smallest).T, columns, smallest
-    )
-    return low.T, high.T
+    low, high = problem.low, problem.high
+    if low.size > _FEW_CELLS:
+        low, high = block_extremes(problem, rows)
+        rows = np.arange(len(low))
+    shape = rows.max() + 1, columns.max() + 1
+    cluster = (rows[:, None] * shape[1] + columns).ravel()
+    lowest, highest = (np.full(shape, end, dtype=low.dtype) for end in problem.extremes[::-1])
+    np.minimum.at(lowest.ravel(), cluster, low.ravel())
+    np.maximum.at(highest.ravel(), cluster, high.ravel())
+    return lowest, highest
 
 
 def block_extremes(problem: Problem, rows: Labels) -> tuple[Array, Array]:
@@ -60,10 +65,11 @@ def _by_block(reduce: np.ufunc, values: Array, labels: Labels, empty: Value) -> 
     order = np.argsort(labels, kind="stable")
     for chunk in row_chunks(*values.shape):
         blocks, part = labels[order[chunk]], values[order[chunk]]
-        if blocks[0] == blocks[-1]:  # much faster than reduceat
-            reduce(out[blocks[0]], reduce.reduce(part), out=out[blocks[0]])
+        starts = run_starts(blocks)
+        if part.size > 500 * len(starts):  # reduceat is slow on long runs
+            for start, end in pairwise([*starts.tolist(), len(part)]):
+                reduce(out[blocks[start]], reduce.reduce(part[start:end]), out=out[blocks[start]])
         else:
-            starts = run_starts(blocks)
             out[blocks[starts]] = reduce(out[blocks[starts]], reduce.reduceat(part, starts))
     return out
 

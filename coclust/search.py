@@ -1,6 +1,7 @@
 """The state of one call: best solution, proved bound, clock and counters."""
 
 import math
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,7 +11,7 @@ from typing import Literal
 import numpy as np
 
 from coclust.arrays import Labels
-from coclust.labels import finished_labels
+from coclust.labels import padded
 from coclust.problem import Problem
 from coclust.result import Stats
 from coclust.scale import Value
@@ -31,12 +32,18 @@ class Effort:
     memory_limit: float | None = None
     engine: str = "cadical195"
     seed: int = 0
+    workers: int = 1
+    without: frozenset[str] = frozenset()
     stats: Stats = field(default_factory=Stats)
     current_phase: Phase | None = None
 
     @property
     def seconds_left(self) -> float:
         return self.deadline - time.monotonic()
+
+    def stop(self) -> None:
+        """From another thread: end the work at its next look at the clock."""
+        self.deadline = -math.inf
 
     def check_time(self) -> None:
         if time.monotonic() >= self.deadline:
@@ -70,11 +77,12 @@ class Search:
         on_progress: Callable[["Search"], object] | None = None,
     ) -> None:
         self.problem, self.effort, self.goal = problem, effort, goal
-        self.rows = finished_labels(np.zeros(problem.m, dtype=np.int64), problem.k)
-        self.columns = finished_labels(np.zeros(problem.n, dtype=np.int64), problem.l)
+        self.rows = padded(np.zeros(problem.m, dtype=np.int64), problem.k)
+        self.columns = padded(np.zeros(problem.n, dtype=np.int64), problem.l)
         self.upper: Value = score(problem, self.rows, self.columns)
         self.lower: Value = problem.span * 0
         self.on_progress = on_progress
+        self._lock = threading.Lock()
 
     @property
     def target(self) -> Value:
@@ -83,16 +91,19 @@ class Search:
 
     @property
     def finished(self) -> bool:
-        return bool(self.lower > self.target or self.upper <= self.target)
+        if self.goal is None:
+            return bool(self.lower >= self.upper)
+        return bool(self.lower > self.goal or self.upper <= self.goal)
 
     def offer(self, rows: Labels, columns: Labels) -> Value:
         """Score a solution, keep it if it is the best so far, and return its cost."""
-        rows = finished_labels(rows, self.problem.k)
-        columns = finished_labels(columns, self.problem.l)
+        rows = padded(rows, self.problem.k)
+        columns = padded(columns, self.problem.l)
         cost = score(self.problem, rows, columns)
-        if cost < self.upper:
-            self.rows, self.columns, self.upper = rows, columns, cost
-            self._progressed()
+        with self._lock:
+            if cost < self.upper:
+                self.rows, self.columns, self.upper = rows, columns, cost
+                self._progressed()
         return cost
 
     def accept(self, rows: Labels, columns: Labels, c: Value) -> None:
@@ -102,9 +113,10 @@ class Search:
 
     def prove(self, bound: Value) -> None:
         """Record that no solution costs less than `bound`."""
-        if bound > self.lower:
-            self.lower = bound
-            self._progressed()
+        with self._lock:
+            if bound > self.lower:
+                self.lower = bound
+                self._progressed()
 
     def refute(self, c: Value) -> None:
         """Record that no solution costs c or less."""

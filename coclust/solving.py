@@ -3,16 +3,19 @@
 import math
 import numbers
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from coclust import methods
+from coclust.labels import numbered
 from coclust.problem import Problem
 from coclust.result import Decision, Result, Status, Verdict
 from coclust.sat.engine import DEFAULT_ENGINE, check_engine
 from coclust.search import Effort, OutOfTime, Search
+
+_INGREDIENTS = ("branching", "cliques", "local_search", "sat")
 
 
 def solve(
@@ -26,7 +29,9 @@ def solve(
     *,
     engine: str = DEFAULT_ENGINE,
     memory_limit: float | None = None,
+    workers: int = 1,
     callback: Callable[[Result], object] | None = None,
+    without: Collection[str] = (),
 ) -> Result:
     """Split the rows into k blocks and the columns into ℓ, at the lowest possible cost.
 
@@ -51,8 +56,14 @@ def solve(
         The SAT solver, one of `ENGINES`.
     memory_limit
         MiB above which an encoding is refused. By default, the memory that is available.
+    workers
+        Threads for `lazy` to use.
     callback
-        Called with the result so far whenever the cost falls or the bound rises.
+        Called with the result so far whenever the cost falls or the bound rises; with several
+        workers, from any of their threads, but never from two at once.
+    without
+        Ingredients of `lazy` to switch off, to study what they contribute: "branching",
+        "cliques", "local_search" or "sat". One of the first and the last must stay.
 
     Raises
     ------
@@ -61,7 +72,7 @@ def solve(
     TooLarge
         If the method's encoding would not fit in memory.
     """
-    effort = _effort(time_limit, seed, engine, memory_limit)
+    effort = _effort(time_limit, seed, engine, memory_limit, workers, without)
     search = Search(Problem.of(matrix, k, l, consecutive), effort)
     return _run(search, method, callback)
 
@@ -78,13 +89,15 @@ def decide(
     *,
     engine: str = DEFAULT_ENGINE,
     memory_limit: float | None = None,
+    workers: int = 1,
     callback: Callable[[Result], object] | None = None,
+    without: Collection[str] = (),
 ) -> Decision:
     """Tell whether a cost of at most c is possible. The other arguments are those of `solve`.
 
     Decimals are compared as decimals: 0.1 and 0.4 may share a cluster at c = 0.3.
     """
-    effort = _effort(time_limit, seed, engine, memory_limit)
+    effort = _effort(time_limit, seed, engine, memory_limit, workers, without)
     problem = Problem.of(matrix, k, l, consecutive)
     search = Search(problem, effort, problem.limit(c))
     best = _run(search, method, callback)
@@ -95,15 +108,29 @@ def decide(
     return Decision(verdict, c, None, None, None, *facts)
 
 
-def _effort(time_limit: Any, seed: Any, engine: str, memory_limit: Any) -> Effort:
+def _effort(
+    time_limit: Any,
+    seed: Any,
+    engine: str,
+    memory_limit: Any,
+    workers: Any,
+    without: Collection[str],
+) -> Effort:
     for name, limit in (("time_limit", time_limit), ("memory_limit", memory_limit)):
         if limit is not None and not (isinstance(limit, numbers.Real) and float(limit) >= 0):
             raise ValueError(f"{name} must be None or a number that is at least 0, got {limit!r}")
-    if not isinstance(seed, numbers.Integral) or int(seed) < 0:
-        raise ValueError(f"seed must be an integer that is at least 0, got {seed!r}")
+    for name, number, least in (("seed", seed, 0), ("workers", workers, 1)):
+        if not isinstance(number, numbers.Integral) or int(number) < least:
+            raise ValueError(f"{name} must be an integer that is at least {least}, got {number!r}")
+    off = frozenset([without] if isinstance(without, str) else without)
+    if not off <= set(_INGREDIENTS) or {"branching", "sat"} <= off:
+        raise ValueError(
+            f"without takes some of {', '.join(_INGREDIENTS)}, but not both branching and sat; "
+            f"got {without!r}"
+        )
     check_engine(engine)
     deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
-    return Effort(deadline, memory_limit, engine, int(seed))
+    return Effort(deadline, memory_limit, engine, int(seed), int(workers), off)
 
 
 def _run(search: Search, method: str, callback: Callable[[Result], object] | None) -> Result:
@@ -118,8 +145,8 @@ def _run(search: Search, method: str, callback: Callable[[Result], object] | Non
 def _result(search: Search, method: str) -> Result:
     to_user = search.problem.scale.to_user
     return Result(
-        row_labels=search.rows.copy(),
-        column_labels=search.columns.copy(),
+        row_labels=numbered(search.rows, search.problem.k),
+        column_labels=numbered(search.columns, search.problem.l),
         cost=to_user(search.upper),
         lower_bound=to_user(search.lower),
         status=Status.OPTIMAL if search.lower == search.upper else Status.FEASIBLE,

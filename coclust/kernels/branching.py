@@ -49,7 +49,7 @@ def new_state(spans: Array, k: int, l: int, weight: Array) -> State:
     state = State(
         lines=np.array([m, n]),
         blocks=np.array([k, l]),
-        spans=np.stack([spans.reshape(2, -1), spans.swapaxes(1, 2).reshape(2, -1)]),
+        spans=np.array([spans.reshape(2, -1), spans.swapaxes(1, 2).reshape(2, -1)]),
         weight=weight,
         open=np.empty((lines + 1, 2 + blocks // _BITS, lines), dtype=np.int32),
         within=np.empty((2, blocks, lines), dtype=np.int32),
@@ -111,10 +111,8 @@ def branch(s: State, failures: int, work: int) -> int:
         elif depth == 0:
             return EXHAUSTED
         else:
-            if is_new:  # a dead end: blame this line and the one placed last
-                s.tally[FAILURES] += 1
-                s.weight[line] += 1.0
-                s.weight[s.path[depth - 1, LINE]] -= 1.0
+            if is_new:
+                _blame(s, depth)
             s.tally[DEPTH] -= 1
     return PAUSED
 
@@ -134,6 +132,26 @@ def _choose(s: State, depth: int) -> int:
                     return int(first + line)
                 best, choice = weight[line] / price, first + line
     return choice
+
+
+@helper
+def _blame(s: State, depth: int) -> None:
+    """At a dead end, add weight to the line and to the placed lines that closed its blocks.
+
+    A line that had no choice passes some of the blame on in the same way.
+    """
+    line = s.path[depth, LINE]
+    s.tally[FAILURES] += 1
+    s.tally[WORK] += 8 * depth
+    s.weight[line] += 1.0
+    for level in range(depth):
+        if s.open[level + 1, SIZE, line] != s.open[level, SIZE, line]:
+            culprit = s.path[level, LINE]
+            s.weight[culprit] -= 1.0
+            if s.open[level, SIZE, culprit] == 1:
+                for earlier in range(level):
+                    if s.open[earlier + 1, SIZE, culprit] != s.open[earlier, SIZE, culprit]:
+                        s.weight[s.path[earlier, LINE]] -= 0.5
 
 
 @helper

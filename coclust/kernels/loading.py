@@ -18,7 +18,10 @@ _log = logging.getLogger("coclust")
 _lock = threading.Lock()
 _compiler: subprocess.Popen[bytes] | None = None
 _cache_was_tried = False
+_interpreted_seconds = 0.0
 
+_TINY, _LARGE = 500, 60_000  # cells
+_COMPILE_AFTER_SECONDS = 2.0
 _LOAD_SECONDS = 0.5  # importing numba and reading its cache cannot be interrupted
 
 
@@ -26,10 +29,29 @@ class _NotCached(Exception):
     pass
 
 
-def load_if_cached(effort: Effort) -> None:
-    """Use compiled kernels if that takes no compilation. Looks once per process."""
+def before_search(cells: int, effort: Effort) -> None:
+    """Only a large matrix must wait for a compilation, and a tiny one not even for the cache."""
+    if cells > _LARGE:
+        load(effort)
+    elif cells > _TINY:
+        _load_if_cached(effort)
+
+
+def after_turn(search_started: float, turn_started: float, effort: Effort) -> None:
+    """Leave the interpreter once it has cost as much time as leaving would."""
+    global _interpreted_seconds
+    if not jit.is_compiled():
+        now = time.monotonic()
+        _interpreted_seconds += now - turn_started
+        if now - search_started > _COMPILE_AFTER_SECONDS:
+            load(effort)
+        elif _interpreted_seconds > _LOAD_SECONDS / 2:
+            _load_if_cached(effort)
+
+
+def _load_if_cached(effort: Effort) -> None:
     global _cache_was_tried
-    if not _cache_was_tried and effort.seconds_left > _LOAD_SECONDS:
+    if not (jit.is_compiled() or _cache_was_tried) and effort.seconds_left > _LOAD_SECONDS:
         _cache_was_tried = True
         with _lock:
             _from_cache()
@@ -38,8 +60,11 @@ def load_if_cached(effort: Effort) -> None:
 def load(effort: Effort) -> None:
     """Use compiled kernels from here on, or run out of time waiting for them."""
     global _compiler
+    if jit.is_compiled():
+        return
+    effort.check_time()
     with _lock:
-        if jit.is_compiled() or _from_cache():
+        if _from_cache():
             return
         if _compiler is None:
             later = "; later runs reuse them" if jit.can_cache() else " (no cache can be written)"

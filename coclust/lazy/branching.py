@@ -14,32 +14,33 @@ from coclust.lazy.stage import Context, Stage
 from coclust.memory import MIB
 from coclust.scale import Value
 
-_FIRST_RESTART, _RESTART_GROWTH = 30, 1.5
+_FIRST_RESTART, _RESTART_GROWTH = 30, 16  # a restart throws a proof away, so they are rare
 _FIRST_BUDGET = 300  # dead ends, for a cost that is only a guess
 _LARGEST_STATE = 128 * MIB
-_SMALLEST_STRIDE = 1 / 64
+# As shares of the gap. Past a half, because an easy "no" is cheaper than an easy "yes".
+_SHORTEST_STRIDE, _LONGEST_STRIDE = 1 / 64, 0.8
 
 
 def closing(context: Context) -> Stage:
     """Lower the cost in strides while that is easy, then put all effort into the last step."""
     search, prober = context.search, _Prober(context)
-    stride, budget = 0.0, _FIRST_BUDGET
+    is_close = 20 * (search.upper - search.lower) < search.upper
+    stride, budget, refuted = 0.0 if is_close else _LONGEST_STRIDE, _FIRST_BUDGET, 0
     while prober.fits:
-        if search.goal is not None:
-            yield from prober.probe(search.goal, math.inf)
-            continue
-        c = context.between(search.lower, search.target, 1 - stride)
+        c = context.aim(stride)
         last_step = c == search.target
         answer = yield from prober.probe(c, math.inf if last_step else budget)
+        was_easy = prober.failures < _FIRST_BUDGET // 3
+        refuted = refuted + 1 if answer is False else 0
         if answer is None:
-            stride = stride / 4 if stride > _SMALLEST_STRIDE else 0.0
-        elif not answer:
-            stride = 0.0  # the best solution is often optimal already
+            stride = stride / 4 if stride > _SHORTEST_STRIDE else 0.0
+        elif not answer:  # the best solution is often optimal already
+            stride = 0.5 if was_easy and refuted < 3 else 0.0
         elif last_step:
-            stride = 0.5 if prober.failures < _FIRST_BUDGET else 0.125
+            stride = 0.5 if was_easy else 0.125
             budget = max(budget, prober.failures // 2)
         else:
-            stride = min(0.5, 2 * stride)
+            stride = min(_LONGEST_STRIDE, 2 * stride)
 
 
 def raising(context: Context) -> Stage:
@@ -47,7 +48,7 @@ def raising(context: Context) -> Stage:
     search, prober = context.search, _Prober(context)
     stride, budget = 0.5, float(_FIRST_BUDGET)
     while prober.fits and search.goal is None:
-        c = context.between(search.lower, search.target, stride)
+        c = context.aim(1 - stride)
         if (yield from prober.probe(c, budget)) is None:
             stride, budget = max(stride / 2, 1 / 16), budget * 1.7
         else:
@@ -101,17 +102,18 @@ class _Prober:
         return None
 
     def _search(self, state: branching.State, c: Value, budget: float) -> Generator[int, None, int]:
-        context, count = self._context, state.tally
+        context, tally = self._context, state.tally
         restart_at = run_length = _FIRST_RESTART
         yield 50_000 + 2 * state.spans.size
-        while context.is_open(c) and self.failures + count[FAILURES] < budget:
-            before = int(count[WORK])
+        while context.is_open(c) and self.failures + tally[FAILURES] < budget:
+            before, dead_ends = int(tally[WORK]), int(tally[FAILURES])
             outcome = branching.branch(state, restart_at, before + context.turn)
-            yield 10_000 + int(count[WORK]) - before
+            context.effort.stats.dead_ends += int(tally[FAILURES]) - dead_ends
+            yield 10_000 + int(tally[WORK]) - before
             if outcome in (EXHAUSTED, FOUND):
                 return outcome
-            if count[FAILURES] >= restart_at:
-                run_length = int(run_length * _RESTART_GROWTH)
+            if tally[FAILURES] >= restart_at:
+                run_length = run_length * _RESTART_GROWTH
                 restart_at += run_length
                 branching.restart(state)
         return branching.PAUSED

@@ -46,5 +46,5 @@ def stage(context: Context) -> Stage:
             too_high = c if search.lower <= c else too_high
             if search.lower >= too_high:
                 break
-            c = context.between(search.lower, too_high, 0.5)
+            c = search.problem.scale.between(search.lower, too_high, 0.5)
         steps *= 4

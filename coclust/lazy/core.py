@@ -45,9 +45,9 @@ class Core:
     def spans(self, c: Value) -> Array:
         """The cells at cost c, in the form of `kernels.spans`."""
         if self._alphabet is None:
-            return np.stack([self._high, self._low + int(c)])
+            return np.array([self._high, self._low + int(c)])
         last = (reach(self._alphabet, self._alphabet, c) - 1).astype(np.int32)
-        return np.stack([self._high, last[self._low]])
+        return np.array([self._high, last[self._low]])
 
     def _cut_out(self) -> None:
         problem, cells = self._problem, np.ix_(self.rows, self.columns)

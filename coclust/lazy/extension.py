@@ -24,20 +24,30 @@ class Extension:
         self.work = 0
 
     def extend(
-        self, rows: Array, columns: Array, labels: Labels, c: Value, most: int
+        self,
+        rows: Array,
+        columns: Array,
+        labels: Labels,
+        c: Value,
+        most: int,
+        may_conflict: bool = False,
     ) -> Array | None:
         """Keep the labels of `rows` and `columns`, place the other lines, and report the solution.
 
         If that fails, return up to `most` pairs (low cell, high cell), the worst first. Each pair
         conflicts and shares a cluster, so the partial solution cannot have accounted for both.
+        `may_conflict` says that such pairs can lie within `rows` and `columns` too.
         """
         state, search = self._state, self._context.search
         m, n = search.problem.m, search.problem.n
+        self.work = 30_000 + 10 * (m + n)
         state.label[:] = -1
         state.label[np.concatenate([rows, m + columns])] = labels
+        if len(labels) == m + n and not may_conflict:
+            self._accept(c)
+            return None
         state.window[:] = state.empty[:, None]
         state.excess[:] = 0
-        self.work = 30_000 + 10 * (m + n)
         new_rows, new_columns = (
             ranked[state.label[first + ranked] < 0]
             for ranked, first in zip(self._context.ranking, (0, m), strict=True)
@@ -45,11 +55,17 @@ class Extension:
         if self._fits(1, np.concatenate([columns, new_columns]), rows, c) and self._fits(
             0, new_rows, np.arange(n), c
         ):
-            self.work += 50_000 + 2 * m * n
-            search.accept(state.label[:m], state.label[m:], c)
+            self._accept(c)
             return None
         misfits = np.flatnonzero(state.excess)
         return state.pair[misfits[np.argsort(-state.excess[misfits], kind="stable")[:most]]]
+
+    def _accept(self, c: Value) -> None:
+        search = self._context.search
+        self.work += 50_000 + 2 * search.problem.low.size
+        search.accept(
+            self._state.label[: search.problem.m], self._state.label[search.problem.m :], c
+        )
 
     def _fits(self, side: int, lines: Array, others: Array, c: Value) -> bool:
         # Integers beyond float64 stay exact only in the interpreter.

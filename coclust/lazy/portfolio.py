@@ -1,22 +1,25 @@
 """Runs the stages in turns, each with a fixed share of the work, until the gap is closed."""
 
+import math
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from coclust.bounds import first_bounds
 from coclust.errors import TooLarge
-from coclust.kernels import jit, loading
-from coclust.lazy import branching, cliques, local_search, sat
+from coclust.kernels import loading
+from coclust.lazy import averaging, branching, cliques, local_search, sat
 from coclust.lazy.core import rank_lines
 from coclust.lazy.stage import Context, Stage
-from coclust.search import Phase, Search
+from coclust.result import Stats
+from coclust.search import OutOfTime, Phase, Search
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Role:
     ingredient: str
     start: Callable[[Context], Stage]
@@ -28,39 +31,43 @@ class _Role:
 
 _ROLES = (
     _Role("branching", branching.closing, 1.0, 0, "solving"),
-    _Role("cliques", cliques.stage, 0.1, 10e6, "bounds"),
-    _Role("local_search", local_search.stage, 0.2, 10e6, "bounds"),
-    _Role("branching", branching.raising, 0.25, 30e6, "solving"),
-    _Role("sat", sat.stage, 0.2, 100e6, None),
+    _Role("cliques", cliques.stage, 0.1, 20e6, "bounds"),
+    _Role("local_search", local_search.stage, 0.2, 20e6, "bounds"),
+    _Role("local_search", averaging.stage, 2.0, 50e6, "bounds"),
+    _Role("branching", branching.raising, 0.25, 100e6, "solving"),
+    _Role("sat", sat.stage, 0.2, 300e6, None),
 )
 
-_MOST_INTERPRETED_CELLS = 1000
-_LOAD_AFTER, _COMPILE_AFTER = 0.3, 2.0  # seconds in the interpreter: in this process, in this call
-_interpreted_seconds = 0.0
 
-
-def run(search: Search, without: Collection[str] = ()) -> None:
+def run(search: Search) -> None:
     problem, effort = search.problem, search.effort
     with effort.phase("bounds"):
         by_rows, by_columns = first_bounds(search)
         if search.finished:
             return
-        ranking = rank_lines(problem, by_rows), rank_lines(problem.T, by_columns)
-    if problem.low.size > _MOST_INTERPRETED_CELLS:
-        loading.load(effort)
-    roles = [role for role in _ROLES if role.ingredient not in without]
-    _take_turns(Context(search, effort, ranking, np.random.default_rng(effort.seed)), roles)
+        ranking = rank_lines(problem.long_way, by_rows), rank_lines(problem.long_way.T, by_columns)
+    roles = [role for role in _ROLES if role.ingredient not in effort.without]
+    context = Context(search, effort, ranking, np.random.default_rng(effort.seed))
+    loading.before_search(problem.low.size, effort)
+    if effort.workers > 1:  # threads cost more than an easy instance does
+        _take_turns(context, roles, until_work=_ROLES[1].waits)
+    if effort.workers == 1 or search.finished:
+        _take_turns(context, roles)
+    else:
+        _in_parallel(context, roles)
 
 
-def _take_turns(context: Context, roles: list[_Role]) -> None:
+def _take_turns(context: Context, roles: list[_Role], until_work: float = math.inf) -> None:
     search, effort, started = context.search, context.effort, time.monotonic()
     refusal = TooLarge("the rows and columns that matter are too many to branch on")
     with ExitStack() as stack:
         stages = {role: stack.enter_context(closing(role.start(context))) for role in roles}
         clock = {role: role.waits for role in roles}
-        while not search.finished:
+        while not search.finished and context.work < until_work:
             effort.check_time()
-            if not any(role.phase != "bounds" for role in clock) and not _may_go_on(context, clock):
+            # With no exact stage left, heuristics are worth running only up to a time limit.
+            can_prove = any(role.phase != "bounds" for role in clock)
+            if not can_prove and not (clock and effort.deadline < math.inf):
                 raise refusal
             role, turn_started = min(clock, key=clock.__getitem__), time.monotonic()
             try:
@@ -73,20 +80,39 @@ def _take_turns(context: Context, roles: list[_Role]) -> None:
             else:
                 clock[role] += work / role.share
                 context.work += work
-            if not jit.is_compiled() and not search.finished:
-                _consider_compiling(context, started, turn_started)
+            if not search.finished:
+                loading.after_turn(started, turn_started, effort)
 
 
-def _may_go_on(context: Context, clock: dict[_Role, float]) -> bool:
-    """With no exact stage left, the heuristics are worth running only up to a time limit."""
-    return bool(clock) and context.effort.deadline < np.inf
+def _in_parallel(context: Context, roles: list[_Role]) -> None:
+    """The first role gets this thread to itself. Each other worker runs all, with its own seed.
 
-
-def _consider_compiling(context: Context, started: float, turn_started: float) -> None:
-    global _interpreted_seconds
-    now = time.monotonic()
-    _interpreted_seconds += now - turn_started
-    if now - started > _COMPILE_AFTER:
-        loading.load(context.effort)
-    elif _interpreted_seconds > _LOAD_AFTER:
-        loading.load_if_cached(context.effort)
+    Kernels release the interpreter's lock, so threads do use several cores.
+    """
+    effort = context.effort
+    loading.load(effort)
+    helpers = [
+        replace(context, effort=replace(effort, stats=Stats()), random=random)
+        for random in context.random.spawn(effort.workers - 1)
+    ]
+    shared = [replace(role, waits=0) for role in roles]
+    with ThreadPoolExecutor(len(helpers)) as pool:
+        futures = [pool.submit(_take_turns, helper, shared) for helper in helpers]
+        for future in futures:  # a helper that fails must not go unnoticed for long
+            future.add_done_callback(lambda _: effort.stop())
+        try:
+            try:
+                _take_turns(context, roles[:1])
+            except TooLarge:
+                _take_turns(context, shared)
+        except OutOfTime:
+            pass
+        finally:
+            for helper in helpers:
+                helper.effort.stop()
+    for helper, future in zip(helpers, futures, strict=True):
+        for counter in ("sat_calls", "variables", "clauses", "conflicts", "cells", "dead_ends"):
+            total = getattr(effort.stats, counter) + getattr(helper.effort.stats, counter)
+            setattr(effort.stats, counter, total)
+        if (error := future.exception()) and not isinstance(error, OutOfTime):
+            raise error

@@ -75,7 +75,12 @@ class _Descent:
                 )
                 with context.effort.phase("solving"):
                     pairs = self._extension.extend(
-                        rows, columns, np.concatenate(labels), c, 4 + encoding.cells // 16
+                        rows,
+                        columns,
+                        np.concatenate(labels),
+                        c,
+                        4 + encoding.cells // 16,
+                        may_conflict=True,
                     )
                 if pairs is not None:
                     self._pairs.append(pairs)

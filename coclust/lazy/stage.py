@@ -42,5 +42,9 @@ class Context:
         """Whether an answer for cost c would still be news."""
         return bool(self.search.lower <= c < self.search.upper)
 
-    def between(self, start: Value, end: Value, fraction: float) -> Value:
-        return self.search.problem.scale.between(start, end, fraction)
+    def aim(self, stride: float) -> Value:
+        """The cost to try for, that share of the gap below the best; or the one to decide."""
+        search = self.search
+        if search.goal is not None:
+            return search.goal
+        return search.problem.scale.between(search.lower, search.target, 1 - stride)

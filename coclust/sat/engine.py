@@ -6,12 +6,14 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from importlib.util import find_spec
 from multiprocessing.connection import Connection
 from typing import Any, Protocol
 
 import numpy as np
 
 from coclust.arrays import Array
+from coclust.errors import NotApplicable
 from coclust.search import Effort
 
 DEFAULT_ENGINE = "cadical195"
@@ -126,6 +128,12 @@ class _OneShot:
 def _solve_once(name: str, batches: list[Array], sender: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     clauses = (clause for batch in batches for clause in batch.tolist())
+    if name == "picosat":
+        import pycosat
+
+        model = pycosat.solve(clauses)
+        sender.send(None if model == "UNSAT" else model)
+        return
     from pysat.solvers import Solver
 
     solver = Solver(name=name, bootstrap_with=clauses)
@@ -143,8 +151,9 @@ _ENGINES: dict[str, Callable[[str, Effort], Engine]] = {
     **dict.fromkeys(("glucose3", "glucose4", "glucose42", "gluecard3", "gluecard4"), _Incremental),
     **dict.fromkeys(("maplechrono", "maplecm", "maplesat", "mergesat3"), _Incremental),
     **dict.fromkeys(("minicard", "minisat22"), _Incremental),
-    # Kissat ignores assumptions and aborts on a second call; Lingeling has no conflict budget.
-    **dict.fromkeys(("kissat404", "lingeling"), _OneShot),
+    # Kissat ignores assumptions and aborts on a second call; Lingeling has no conflict budget; and
+    # pycosat, which wraps the paper's PicoSAT, takes a whole formula at once.
+    **dict.fromkeys(("kissat404", "lingeling", "picosat"), _OneShot),
 }
 ENGINES = tuple(_ENGINES)
 
@@ -155,4 +164,6 @@ def check_engine(name: str) -> None:
 
 
 def open_engine(effort: Effort) -> Engine:
+    if effort.engine == "picosat" and find_spec("pycosat") is None:
+        raise NotApplicable("the engine picosat needs pycosat: install the extra `picosat`")
     return _ENGINES[effort.engine](effort.engine, effort)
