@@ -71,6 +71,7 @@ class Outcome:
     clauses: int | None = None
     conflicts: int | None = None
     cells: int | None = None
+    dead_ends: int | None = None
     provenance: str | None = None
     row_labels: list[int] | None = None
     column_labels: list[int] | None = None

@@ -5,6 +5,8 @@ from typing import Any
 
 import coclust
 
+_PRACTICE = coclust.datasets.uniform(260, 4, 50) / 10
+
 
 def method(
     matrix: Any,
@@ -34,4 +36,8 @@ def method(
 def warm_up() -> None:
     coclust.warm_up()
     for name in ("lazy", "direct"):  # first calls fill caches in numba and numpy
-        coclust.solve([[(5 * i * j + i) % 7 for j in range(6)] for i in range(6)], 2, 3, name)
+        coclust.solve(_PRACTICE, 2, 3, name)
+
+
+def rehearse() -> None:
+    coclust.solve(_PRACTICE, 2, 2, "lazy")

@@ -3,10 +3,10 @@
 import inspect
 import pickle
 import resource
+import sys
 import time
 import traceback
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, is_dataclass
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -35,6 +35,8 @@ def attempt(run: Run, matrix: Any, pipe: BinaryIO) -> None:
     offered = {key: getattr(run.cell, key) for key in ("c", "consecutive", "seed")}
     offered |= {"time_limit": run.cell.time_limit, "memory_limit": run.cell.memory_limit}
     keywords = _accepted(function, offered | {"report": report}) | arguments_of(run.solver)
+    # A forked process must first copy or map each page that it touches, which takes milliseconds.
+    getattr(sys.modules[function.__module__], "rehearse", lambda: None)()
     send("started", psutil.Process().memory_info().rss)
     wall, cpu = time.perf_counter(), _cpu_seconds()
     try:
@@ -68,7 +70,7 @@ def _claim(answer: Any) -> dict[str, Any]:
         if key.endswith("labels"):
             claim[key] = np.asarray(value)
         elif key == "stats":
-            claim[key] = asdict(value) if is_dataclass(value) else dict(value)  # type: ignore[arg-type]
+            claim[key] = dict(value if isinstance(value, Mapping) else vars(value))
         else:
             claim[key] = str(value) if key in ("status", "method") else float(value)
     return claim

@@ -1,5 +1,6 @@
 """Running one attempt in a forked process, under hard limits of time and memory."""
 
+import fcntl
 import math
 import os
 import pickle
@@ -20,7 +21,7 @@ from experiments.run.attempt import HEADER_BYTES, attempt
 
 _MIB = 1 << 20
 _POLL_SECONDS, _HELPER_POLL_SECONDS = 0.01, 0.1
-_OUTPUT_KEPT = 2000
+_OUTPUT_KEPT, _PIPE_BYTES = 2000, 1 << 18
 _OUT_OF_MEMORY = ("std::bad_alloc", "out of memory", "outofmemory", "memory allocation")
 
 
@@ -45,6 +46,8 @@ class Observed:
 def supervise(run: Run, matrix: Any, lifeline: int) -> Observed:
     """Raises `SweepGone`, with everything killed, if `lifeline` becomes readable."""
     messages, output = os.pipe(), os.pipe()
+    with suppress(AttributeError, OSError):  # Linux only
+        fcntl.fcntl(messages[1], fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
     if (pid := os.fork()) == 0:
         _child(run, matrix, messages[1], output[1], (lifeline, messages[0], output[0]))
     os.close(messages[1])
@@ -116,10 +119,11 @@ class _Watch:
         allowed = math.inf if limit is None else limit + grace(limit)
         helpers, helpers_seen = 0, self.started
         while self.observed.claim is None:
-            ready = select.select([lifeline, *self._open], [], [], _POLL_SECONDS)[0]
-            if lifeline in ready:
+            # Waking for each message would take the core from under the run that is being timed.
+            urgent = [lifeline, *(fd for fd in self._open if fd != self._messages or self._unread)]
+            if lifeline in select.select(urgent, [], [], _POLL_SECONDS)[0]:
                 raise SweepGone
-            for descriptor in ready:
+            for descriptor in select.select(self._open, [], [], 0)[0]:
                 self._read(descriptor)
             now = time.monotonic()
             if now - helpers_seen > _HELPER_POLL_SECONDS:
@@ -150,7 +154,7 @@ class _Watch:
         return {"failure": "memout", "detail": f"went past the memory limit of {limit:g} MiB"}
 
     def _read(self, descriptor: int) -> None:
-        if not (data := os.read(descriptor, 1 << 16)):
+        if not (data := os.read(descriptor, _PIPE_BYTES)):
             self._open.remove(descriptor)
             os.close(descriptor)
         elif descriptor != self._messages:

@@ -28,7 +28,7 @@ SCHEMA = pl.Schema(
         **dict.fromkeys(("time_limit", "memory_limit", "cpu_seconds"), _REAL),
         **dict.fromkeys(("bounds_seconds", "encoding_seconds", "solving_seconds"), _REAL),
         **dict.fromkeys(("bound_sat_calls", "variables", "clauses", "conflicts", "cells"), _WHOLE),
-        "distinct": _WHOLE,
+        **dict.fromkeys(("dead_ends", "distinct"), _WHOLE),
         **dict.fromkeys(("grid", "matrix", "key", "provenance"), _TEXT),
     }
 )

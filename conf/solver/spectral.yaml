@@ -1,0 +1,3 @@
+# scikit-learn's SpectralBiclustering, best of several tries. Proves nothing.
+_target_: experiments.baselines.heuristics.spectral
+restarts: 9

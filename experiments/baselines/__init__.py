@@ -1,0 +1,1 @@
+"""What users would otherwise try, as solvers of the harness."""
