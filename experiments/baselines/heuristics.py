@@ -19,6 +19,8 @@ def spectral(
     """`SpectralBiclustering` on the matrix shifted above 0, with each normalisation in turn."""
     if min(np.shape(matrix)) < 3:
         raise coclust.NotApplicable("spectral needs at least three rows and three columns")
+    if l > len(matrix):  # scikit-learn compares both numbers with the rows
+        return spectral(matrix.T, l, k, seed=seed, time_limit=time_limit, restarts=restarts)[::-1]
     values = _complete(matrix)
     positive = values - values.min() + 1
 
