@@ -1,8 +1,13 @@
 """Exact co-clustering under the maximum norm."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from coclust import datasets, reductions
 from coclust.complexity_table import ComplexityCase, complexity
+from coclust.cost_frontier import Frontier, frontier
 from coclust.errors import DataUnavailable, NotApplicable, TooLarge
+from coclust.io.reader import read_matrix
 from coclust.matrix import Matrix
 from coclust.methods import METHODS, warm_up
 from coclust.polynomial.one_row_block import fewest_column_blocks
@@ -12,13 +17,18 @@ from coclust.sat.engine import ENGINES
 from coclust.scoring import cost
 from coclust.solving import decide, solve
 
+if TYPE_CHECKING:
+    from coclust.estimator import MaxNormCoclustering
+
 __all__ = [
     "ENGINES",
     "METHODS",
     "ComplexityCase",
     "DataUnavailable",
     "Decision",
+    "Frontier",
     "Matrix",
+    "MaxNormCoclustering",
     "NotApplicable",
     "Result",
     "Stats",
@@ -30,8 +40,19 @@ __all__ = [
     "datasets",
     "decide",
     "fewest_column_blocks",
+    "frontier",
+    "read_matrix",
     "reductions",
     "rescale",
     "solve",
     "warm_up",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """scikit-learn and matplotlib are slow to import, so what needs them loads on first use."""
+    if name == "MaxNormCoclustering":
+        return import_module("coclust.estimator").MaxNormCoclustering
+    if name == "plot":
+        return import_module("coclust.plot")
+    raise AttributeError(f"module 'coclust' has no attribute {name!r}")

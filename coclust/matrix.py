@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from coclust.arrays import Array
+from coclust.frames import frame_parts, is_frame
 from coclust.memory import require_memory
 
 
@@ -17,6 +18,8 @@ class Matrix:
     values: Array
     row_names: tuple[str, ...] | None = None
     column_names: tuple[str, ...] | None = None
+    reading: str | None = None
+    """How `read_matrix` understood the file."""
 
     def __post_init__(self) -> None:
         for names, size, side in zip(
@@ -35,10 +38,12 @@ class Matrix:
 
 
 def as_matrix(data: Any) -> Matrix:
-    """Convert an array, nested lists or a sparse matrix, without changing any value."""
+    """Convert an array, nested lists, a data frame or a sparse matrix. No value changes."""
     if isinstance(data, Matrix):
         _check_shape(data.values)
         return data
+    if is_frame(data):
+        return as_matrix(Matrix(*frame_parts(data)))
     values = _to_array(data)
     _check_shape(values)
     return Matrix(values)

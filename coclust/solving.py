@@ -72,9 +72,9 @@ def solve(
     TooLarge
         If the method's encoding would not fit in memory.
     """
-    effort = _effort(time_limit, seed, engine, memory_limit, workers, without)
+    effort = make_effort(time_limit, seed, engine, memory_limit, workers, without)
     search = Search(Problem.of(matrix, k, l, consecutive), effort)
-    return _run(search, method, callback)
+    return run_search(search, method, callback)
 
 
 def decide(
@@ -97,10 +97,10 @@ def decide(
 
     Decimals are compared as decimals: 0.1 and 0.4 may share a cluster at c = 0.3.
     """
-    effort = _effort(time_limit, seed, engine, memory_limit, workers, without)
+    effort = make_effort(time_limit, seed, engine, memory_limit, workers, without)
     problem = Problem.of(matrix, k, l, consecutive)
     search = Search(problem, effort, problem.limit(c))
-    best = _run(search, method, callback)
+    best = run_search(search, method, callback)
     facts = best.lower_bound, best.method, best.stats
     if search.upper <= search.goal:
         return Decision(Verdict.YES, c, best.row_labels, best.column_labels, best.cost, *facts)
@@ -108,7 +108,7 @@ def decide(
     return Decision(verdict, c, None, None, None, *facts)
 
 
-def _effort(
+def make_effort(
     time_limit: Any,
     seed: Any,
     engine: str,
@@ -133,16 +133,16 @@ def _effort(
     return Effort(deadline, memory_limit, engine, int(seed), int(workers), off)
 
 
-def _run(search: Search, method: str, callback: Callable[[Result], object] | None) -> Result:
+def run_search(search: Search, method: str, callback: Callable[[Result], object] | None) -> Result:
     method = methods.choose(method, search)
     if callback is not None:
-        search.on_progress = lambda _: callback(_result(search, method))
+        search.on_progress = lambda _: callback(result_of(search, method))
     with suppress(OutOfTime):
         methods.run(method, search)
-    return _result(search, method)
+    return result_of(search, method)
 
 
-def _result(search: Search, method: str) -> Result:
+def result_of(search: Search, method: str) -> Result:
     to_user = search.problem.scale.to_user
     return Result(
         row_labels=numbered(search.rows, search.problem.k),

@@ -4,10 +4,9 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-
 from coclust.datasets.files import locate
 from coclust.datasets.levels import discretize as to_levels
+from coclust.io.reader import read_matrix
 from coclust.matrix import Matrix
 
 
@@ -15,17 +14,12 @@ def _awa(file: str) -> Matrix:
     def names(path: Path) -> tuple[str, ...]:
         return tuple(line.split()[1] for line in path.read_text().splitlines() if line.strip())
 
-    values = np.loadtxt(locate(f"awa/{file}"))
+    values = read_matrix(locate(f"awa/{file}")).values
     return Matrix(values, names(locate("awa/classes.txt")), names(locate("awa/predicates.txt")))
 
 
-def _named_table(file: str, name_columns: int) -> Matrix:
-    header, *rows = (line.split("\t") for line in locate(file).read_text().splitlines() if line)
-    return Matrix(
-        np.array([row[name_columns:] for row in rows], dtype=np.float64),
-        tuple(row[name_columns - 1].strip() for row in rows),
-        tuple(header[name_columns:]),
-    )
+def _table(file: str) -> Matrix:
+    return read_matrix(locate(file))
 
 
 def _from_scikit_learn(name: str) -> Matrix:
@@ -38,9 +32,9 @@ def _from_scikit_learn(name: str) -> Matrix:
 _LOADERS: dict[str, Callable[[], Matrix]] = {
     "awa": partial(_awa, "predicate-matrix-continuous.txt"),
     "awa_binary": partial(_awa, "predicate-matrix-binary.txt"),
-    "yeast": lambda: Matrix(np.loadtxt(locate("yeast.matrix"))),
-    "alpha_factor": partial(_named_table, "alpha_factor.csv", 2),
-    "chen": partial(_named_table, "chen-2002.txt", 1),
+    "yeast": partial(_table, "yeast.matrix"),
+    "alpha_factor": partial(_table, "alpha_factor.csv"),
+    "chen": partial(_table, "chen-2002.txt"),
     **{
         name: partial(_from_scikit_learn, name)
         for name in ("iris", "wine", "breast_cancer", "digits")

@@ -1,0 +1,5 @@
+import sys
+
+from coclust.cli import main
+
+sys.exit(main())

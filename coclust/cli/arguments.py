@@ -1,0 +1,113 @@
+"""The flags of the `coclust` command."""
+
+import argparse
+import math
+from typing import NoReturn
+
+from coclust.datasets import DISCRETIZATIONS
+from coclust.methods import METHODS
+from coclust.text import printable
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {printable(message)} (see --help)\n")
+
+
+def parser() -> argparse.ArgumentParser:
+    top = _Parser(prog="coclust", description="Exact co-clustering under the maximum norm.")
+    commands = top.add_subparsers(dest="command", required=True)
+
+    def add(name: str, purpose: str) -> argparse.ArgumentParser:
+        command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        _add_input(command)
+        return command
+
+    solve = add(
+        "solve", "group rows and columns so that the widest cluster is as narrow as it can be"
+    )
+    _add_blocks(solve)
+    solve.add_argument("--max-cost", type=cost, metavar="C", help="only ask whether C is possible")
+    solve.add_argument(
+        "--method", choices=METHODS, default="auto", metavar="NAME", help=", ".join(METHODS)
+    )
+    _add_search(solve, "stop after S seconds with the best answer so far")
+    solve.add_argument("--output", "-o", metavar="OUT", help="write the labels as CSV")
+
+    frontier = add("frontier", "show the optimal cost over a grid of k and l")
+    for flag, side in (("-k", "row"), ("-l", "column")):
+        frontier.add_argument(
+            flag, type=blocks, help=f"{side} blocks: 6 (1 to 6, the default), 2-8 or 2,4,8"
+        )
+    frontier.add_argument(
+        "--max-cost", type=cost, metavar="C", help="name the fewest blocks that reach C"
+    )
+    _add_search(frontier, "seconds for each pair")
+    frontier.add_argument("--output", "-o", metavar="OUT", help="write the table as CSV")
+
+    export = add("export", "write the CNF of an instance as DIMACS")
+    _add_blocks(export)
+    export.add_argument(
+        "--max-cost", "-c", type=cost, metavar="C", required=True, help="the cost to ask for"
+    )
+    export.add_argument(
+        "--method", choices=["direct", "threshold"], default="direct", help="the encoding"
+    )
+    export.add_argument("--output", "-o", metavar="OUT", help="by default, standard output")
+    return top
+
+
+def _add_blocks(command: argparse.ArgumentParser) -> None:
+    command.add_argument("-k", type=int, required=True, help="row blocks")
+    command.add_argument("-l", type=int, required=True, help="column blocks")
+
+
+def _add_search(command: argparse.ArgumentParser, time_limit: str) -> None:
+    command.add_argument("--consecutive", action="store_true", help="keep the order of the lines")
+    command.add_argument("--time-limit", type=cost, metavar="S", help=time_limit)
+    command.add_argument("--workers", type=int, default=1, metavar="N", help="cores to use")
+    command.add_argument("--seed", type=int, default=0, help="picks among equally good answers")
+    command.add_argument("--json", action="store_true", help="print JSON and nothing else")
+    command.add_argument("--plot", metavar="OUT", help="draw to a .png, .svg or .pdf file")
+
+
+def _add_input(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "file", metavar="FILE", help="text, xlsx, Parquet, npy or Matrix Market; - for stdin"
+    )
+    add = command.add_argument_group("reading the file (worked out, unless given)").add_argument
+    add("--header", action=argparse.BooleanOptionalAction, help="the first line names the columns")
+    add("--name-columns", type=int, metavar="N", help="columns on the left that hold names")
+    add("--separator", type=separator, metavar="CHAR", help="a character, tab or space")
+    add("--decimal", choices=".,", metavar="MARK", help="the decimal mark: . or ,")
+    add("--skip", type=int, metavar="N", help="lines to ignore at the top")
+    add("--encoding", help="such as utf-8 or cp1251")
+    add("--sheet", help="of a workbook")
+    add(
+        "--missing",
+        action="append",
+        default=[],
+        metavar="VALUE",
+        help="also means missing; repeatable",
+    )
+    add("--keep-totals", action="store_true", help="treat a last line of totals as data")
+    add("--discretize", type=int, metavar="LEVELS", help="replace the values by this many levels")
+    add("--discretize-by", choices=DISCRETIZATIONS, default="width", help="how levels are cut")
+
+
+def cost(text: str) -> float:
+    value = int(text) if text.isdigit() else float(text)
+    if not 0 <= value < math.inf:
+        raise argparse.ArgumentTypeError(f"must be a number that is at least 0, got {text}")
+    return value
+
+
+def blocks(text: str) -> int | range | list[int]:
+    first, dash, last = text.replace("..", "-").replace(":", "-").partition("-")
+    if dash:
+        return range(int(first), int(last) + 1)
+    return [int(part) for part in text.split(",") if part] if "," in text else int(text)
+
+
+def separator(text: str) -> str:
+    return {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}.get(text, text)

@@ -1,0 +1,162 @@
+"""One function for each command. Each returns the exit status."""
+
+import json
+import sys
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from coclust import cost_frontier, solving
+from coclust.cli import display, files
+from coclust.clusters import names, number
+from coclust.matrix import Matrix
+from coclust.problem import Problem
+from coclust.result import Decision, Result, Verdict
+from coclust.text import printable
+
+INTERRUPTED = 130
+_DEFAULT_BLOCKS = 6
+
+
+def solve(options: Namespace) -> int:
+    matrix = files.load(options)
+    Problem.of(matrix, options.k, options.l)  # a mistake should be the only line
+    _say_how_read(options, matrix)
+    answer, interrupted = _search(matrix, options)
+    if options.json:
+        print(json.dumps(_as_json(matrix, answer)))
+    try:  # files first, so that a closed pipe loses none; the answer even if one fails
+        if answer.row_labels is not None:
+            _write_files(matrix, answer, options)
+        elif options.output or options.plot:
+            print("coclust: there are no labels, so none are written or drawn", file=sys.stderr)
+    finally:
+        _say(options, display.answer_lines(matrix, answer))
+    return INTERRUPTED if interrupted else 0
+
+
+def _search(matrix: Matrix, options: Namespace) -> tuple[Result | Decision, bool]:
+    """The answer, and whether Ctrl-C cut it short."""
+    keys = ("method", "consecutive", "time_limit", "seed", "workers")
+    settings = {key: getattr(options, key) for key in keys}
+    instance, c = (matrix, options.k, options.l), options.max_cost
+    best: Result | None = None
+    try:
+        with display.live() as show:
+
+            def note(result: Result) -> None:
+                nonlocal best
+                best = result
+                show(f"cost {number(result.cost)}, lower bound {number(result.lower_bound)}")
+
+            if c is None:
+                return solving.solve(*instance, callback=note, **settings), False
+            return solving.decide(*instance, c, callback=note, **settings), False
+    except KeyboardInterrupt:
+        print("coclust: interrupted; this is the best answer so far", file=sys.stderr)
+        best = best or solving.solve(*instance, "lazy", options.consecutive, time_limit=0)
+        if c is None:
+            return best, True
+        return Decision(Verdict.UNKNOWN, c, None, None, None, best.lower_bound, best.method), True
+
+
+def _write_files(matrix: Matrix, answer: Result | Decision, options: Namespace) -> None:
+    if options.output:
+        files.write_csv(options.output, _label_rows(matrix, answer))
+    if options.plot:
+        from coclust import plot
+
+        files.write_plot(options.plot, plot.heatmap(matrix, answer))
+
+
+def _label_rows(matrix: Matrix, answer: Any) -> Iterator[tuple[object, ...]]:
+    yield "axis", "index", "name", "block"
+    for axis, labels, own in zip(
+        ("row", "column"), (answer.row_labels, answer.column_labels), names(matrix), strict=True
+    ):
+        yield from ((axis, index, own[index], block) for index, block in enumerate(labels))
+
+
+def _as_json(matrix: Matrix, answer: Result | Decision) -> dict[str, Any]:
+    rows, columns = (
+        None if side is None else side.tolist()
+        for side in (answer.row_labels, answer.column_labels)
+    )
+    return {
+        "shape": matrix.shape,
+        **{key: getattr(answer, key) for key in ("cost", "lower_bound", "status", "method")},
+        "row_labels": rows,
+        "column_labels": columns,
+        "row_names": matrix.row_names,
+        "column_names": matrix.column_names,
+    }
+
+
+def frontier(options: Namespace) -> int:
+    matrix = files.load(options)
+    axes = [
+        min(size, _DEFAULT_BLOCKS) if given is None else given
+        for given, size in zip((options.k, options.l), matrix.shape, strict=True)
+    ]
+    settings = {
+        key: getattr(options, key) for key in ("consecutive", "time_limit", "seed", "workers")
+    }
+    done: dict[tuple[int, int], Result] = {}
+    status = 0
+    try:
+        with display.live() as show:
+
+            def note(pair: tuple[int, int], result: Result) -> None:
+                done[pair] = result
+                show(f"{len(done)} pairs done; {pair} costs {number(result.cost)}")
+
+            costs = cost_frontier.frontier(matrix, *axes, callback=note, **settings)
+    except KeyboardInterrupt:
+        print(
+            "coclust: interrupted; pairs that were not reached show rough bounds", file=sys.stderr
+        )
+        rough = cost_frontier.frontier(matrix, *axes, **settings | {"time_limit": 0})
+        costs, status = cost_frontier.Frontier(rough.results | done), INTERRUPTED
+    _say_how_read(options, matrix)
+    header = "k", "l", "cost", "lower_bound", "status"
+    rows = [(*pair, r.cost, r.lower_bound, r.status) for pair, r in costs.results.items()]
+    if options.output:
+        files.write_csv(options.output, [header, *rows])
+    if options.plot:
+        from coclust import plot
+
+        files.write_plot(options.plot, plot.frontier(costs, options.max_cost))
+    if options.json:
+        minimal = None if options.max_cost is None else costs.minimal_pairs(options.max_cost)
+        results = [dict(zip(header, row, strict=True)) for row in rows]
+        print(json.dumps({"shape": matrix.shape, "results": results, "minimal_pairs": minimal}))
+    _say(options, display.frontier_lines(costs, options.max_cost))
+    return status
+
+
+def export(options: Namespace) -> int:
+    from coclust.sat.dimacs import write_dimacs
+
+    matrix = files.load(options)
+    instance = matrix, options.k, options.l, options.max_cost, options.method
+    if options.output is None:
+        write_dimacs(*instance, sys.stdout)
+    else:
+        with files.replacing(options.output) as path, path.open("w") as file:
+            write_dimacs(*instance, file)
+    _say_how_read(options, matrix)
+    return 0
+
+
+def _say_how_read(options: Namespace, matrix: Matrix) -> None:
+    is_for_people = options.command != "export" and not getattr(options, "json", False)
+    print(
+        printable(f"Read {matrix.reading}"),
+        file=sys.stdout if is_for_people else sys.stderr,
+        flush=True,
+    )
+
+
+def _say(options: Namespace, lines: Iterable[str]) -> None:
+    if not getattr(options, "json", False):
+        print("\n".join(lines))

@@ -1,0 +1,87 @@
+"""The files that a command reads and writes."""
+
+import csv
+import os
+import warnings
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from coclust.datasets import discretize
+from coclust.io.reader import read_matrix
+from coclust.matrix import Matrix
+from coclust.text import for_spreadsheet
+
+_READER_FLAGS = (
+    "header",
+    "name_columns",
+    "separator",
+    "decimal",
+    "skip",
+    "encoding",
+    "sheet",
+    "missing",
+    "keep_totals",
+)
+_OUTPUT_FLAGS = ("output", "plot")
+
+
+def load(options: Namespace) -> Matrix:
+    _check_outputs(options)
+    matrix = read_matrix(options.file, **{flag: getattr(options, flag) for flag in _READER_FLAGS})
+    if options.discretize is None:
+        return matrix
+    if options.discretize < 1:
+        raise ValueError(f"--discretize needs at least 1 level, got {options.discretize}")
+    levels = discretize(matrix, options.discretize, options.discretize_by)
+    return replace(
+        levels,
+        reading=f"{matrix.reading}; cut to {options.discretize} levels by {options.discretize_by}",
+    )
+
+
+def _check_outputs(options: Namespace) -> None:
+    """Before solving, so that a long run is not lost to a mistyped path."""
+    taken = [Path(options.file).resolve()]
+    for flag in _OUTPUT_FLAGS:
+        if (given := getattr(options, flag, None)) is None:
+            continue
+        path = Path(given).resolve()
+        if flag == "plot" and path.suffix.lower() not in (".png", ".svg", ".pdf"):
+            raise ValueError(f"--plot {given}: the name must end in .png, .svg or .pdf")
+        if path in taken:
+            raise ValueError(f"--{flag} {given} would overwrite the input or another output")
+        if path.is_dir() or not path.parent.is_dir():
+            raise ValueError(f"--{flag} {given} is not a file in a folder that exists")
+        if not os.access(path if path.exists() else path.parent, os.W_OK):
+            raise ValueError(f"--{flag} {given} cannot be written: permission denied")
+        taken.append(path)
+
+
+@contextmanager
+def replacing(target: str) -> Iterator[Path]:
+    """A path to write, which takes the target's place only once it is complete."""
+    path = Path(target)
+    if path.exists() and (not path.is_file() or path.is_symlink()):  # such as /dev/stdout
+        yield path
+        return
+    partial = path.with_name(f".{os.getpid()}.{path.name}")
+    try:
+        yield partial
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_csv(target: str, rows: Iterable[Iterable[object]]) -> None:
+    with replacing(target) as path, path.open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows([for_spreadsheet(str(cell)) for cell in row] for row in rows)
+
+
+def write_plot(target: str, axes: Any) -> None:
+    with replacing(target) as path, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        axes.figure.savefig(path)

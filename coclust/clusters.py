@@ -1,0 +1,58 @@
+"""What a solution looks like in the user's own values, for showing it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from coclust.arrays import Array, Labels
+from coclust.matrix import Matrix
+from coclust.problem import Problem
+from coclust.scoring import cluster_extremes
+
+Cell = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Clusters:
+    ranges: list[list[float | None]]
+    """max − min of each cluster; None where all its cells are missing."""
+    worst: tuple[int, int]
+    lowest: Cell
+    highest: Cell
+    """The two cells of the worst cluster that set the cost."""
+
+
+def describe(matrix: Matrix, rows: Labels, columns: Labels) -> Clusters:
+    problem = Problem.of(matrix, 1, 1)
+    low, high = cluster_extremes(problem, rows, columns)
+    widths = high - low
+    r, s = map(int, np.unravel_index(widths.argmax(), widths.shape))
+    i, j = np.flatnonzero(rows == r), np.flatnonzero(columns == s)
+    part = problem.part(i, j)
+
+    def cell(flat: Array | np.intp) -> Cell:
+        row, column = divmod(int(flat), len(j))
+        return int(i[row]), int(j[column])
+
+    known = part.low == part.high
+    return Clusters(
+        [[problem.scale.to_user(width) if width >= 0 else None for width in row] for row in widths],
+        (r, s),
+        cell(((part.low == low[r, s]) & known).argmax()),
+        cell(((part.high == high[r, s]) & known).argmax()),
+    )
+
+
+def names(matrix: Matrix) -> tuple[list[str], list[str]]:
+    """Row and column names. A line without one goes by its number, counted from 1."""
+    rows, columns = (
+        [name or f"{word} {number}" for number, name in enumerate(given or [""] * size, 1)]
+        for given, size, word in zip(
+            (matrix.row_names, matrix.column_names), matrix.shape, ("row", "column"), strict=True
+        )
+    )
+    return rows, columns
+
+
+def number(value: object) -> str:
+    return str(value).removesuffix(".0")

@@ -1,0 +1,89 @@
+"""The optimal cost over a grid of (k, ℓ)."""
+
+import numbers
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+from coclust.problem import Problem
+from coclust.result import Result
+from coclust.sat.engine import DEFAULT_ENGINE
+from coclust.search import Search
+from coclust.solving import make_effort, result_of, run_search
+
+Pair = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Frontier:
+    results: dict[Pair, Result]
+    """By (k, ℓ)."""
+
+    def minimal_pairs(self, max_cost: float) -> list[Pair]:
+        """The (k, ℓ) that reach `max_cost` and lie above no other pair of the grid that does.
+
+        After a time limit, a smaller pair whose bound is at most `max_cost` may reach it too.
+        """
+        enough = [pair for pair, result in self.results.items() if result.cost <= max_cost]
+        return [a for a in enough if not any(a != b and _within(b, a) for b in enough)]
+
+
+def frontier(
+    matrix: Any,
+    k: int | Iterable[int],
+    l: int | Iterable[int],
+    *,
+    consecutive: bool = False,
+    time_limit: float | None = None,
+    seed: int = 0,
+    workers: int = 1,
+    callback: Callable[[Pair, Result], object] | None = None,
+) -> Frontier:
+    """Solve for every pair of a grid. More blocks never cost more, so neighbours help each other.
+
+    Parameters
+    ----------
+    k, l
+        The numbers of blocks to try; a single number stands for 1 up to it.
+    time_limit
+        Seconds for each pair.
+    callback
+        Called with each pair and its result as it is done.
+    """
+    ks, ls = _axis("k", k), _axis("l", l)
+    problem = Problem.of(matrix, ks[-1], ls[-1], consecutive)
+    pairs = list(product(ks, ls))
+    searches: dict[Pair, tuple[Search, str]] = {}
+    # The largest pair goes first: its bound holds for all, and often shows a plateau.
+    for pair in (pairs[-1], *pairs[:-1]):
+        effort = make_effort(time_limit, seed, DEFAULT_ENGINE, None, workers, ())
+        search = Search(replace(problem, k=pair[0], l=pair[1]), effort)
+        _borrow(search, pair, searches)
+        result = run_search(search, "auto", None)
+        searches[pair] = search, result.method
+        if callback is not None:
+            callback(pair, result)
+    for pair, (search, _) in searches.items():  # what later pairs found may close an open one
+        _borrow(search, pair, searches)
+    return Frontier({pair: result_of(*searches[pair]) for pair in pairs})
+
+
+def _borrow(search: Search, pair: Pair, others: dict[Pair, tuple[Search, str]]) -> None:
+    smaller = [other for known, (other, _) in others.items() if _within(known, pair)]
+    if smaller and (best := min(smaller, key=lambda other: other.upper)).upper < search.upper:
+        search.offer(best.rows, best.columns)
+    for known, (other, _) in others.items():
+        if _within(pair, known):
+            search.prove(other.lower)
+
+
+def _within(a: Pair, b: Pair) -> bool:
+    return a[0] <= b[0] and a[1] <= b[1]
+
+
+def _axis(name: str, given: Any) -> list[int]:
+    values = sorted(set(given) if isinstance(given, Iterable) else range(1, given + 1))
+    if not values or not all(isinstance(v, numbers.Integral) and int(v) >= 1 for v in values):
+        raise ValueError(f"{name} must be one or more integers that are at least 1, got {given!r}")
+    return list(map(int, values))

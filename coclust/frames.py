@@ -1,0 +1,61 @@
+"""pandas and polars data frames, read without importing either."""
+
+from typing import Any
+
+import numpy as np
+
+from coclust.arrays import Array
+
+Names = tuple[str, ...] | None
+
+
+def is_frame(data: Any) -> bool:
+    return type(data).__module__.partition(".")[0] in ("pandas", "polars") and hasattr(
+        data, "columns"
+    )
+
+
+def frame_parts(frame: Any) -> tuple[Array, Names, Names]:
+    """Values, row names and column names. A first column of text names the rows, else the index."""
+    is_pandas = hasattr(frame, "iloc")
+    columns = [column for _, column in frame.items()] if is_pandas else list(frame)
+    row_names: Names = None
+    if len(columns) > 1 and any(isinstance(cell, str) for cell in columns[0].head(1).to_list()):
+        if not all(_reads_as_number(cell) for cell in columns[0].to_list()):
+            row_names = tuple(map(str, columns.pop(0).to_list()))
+    elif is_pandas and type(frame.index).__name__ != "RangeIndex":
+        row_names = tuple(map(str, frame.index))
+    arrays = [_values(column, is_pandas) for column in columns]
+    if len({array.dtype for array in arrays}) > 1:
+        arrays = list(map(_widened, arrays))
+    values = np.column_stack(arrays) if arrays else np.empty((0, 0))
+    return values, row_names, tuple(str(column.name) for column in columns)
+
+
+def _reads_as_number(cell: Any) -> bool:
+    return isinstance(cell, str) and "." in cell and cell.replace(".", "", 1).lstrip("-").isdigit()
+
+
+def _values(column: Any, is_pandas: bool) -> Array:
+    array: Array = column.to_numpy()
+    has_gaps = column.hasnans if is_pandas else column.has_nulls()
+    if array.dtype == object or (has_gaps and "int" in str(column.dtype).lower()):
+        absent = column.isna() if is_pandas else column.is_null()
+        cells = [None if gap else cell for cell, gap in zip(column.to_list(), absent, strict=True)]
+        fits = all(
+            cell is None or (isinstance(cell, int | float) and abs(cell) < 2**53) for cell in cells
+        )
+        array = np.array(cells, dtype=np.float64 if fits else object)
+    if array.dtype.kind not in "biufO" or (
+        array.dtype == object and any(isinstance(cell, str) for cell in array)
+    ):
+        raise ValueError(f"the column {column.name!r} holds {column.dtype}, not numbers")
+    return array
+
+
+def _widened(array: Array) -> Array:
+    """In a type that columns can share, with no value changed."""
+    if array.dtype in (np.float16, np.float32):
+        return array.astype(str).astype(np.float64)  # 0.1 stays 0.1
+    is_wide = array.dtype.kind in "iu" and np.abs(array.astype(np.float64)).max(initial=0) >= 2**53
+    return array.astype(object) if is_wide else array

@@ -1,0 +1,1 @@
+"""Reading matrices from files. `coclust.read_matrix` is the way in."""

@@ -1,0 +1,101 @@
+"""Which lines of a file are the table, and which are titles, comments and notes."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import islice, takewhile
+
+from coclust.io.cells import Cells, is_number
+from coclust.io.records import Source, check_cells
+
+KEPT_FIELDS, _WHOLE_LINES = 12, 100
+_COMMENT = re.compile(r"%|//|#(?!N/A$|[A-Z/0]+[!?]$)")  # but not a spreadsheet's #DIV/0!
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    """Enough of a line to tell what it is. Only those near the top are kept whole."""
+
+    number: int
+    fields: list[str]
+    width: int
+    filled: int
+    """The width without empty fields at the end."""
+    is_numeric: bool
+
+    @property
+    def is_comment(self) -> bool:
+        return self.filled > 0 and bool(_COMMENT.match(self.fields[0]))
+
+
+@dataclass(frozen=True)
+class Outline:
+    above: list[Line]
+    """Titles and comments, and perhaps a header, before the first line of numbers."""
+    body: list[Line]
+    start: int
+    end: int
+    """The table's columns, without empty ones on either side."""
+    lines_with_text: int
+
+
+def find_outline(source: Source, cells: Cells) -> Outline:
+    lines = _lines(source, cells)
+    numeric = [line for line in lines if line.is_numeric]
+    numeric = [line for line in numeric if not line.is_comment] or numeric
+    if not numeric:
+        raise ValueError(
+            "found no line of numbers"
+            if any(line.filled for line in lines)
+            else "the file is empty"
+        )
+    usual = Counter(line.width for line in reversed(numeric)).most_common(1)[0][0]
+    check_cells(len(numeric), usual)
+
+    def is_row(line: Line) -> bool:
+        """A row of missing values has no number, and a title with a year in it is no row."""
+        if line.is_comment:
+            return line.is_numeric and line.width == usual
+        if line.is_numeric:
+            return line.width == usual or not cells.is_text(line.fields[0]) or line.width >= 4
+        rest = line.fields[1:]
+        return line.width == usual and any(rest) and all(map(cells.is_missing, rest))
+
+    top = list(takewhile(lambda line: not is_row(line), lines))
+    if len(top) == len(lines):
+        raise ValueError("found no line of numbers")
+    above, body = [line for line in top if line.filled], lines[len(top) :]
+    body = [line for line in body if not line.is_comment or is_row(line)]
+    while not body[-1].filled or (
+        body[-1].width < usual
+        and not any(map(is_number, body[-1].fields[1:]))
+        and cells.is_text(body[-1].fields[0])
+        and body[-1].filled == 1
+    ):
+        body.pop()  # blank lines and notes under the table
+    body = [line for line in body if line.filled or line.width == usual > 1]
+    table = [line for line in (*above[-1:], *body) if line.width == usual]
+    end = max(line.filled for line in table)
+    start = next(
+        place
+        for place in range(end)
+        if place >= KEPT_FIELDS - 2 or any(line.fields[place] for line in table)
+    )
+    return Outline(above, body, start, end, sum(line.filled > 0 for line in lines))
+
+
+def _lines(source: Source, cells: Cells) -> list[Line]:
+    lines: list[Line] = []
+    whole = 0
+    for number, fields in source.records():
+        filled = len(fields)
+        while filled and not fields[filled - 1]:
+            filled -= 1
+        sample = list(islice(filter(None, fields), 30))
+        numbers, texts = sum(map(is_number, sample)), sum(map(cells.is_text, sample[1:]))
+        is_numeric = numbers > 0 and numbers >= texts
+        kept = fields if whole < _WHOLE_LINES else fields[:KEPT_FIELDS]
+        whole += is_numeric
+        lines.append(Line(number, kept, len(fields), filled, is_numeric))
+        check_cells(len(lines), 10)  # a line costs as much memory as ten cells
+    return lines

@@ -1,0 +1,79 @@
+"""From lines of text fields to a matrix with names."""
+
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from coclust.arrays import Array
+from coclust.io.cells import Cells, decimal_mark, is_infinite, is_number, plain_number
+from coclust.io.layout import Layout, find_layout
+from coclust.io.records import Options, Record, Source
+from coclust.matrix import Matrix
+
+_ONLY_PLAIN_NUMBERS = re.compile(r"[0-9eE+\-.]*")
+
+
+def read_table(source: Source, options: Options) -> Matrix:
+    cells = Cells(options.missing)
+    layout = find_layout(source, options, cells)
+
+    def body() -> Iterator[Record]:
+        for line, fields in source.records():
+            if line in layout.lines:
+                yield Record(line, fields[: layout.end])
+
+    decimal = options.decimal or decimal_mark(body(), layout.first, source.separator)
+    values = np.empty((len(layout.lines), layout.end - layout.first))
+    for row, record in zip(values, body(), strict=True):
+        row[:] = _quickly(record, layout, decimal) or _carefully(
+            record, layout, decimal, cells, float
+        )
+    matrix: Array = values
+    if np.isinf(values).any():
+        line = sorted(layout.lines)[np.isinf(values).any(axis=1).argmax()]
+        raise ValueError(f"line {line}: a number is too large for floating point")
+    if (np.abs(values) >= 2**53).any() and (values == np.rint(values))[values == values].all():
+        exact = [_carefully(record, layout, decimal, cells, Decimal) for record in body()]
+        matrix = np.array(
+            [[v if v != v or v != int(v) else int(v) for v in row] for row in exact], dtype=object
+        )
+    elif (values == np.rint(values)).all():
+        matrix = values.astype(np.int64)
+    notes = [source.description, *["decimal commas"] * (decimal == ","), *layout.notes]
+    return Matrix(matrix, layout.row_names, layout.column_names, "; ".join(notes))
+
+
+def _quickly(record: Record, layout: Layout, decimal: str) -> list[float] | None:
+    fields = record.fields[layout.first :]
+    if decimal == "." and _ONLY_PLAIN_NUMBERS.fullmatch("".join(fields)):
+        try:
+            return list(map(float, fields))
+        except ValueError:
+            return None
+    return None
+
+
+def _carefully(record: Record, layout: Layout, decimal: str, cells: Cells, kind: Any) -> list[Any]:
+    row = []
+    for column, text in enumerate(record.fields[layout.first :]):
+        if (number := plain_number(text, decimal)) is not None:
+            row.append(kind(number))
+        elif cells.is_missing(text):
+            row.append(np.nan)
+        else:
+            place = f"line {record.line}, column {layout.first + column + 1}"
+            place += f" ({layout.column_names[column][:40]!r})" if layout.column_names else ""
+            raise ValueError(f"{place}: {_cause(text, decimal, column)}")
+    return row
+
+
+def _cause(text: str, decimal: str, column: int) -> str:
+    if is_infinite(text):
+        return f"{text!r}: infinity is not allowed"
+    if is_number(text):
+        return f"{text!r} is not a number with {decimal!r} as the decimal mark, which others use"
+    cure = ", or --name-columns if this column holds names" * (column < 3)
+    return f"{text[:40]!r} is not a number; use --missing if it marks a missing value{cure}"

@@ -1,0 +1,182 @@
+import csv
+import json
+import os
+import pty
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pysat.formula import CNF
+from pysat.solvers import Solver
+
+import coclust
+from coclust import datasets
+from coclust.cli import main
+from tests import cases
+
+ENV = {**os.environ, "PYTHONPATH": str(Path(coclust.__file__).parents[1]), "TERM": "xterm"}
+TABLE = "name,w,$x^,[red]y,z\n=cmd(),1,3,4,1\nb\x1b[31m,2,2,1,3\nc,0,4,3,0\n"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    Path("t.csv").write_text(TABLE)
+
+    def run(command, status=0):
+        try:
+            found = main(command.split())
+        except SystemExit as stop:
+            found = stop.code
+        output = capsys.readouterr()
+        assert found == status, output
+        return output
+
+    return run
+
+
+def test_solve_shows_the_reading_the_blocks_and_the_cells_that_set_the_cost(run):
+    text = run("solve t.csv -k 2 -l 2").out
+    assert text.startswith(
+        "Read 3 rows × 4 columns; UTF-8 text separated by commas; header on line 1"
+    )
+    for expected in (
+        "Cost 1, proved optimal",
+        "R0 (2): =cmd(), c",
+        "C1 (2): $x^, [red]y",
+        "*1",
+        "0 at c, w",
+    ):
+        assert expected in text
+    assert "\x1b" not in text
+
+
+def test_json_is_alone_on_standard_output_and_stdin_is_read():
+    command = [sys.executable, "-m", "coclust", "solve", "-", "-k", "2", "-l", "2", "--json"]
+    done = subprocess.run(command, input=TABLE, capture_output=True, text=True, env=ENV, check=True)
+    assert json.loads(done.stdout) == {
+        "shape": [3, 4],
+        "cost": 1,
+        "lower_bound": 1,
+        "status": "optimal",
+        "method": "lazy",
+        "row_labels": [0, 1, 0],
+        "column_labels": [0, 1, 1, 0],
+        "row_names": ["=cmd()", "b\x1b[31m", "c"],
+        "column_names": ["w", "$x^", "[red]y", "z"],
+    }
+    assert "Read 3 rows" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("flags", "status", "cost"),
+    [
+        ("--max-cost 1", "yes", 1),
+        ("--max-cost 0.5", "no", None),
+        ("--consecutive", "optimal", 4),
+        ("--method boundary --time-limit 60", "optimal", 1),
+        ("--missing 0 --missing 4 --missing 2", "optimal", 0),
+        ("--discretize 2", "optimal", 1),
+    ],
+)
+def test_flags(run, flags, status, cost):
+    answer = json.loads(run(f"solve t.csv -k 2 -l 2 --json {flags}").out)
+    assert (answer["status"], answer["cost"]) == (status, cost)
+
+
+@pytest.mark.parametrize(
+    ("kind", "start"), [("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")]
+)
+def test_labels_and_pictures_keep_names_as_text(run, kind, start):
+    run(f"solve t.csv -k 2 -l 2 --output labels.csv --plot out.{kind}")
+    rows = list(csv.reader(Path("labels.csv").read_text().splitlines()))
+    assert rows[:2] == [["axis", "index", "name", "block"], ["row", "0", "'=cmd()", "0"]]
+    assert len(rows) == 8
+    assert Path(f"out.{kind}").read_bytes().startswith(start)
+
+
+def test_the_heat_map_puts_blocks_together_and_frames_the_worst():
+    matrix = coclust.Matrix(
+        np.array([[0, 9, 0], [5, 5, 7], [0, 9, np.nan]]), tuple("abc"), tuple("xyz")
+    )
+    axes = coclust.plot.heatmap(matrix, coclust.solve(matrix, 2, 2))
+    assert {label.get_text() for label in axes.get_yticklabels()[:2]} == {"a", "c"}
+    assert [label.get_text() for label in axes.get_xticklabels()] == ["x", "z", "y"]
+    assert axes.patches[0].get_bbox().bounds == pytest.approx((0, 2 / 3, 2 / 3, 1 / 3))
+
+
+def test_frontier(run):
+    text = run("frontier t.csv -k 3 -l 2-4 --max-cost 1 --plot f.png -o f.csv").out
+    assert "Minimal (k, l) for a cost of at most 1: (2, 2)" in text
+    assert "2,2,1,1,optimal" in Path("f.csv").read_text()
+    assert len(json.loads(run("frontier t.csv --json").out)["results"]) == 12
+
+
+@pytest.mark.parametrize("method", ["direct", "threshold"])
+def test_an_exported_formula_is_satisfiable_exactly_when_the_cost_is_possible(run, method):
+    run(f"export t.csv -k 2 -l 2 --max-cost 0 --method {method} -o no.cnf")
+    assert not Solver(bootstrap_with=CNF("no.cnf")).solve()
+    text = run(f"export t.csv -k 2 -l 2 -c 1 --method {method}").out
+    formula = CNF(from_string=text)
+    assert f"p cnf {formula.nv} {len(formula.clauses)}" in text
+    with Solver(bootstrap_with=formula) as solver:
+        assert solver.solve()
+        labels = np.reshape(solver.get_model()[:14], (7, 2)).argmax(axis=1)
+    assert coclust.cost(cases.INTRO, labels[:3], labels[3:]) == 1
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("solve gone.csv -k 2 -l 2", "gone.csv: No such file"),
+        ("solve . -k 2 -l 2", "Is a directory"),
+        ("solve t.csv -k 9 -l 2 --json", "k must be between 1 and the number of rows, 3"),
+        ("solve t.csv -k two -l 2", "invalid int value"),
+        ("solve t.csv -k 2", "required: -l"),
+        ("solve t.csv -k 2 -l 2 --max-cost -1", "at least 0"),
+        ("solve t.csv -k 2 -l 2 --method ternary", "ternary needs"),
+        ("solve t.csv -k 2 -l 2 --plot out.gif", ".png, .svg or .pdf"),
+        ("solve t.csv -k 2 -l 2 --output nowhere/out.csv", "folder that exists"),
+        ("solve t.csv -k 2 -l 2 --output t.csv", "would overwrite the input"),
+        ("solve t.csv -k 2 -l 2 --name-columns 0", "line 2, column 1"),
+        ("frontier t.csv -k 9", "number of rows"),
+    ],
+)
+def test_a_mistake_is_one_line(run, command, cause):
+    (line,) = run(command, status=2).err.splitlines()
+    assert cause in line
+    assert Path("t.csv").read_text() == TABLE
+
+
+def test_a_terminal_shows_progress_and_ctrl_c_gives_the_best_so_far(tmp_path):
+    matrix = datasets.uniform(80, 80, 1000)
+    np.save(tmp_path / "hard.npy", matrix)
+    ours, theirs = pty.openpty()
+    command = [
+        sys.executable,
+        "-m",
+        "coclust",
+        "solve",
+        tmp_path / "hard.npy",
+        "-k20",
+        "-l20",
+        "--json",
+    ]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=theirs, env=ENV) as child:
+        try:
+            shown = b""
+            while shown.count(b"lower bound") < 8:
+                shown += os.read(ours, 4096)
+            child.send_signal(signal.SIGINT)
+            answer = json.loads(child.communicate(timeout=60)[0])
+        finally:
+            child.kill()
+            os.close(ours)
+            os.close(theirs)
+    assert (child.returncode, answer["status"]) == (130, "feasible")
+    assert (
+        coclust.cost(matrix, answer["row_labels"], answer["column_labels"]) == answer["cost"] < 999
+    )

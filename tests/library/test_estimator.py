@@ -1,0 +1,62 @@
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+from scipy import sparse
+from sklearn.datasets import make_checkerboard
+from sklearn.metrics import consensus_score
+from sklearn.utils.estimator_checks import check_estimator
+
+import coclust
+from tests import cases
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")
+def test_scikit_learns_own_checks():
+    results = check_estimator(coclust.MaxNormCoclustering(n_clusters=(2, 2)))
+    assert sum(result["status"] == "passed" for result in results) > 30
+
+
+def test_a_checkerboard_is_recovered():
+    data, rows, columns = make_checkerboard((60, 50), (3, 4), noise=1, random_state=0)
+    model = coclust.MaxNormCoclustering((3, 4), random_state=0).fit(data)
+    assert consensus_score(model.biclusters_, (rows, columns)) == 1
+    assert (
+        max(np.ptp(model.get_submatrix(i, data)) for i in range(12))
+        == model.cost_
+        == model.lower_bound_
+    )
+
+
+@pytest.mark.parametrize(
+    ("data", "rows"),
+    [
+        (cases.INTRO, None),
+        (sparse.csc_array(cases.INTRO), None),
+        (sparse.coo_matrix(cases.INTRO), None),
+        (pd.DataFrame(cases.INTRO, list("abc"), list("wxyz")), tuple("abc")),
+        (
+            pd.DataFrame(cases.INTRO, columns=list("wxyz"), dtype="Int64").mask(lambda f: f == 2),
+            None,
+        ),
+        (
+            pl.DataFrame(cases.INTRO, list("wxyz"), orient="row").insert_column(
+                0, pl.Series("n", list("abc"))
+            ),
+            tuple("abc"),
+        ),
+    ],
+)
+def test_every_kind_of_matrix(data, rows):
+    model = coclust.MaxNormCoclustering().fit(data)
+    assert model.cost_ == coclust.solve(data, 2, 2).cost == 1
+    assert model.row_names_ == rows
+    assert model.column_names_ == (tuple("wxyz") if hasattr(data, "columns") else None)
+    assert model.get_submatrix(0, data).shape == model.get_shape(0)
+
+
+def test_frames_with_mixed_types_lose_nothing():
+    assert coclust.solve(pd.DataFrame({"a": np.float32([0.1]), "b": [0.4]}), 1, 1).cost == 0.3
+    assert coclust.solve(pl.DataFrame({"a": [2**60, None], "b": [2**60 + 1] * 2}), 1, 1).cost == 1
+    with pytest.raises(ValueError, match=r"the column 'b' holds .* not numbers"):
+        coclust.solve(pd.DataFrame({"a": [1], "b": ["x"]}), 1, 1)
