@@ -1,7 +1,8 @@
 # @package _global_
 # The paper's two SAT approaches beside the fast method, in about five minutes on two cores.
-# Small uniform and very noisy matrices are used because larger or cleaner ones fall to the bounds.
-time_limit: 5
+# Most random matrices fall to the bounds, and say nothing about an encoding. These do not: they
+# are planted but sparse, or small and uniform with many values.
+time_limit: 10
 jobs: 2
 sweep:
   axes:
@@ -9,9 +10,11 @@ sweep:
     n: ${m}
     l: ${k}
   grids:
-    alphabet: { data: uniform, m: 10, sigma: [3, 4, 6, 10, 30], k: 3, seed: [0, 1] }
-    blocks: { data: uniform, m: 12, sigma: 4, k: [2, 3, 4, 5, 6, 7], seed: [0, 1] }
-    size: { data: uniform, m: [8, 12, 16, 20, 24], sigma: 20, k: 5, seed: [0, 1] }
-    planted: { data: planted, data.noise: 0.8, m: [20, 40, 80], sigma: 11, k: [3, 5], seed: 0 }
-    scikit-learn: { data: [iris, wine], sigma: [4, null], k: [2, 3, 4] }
-    awa: { data: awa, sigma: [4, null], k: [2, 3, 4, 5, 6, 8, 11] }
+    alphabet:
+      { data: planted, data.noise: 0.5, data.density: 0.25, m: 24, sigma: [3, 5, 7, 9, 13, 21], k: 4, seed: [0, 1, 2] }
+    blocks:
+      { data: planted, data.noise: 0.5, data.density: 0.3, m: 40, sigma: 3, k: [2, 3, 4, 5, 6, 8], seed: [0, 1, 2] }
+    size: { data: uniform, m: [8, 12, 16, 24, 32], sigma: 100, k: 5, seed: [0, 1] }
+    iris: { data: iris, k: [2, 3, 4] }
+    wine: { data: wine, data.discretize: deviation, sigma: 6, k: [2, 3, 4, 5] }
+    awa: { data: awa, k: [2, 3, 4, 5, 6, 7, 8, 9] }

@@ -1,0 +1,16 @@
+# @package _global_
+# What each ingredient of `lazy` contributes, and what a second core does.
+time_limit: 10
+jobs: 1 # two_workers needs both cores
+sweep:
+  axes:
+    solver: [lazy, no_branching, no_cliques, no_local_search, no_sat, two_workers]
+    n: ${m}
+    l: ${k}
+  grids:
+    awa: { data: awa, k: [11, 30] }
+    yeast: { data: yeast, k: 8 }
+    chen: { data: chen, k: [6, 7, 8] }
+    uniform: { data: uniform, m: 50, sigma: 1000, k: 6 }
+    planted: { data: planted, data.noise: 0.9, m: 1000, sigma: 10, k: 11 }
+    coloring: { data: coloring, n: 250, k: 3 }
