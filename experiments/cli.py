@@ -14,6 +14,10 @@ examples:
 
 `run --cfg job` shows every key. The exit status is 1 if a run is `error` or `wrong`, and 2 for a
 mistake in the command."""
+_COMPARE_STATUSES = """\
+exit status, by the gravest finding: 3 an optimum or a verdict changed, 4 a run is newly unsolved,
+5 a run slowed down beyond noise, 6 no run is in both; 0 otherwise."""
+_PUBLISHED = ["sat_vs_boundary", "polynomial", "peers", "paper"]
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -69,4 +73,18 @@ def _parser() -> argparse.ArgumentParser:
     run = add("run", "run a sweep, or what is missing of it, and write its tables")
     run.add_argument("--cfg", choices=["job"], help="show the configuration and run nothing")
     run.add_argument("--multirun", "-m", action="store_true", help="accepted, and never needed")
+    add("plan", "show the runs of a sweep, how many are stored, and the worst-case time")
+    add("list", "show the sweeps, solvers and data sets")
+    report = add("report", "rebuild the tables and the report from the store; takes a folder too")
+    report.add_argument("--figures", choices=["svg", "pdf"], default="svg", help="their format")
+    compare = add("compare", "check results B against results A", overrides=False)
+    compare.epilog = _COMPARE_STATUSES
+    for side in "AB":
+        compare.add_argument(
+            side.lower(), metavar=side, help="a sweep's folder or its runs.parquet"
+        )
+    compare.add_argument("--factor", type=float, default=1.5, help="the least slowdown to report")
+    publish = add("publish", "run sweeps, and copy their results to results/published")
+    publish.add_argument("--sweeps", nargs="+", default=_PUBLISHED, metavar="SWEEP")
+    publish.add_argument("--stored", action="store_true", help="copy what is stored; run nothing")
     return parser

@@ -1,15 +1,27 @@
 """One function for each command. Each returns the exit status."""
 
 from argparse import Namespace
+from datetime import timedelta
+from pathlib import Path
 
+import polars as pl
 from omegaconf import OmegaConf
 
-from experiments import sweep
+from experiments import sweep, terminal
+from experiments.ladders import chains, unfinished
 from experiments.plan.config import Catalogue, Request, read_request
+from experiments.plan.runs import make_plan
+from experiments.report.publishing import publish
+from experiments.run.supervise import grace
+from experiments.store.records import Store
+from experiments.tables import comparison
+from experiments.tables.runs import INSTANCE
+
+_MOST_LISTED = 200
 
 
-def _request(options: Namespace) -> Request:
-    return read_request(options.overrides, Catalogue(options.config_dir))
+def _request(options: Namespace, *more: str) -> Request:
+    return read_request([*more, *options.overrides], Catalogue(options.config_dir))
 
 
 def run_command(options: Namespace) -> int:
@@ -18,3 +30,77 @@ def run_command(options: Namespace) -> int:
         print(OmegaConf.to_yaml(request.resolved()), end="")
         return 0
     return sweep.run_sweep(request, options.arguments)
+
+
+def plan_command(options: Namespace) -> int:
+    request = _request(options)
+    runs = make_plan(request)
+    stored = sweep.reusable(request, Store(request.folder, terminal.warn), runs)
+    to_do = [run for chain in chains(runs) for run in unfinished(chain, stored)]
+    pending = {run.key for run in to_do}
+    rows = [
+        {key: getattr(run.cell, key) for key in (*INSTANCE, "c", "solver")}
+        | {"state": "stored" if run.key in stored else "to do" if run.key in pending else "skipped"}
+        for run in runs[:_MOST_LISTED]
+    ]
+    title = f"The first {_MOST_LISTED} runs" if len(runs) > _MOST_LISTED else None
+    terminal.show_table(pl.DataFrame(rows, infer_schema_length=None), title)
+    for reason in dict.fromkeys(run.skip for run in runs if run.skip):
+        terminal.say(f"skipped: {reason}")
+    terminal.say(sweep.overview(request.name, runs, stored, len(to_do)))
+    limits = [run.cell.time_limit for run in to_do]
+    if None in limits:
+        terminal.say("worst case: unbounded, since there is no time_limit")
+    else:
+        seconds = [limit + grace(limit) for limit in limits if limit]
+        jobs = request.config["jobs"]
+        worst = timedelta(seconds=round(max([sum(seconds) / jobs, *seconds])))
+        terminal.say(f"worst case, if every run reaches its limit: {worst} with jobs={jobs}")
+    return 0
+
+
+def list_command(options: Namespace) -> int:
+    catalogue = Catalogue(options.config_dir)
+    for group, usage in (("sweep", "+sweep="), ("solver", "solver="), ("data", "data=")):
+        found = sorted(catalogue.options(group).items())
+        table = pl.DataFrame({usage: [n for n, _ in found], "is": [_purpose(p) for _, p in found]})
+        terminal.show_table(table)
+    return 0
+
+
+def _purpose(path: Path) -> str:
+    """A YAML file's first comment."""
+    comments = (line[1:].strip() for line in path.read_text().splitlines() if line.startswith("#"))
+    return next((comment for comment in comments if not comment.startswith("@")), "")
+
+
+def report_command(options: Namespace) -> int:
+    words = options.overrides
+    is_folder = len(words) == 1 and ("=" not in words[0] or Path(words[0]).is_dir())
+    store = Store(Path(words[0]) if is_folder else _request(options).folder, terminal.warn)
+    return sweep.conclude(store, store.manifest(), options.figures)
+
+
+def compare_command(options: Namespace) -> int:
+    before, after = (comparison.read_runs(Path(path)) for path in (options.a, options.b))
+    shared, findings = comparison.compare(before, after, options.factor)
+    terminal.say(f"{shared} settings are in both")
+    for finding in findings:
+        terminal.show_table(finding.table, f"{finding.title}: {len(finding.table)}")
+    if shared and not findings:
+        terminal.say("no optimum changed, nothing is newly unsolved, and nothing slowed down")
+    return findings[0].status if findings else 0 if shared else comparison.NOTHING_SHARED
+
+
+def publish_command(options: Namespace) -> int:
+    for name in options.sweeps:
+        request = _request(options, f"+sweep={name}")
+        store = Store(request.folder, terminal.warn)
+        if options.stored:
+            status = sweep.conclude(store, store.manifest())
+        else:
+            status = sweep.run_sweep(request, ["run", f"+sweep={name}", *options.overrides])
+        if status != 0:
+            return status
+        terminal.say(f"published in {publish(request.folder)}")
+    return 0

@@ -1,11 +1,16 @@
 """Loading the matrix that a data node describes."""
 
 import hashlib
+import sys
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+import coclust
+from coclust.text import printable
 from experiments.targets import arguments_of, function_of
 
 
@@ -14,6 +19,17 @@ def load_matrix(data: dict[str, Any]) -> NDArray[Any]:
     if values.ndim != 2 or values.size == 0:
         raise ValueError(f"expected a matrix, got an array of shape {values.shape}")
     return values
+
+
+def from_file(path: str, sigma: int | None, discretize: str, **options: Any) -> coclust.Matrix:
+    matrix = coclust.read_matrix(path, **options)
+    _announce(f"{Path(path).name}: {matrix.reading}")
+    return matrix if sigma is None else coclust.datasets.discretize(matrix, sigma, discretize)
+
+
+@cache
+def _announce(message: str) -> None:
+    print(printable(message), file=sys.stderr)
 
 
 def digest(values: NDArray[Any]) -> str:

@@ -1,6 +1,6 @@
 """Giving up on an axis: once a solver gives out several times in a row, the rest is skipped."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from experiments.model import GAVE_OUT, SOLVED, UNPROVED, Outcome, Run
 
@@ -19,6 +19,16 @@ class Ladder:
             self._gave_out_in_a_row = 0
         elif outcome is not None and outcome.status in GAVE_OUT and outcome.detail != UNPROVED:
             self._gave_out_in_a_row += 1
+
+
+def unfinished(chain: list[Run], stored: Mapping[str, Outcome]) -> list[Run]:
+    """The runs of a chain that are still to do, unless the ladder gives up on the way."""
+    ladder, left = Ladder(), list[Run]()
+    for run in chain:
+        if run.key is not None and run.key not in stored and (left or not ladder.gave_up(run)):
+            left.append(run)
+        ladder.note(stored.get(run.key or ""))
+    return left
 
 
 def chains(runs: Iterable[Run]) -> list[list[Run]]:

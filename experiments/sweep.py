@@ -3,46 +3,52 @@
 from collections.abc import Mapping, Sequence
 
 from experiments import terminal
-from experiments.ladders import Ladder, chains
+from experiments.ladders import chains, unfinished
 from experiments.model import FAILED, Outcome, Run
 from experiments.plan.config import Request
 from experiments.plan.runs import make_plan
+from experiments.report.writing import write_report
+from experiments.run import slurm
 from experiments.run.local import run_locally
 from experiments.store.provenance import provenance
 from experiments.store.records import Manifest, Store
-from experiments.tables.outputs import write_outputs
+from experiments.tables.outputs import write_tables
 
 INTERRUPTED = 130
 
 
 def run_sweep(request: Request, arguments: Sequence[str]) -> int:
+    if request.config["launcher"]["name"] == "slurm":
+        slurm.check_launcher(request.config["launcher"])
     runs = make_plan(request)
     store = Store(request.folder, terminal.warn)
     with store.locked():
         stored = reusable(request, store, runs)
         manifest = Manifest(request.name, runs, provenance(request, arguments))
-        origin = store.save_manifest(manifest)
-        todo = missing(runs, stored)
-        count = sum(
-            run.key is not None and run.key not in stored for chain in todo for run in chain
-        )
-        kept = sum(run.key in stored for run in runs)
-        terminal.say(f"{request.name}: {len(runs)} runs planned, {kept} stored, {count} to do")
+        store.save_manifest(manifest)
         try:
-            if todo:
-                _launch(request, store, origin, todo, stored, count)
+            _launch(request, store, manifest, stored)
         except KeyboardInterrupt:
             terminal.warn("interrupted; finished runs are stored, and the same command resumes")
-            write_outputs(store, manifest)
+            write_tables(store, manifest)
             return INTERRUPTED
         return conclude(store, manifest)
 
 
-def conclude(store: Store, manifest: Manifest) -> int:
-    table = write_outputs(store, manifest)
-    terminal.summary(table)
-    terminal.say(f"results are in {store.folder}")
-    return int(table["status"].is_in(FAILED).any())
+def overview(name: str, runs: list[Run], stored: Mapping[str, Outcome], to_do: int) -> str:
+    kept = sum(run.key in stored for run in runs)
+    return f"{name}: {len(runs)} runs planned, {kept} stored, {to_do} to do"
+
+
+def conclude(store: Store, manifest: Manifest, figure_format: str = "svg") -> int:
+    """Write every output from the store, show the summary, and return the exit status."""
+    findings = write_tables(store, manifest)
+    write_report(store.folder, findings, figure_format)
+    terminal.summary(findings.runs)
+    for analysis in findings.analyses:
+        terminal.show_table(analysis.table, analysis.title)
+    terminal.say(f"results are in {store.folder}; open report.html")
+    return int(findings.runs["status"].is_in(FAILED).any())
 
 
 def reusable(request: Request, store: Store, runs: list[Run]) -> dict[str, Outcome]:
@@ -51,34 +57,23 @@ def reusable(request: Request, store: Store, runs: list[Run]) -> dict[str, Outco
     return {key: found for key, found in stored.items() if found.status not in ("error", "skipped")}
 
 
-def missing(runs: list[Run], stored: Mapping[str, Outcome]) -> list[list[Run]]:
-    """The chains that still have a run to do."""
-
-    def is_unfinished(chain: list[Run]) -> bool:
-        ladder = Ladder()
-        for run in chain:
-            if run.key is not None and run.key not in stored and not ladder.gave_up(run):
-                return True
-            ladder.note(stored.get(run.key or ""))
-        return False
-
-    return list(filter(is_unfinished, chains(runs)))
-
-
 def _launch(
-    request: Request,
-    store: Store,
-    origin: str,
-    todo: list[list[Run]],
-    stored: Mapping[str, Outcome],
-    count: int,
+    request: Request, store: Store, manifest: Manifest, stored: Mapping[str, Outcome]
 ) -> None:
+    to_do = [chain for chain in chains(manifest.runs) if unfinished(chain, stored)]
+    count = sum(len(unfinished(chain, stored)) for chain in to_do)
+    terminal.say(overview(manifest.name, manifest.runs, stored, count))
+    if not to_do:
+        return
     with terminal.progress(count) as advance:
+        if request.config["launcher"]["name"] == "slurm":
+            slurm.run_on_cluster(to_do, stored, store, manifest.provenance, request.config, advance)
+            return
+        origin = store.save_provenance(manifest.provenance)
 
         def finished(run: Run, outcome: Outcome | None) -> None:
             if outcome is not None:
-                outcome.provenance = origin
-                store.save(run, outcome)
+                store.save(run, outcome, origin)
             advance(run, outcome)
 
-        run_locally(todo, stored, request.config["jobs"], finished)
+        run_locally(to_do, stored, request.config["jobs"], finished)

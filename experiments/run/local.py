@@ -26,6 +26,9 @@ _ONE_THREAD = dict.fromkeys(
 )
 _SET_UP_SECONDS = 600  # for importing and warming up a solver
 
+Event = tuple[Run, Outcome | None] | BaseException | None
+"""From a worker's thread: a finished run, its own failure, or that it has no more to do."""
+
 
 def run_locally(
     chains: Iterable[list[Run]],
@@ -37,7 +40,7 @@ def run_locally(
     todo: queue.SimpleQueue[list[Run]] = queue.SimpleQueue()
     for chain in chains:
         todo.put(chain)
-    done: queue.SimpleQueue[tuple[Run, Outcome | None] | BaseException | None] = queue.SimpleQueue()
+    done: queue.SimpleQueue[Event] = queue.SimpleQueue()
     workers = [_Worker() for _ in range(min(jobs, todo.qsize()))]
 
     def work(worker: _Worker) -> None:
@@ -62,7 +65,7 @@ def run_locally(
         for thread in threads:
             thread.start()
         for _ in threads:
-            while (event := done.get()) is not None:
+            while (event := _next(done)) is not None:
                 if isinstance(event, BaseException):
                     raise event
                 finished(*event)
@@ -72,6 +75,13 @@ def run_locally(
         for thread in threads:
             if thread.is_alive():
                 thread.join(timeout=5)
+
+
+def _next(events: queue.SimpleQueue[Event]) -> Event:
+    """polars makes blocked calls restart after a signal, so an endless wait would miss Ctrl-C."""
+    while True:
+        with suppress(queue.Empty):
+            return events.get(timeout=0.1)
 
 
 class _Cancelled(Exception):

@@ -3,11 +3,13 @@
 import fcntl
 import hashlib
 import json
+import os
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from experiments.errors import UsageError
 from experiments.model import STATUSES, Cell, Outcome, Run
@@ -40,16 +42,23 @@ class Store:
         except OSError as error:
             raise cannot_write(self._root, error) from error
         with file:
-            try:
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
+            if not self._try_lock(file):
                 self._warn(f"another sweep is using {self.folder}; waiting for it to finish")
-                fcntl.flock(file, fcntl.LOCK_EX)
-            except OSError:
-                self._warn(f"{self.folder} cannot be locked; do not run two sweeps in it at once")
+                while not self._try_lock(file):
+                    time.sleep(0.2)
             yield
 
-    def save(self, run: Run, outcome: Outcome) -> None:
+    def _try_lock(self, file: IO[str]) -> bool:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            return False
+        except OSError:
+            self._warn(f"{self.folder} cannot be locked; do not run two sweeps in it at once")
+        return True
+
+    def save(self, run: Run, outcome: Outcome, provenance: str | None) -> None:
+        outcome.provenance = provenance
         outcome.detail = outcome.detail and without_paths(outcome.detail)
         self._write(self._path(run), {"cell": vars(run.cell), "outcome": vars(outcome)})
 
@@ -76,10 +85,19 @@ class Store:
         found = {run.key: self.load(run) for run in runs if run.key is not None}
         return {key: outcome for key, outcome in found.items() if outcome is not None}
 
-    def save_manifest(self, manifest: Manifest) -> str:
-        """Returns the name under which records refer to this provenance."""
-        name = hashlib.sha256(json.dumps(manifest.provenance).encode()).hexdigest()[:12]
-        self._write(self._root / "provenance" / f"{name}.json", manifest.provenance)
+    def versions(self) -> dict[str, int]:
+        """For each stored key, a number that changes when its record is written again."""
+        with suppress(FileNotFoundError), os.scandir(self._root / "runs") as entries:
+            return {entry.name.removesuffix(".json"): entry.inode() for entry in entries}
+        return {}
+
+    def save_provenance(self, provenance: dict[str, Any]) -> str:
+        """Returns the name by which records refer to it."""
+        name = hashlib.sha256(json.dumps(provenance).encode()).hexdigest()[:12]
+        self._write(self._root / "provenance" / f"{name}.json", provenance)
+        return name
+
+    def save_manifest(self, manifest: Manifest) -> None:
         runs = [
             {"cell": vars(run.cell)}
             | {key: getattr(run, key) for key in ("key", "ladder", "patience")}
@@ -88,7 +106,6 @@ class Store:
         ]
         content = {"name": manifest.name, "provenance": manifest.provenance, "runs": runs}
         self._write(self._root / "plan.json", content)
-        return name
 
     def manifest(self) -> Manifest:
         path = self._root / "plan.json"

@@ -2,29 +2,46 @@
 
 import io
 import json
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
 from coclust.text import for_spreadsheet
+from experiments.analyses import Analysis, analyse
 from experiments.store.files import write_atomically
 from experiments.store.records import Manifest, Store
 from experiments.tables import derived
 from experiments.tables.runs import runs_table
 
 
-def write_outputs(store: Store, manifest: Manifest) -> pl.DataFrame:
-    """Rebuild the files from the store, and return the table of runs."""
+@dataclass(frozen=True)
+class Findings:
+    """All that a report is made from."""
+
+    name: str
+    runs: pl.DataFrame
+    analyses: list[Analysis]
+    provenance: dict[str, Any]
+    """Of each invocation that contributed runs."""
+
+
+def write_tables(store: Store, manifest: Manifest) -> Findings:
+    """Rebuild the tables from the store."""
     runs = runs_table(manifest.runs, store.outcomes(manifest.runs))
     parquet = io.BytesIO()
     runs.write_parquet(parquet)
     write_atomically(store.folder / "runs.parquet", parquet.getvalue())
     write_csv(store.folder / "timing.csv", derived.timing(runs))
     write_csv(store.folder / "optimal_cost.csv", derived.optimal_cost(runs))
+    analyses = analyse(runs, (manifest.provenance["config"].get("sweep") or {}).get("analyses", {}))
+    for analysis in analyses:
+        write_csv(store.folder / f"{analysis.name}.csv", analysis.table)
     of_runs = store.provenance(runs["provenance"].drop_nulls().unique())
     provenance = manifest.provenance | {"runs": of_runs}
     write_atomically(store.folder / "provenance.json", json.dumps(provenance, indent=1) + "\n")
-    return runs
+    return Findings(manifest.name, runs, analyses, of_runs)
 
 
 def write_csv(path: Path, table: pl.DataFrame) -> None:
@@ -34,5 +51,5 @@ def write_csv(path: Path, table: pl.DataFrame) -> None:
             {text: for_spreadsheet(text) for text in table[name].drop_nulls().unique()}
         )
         for name in texts
-    ).with_columns(pl.col("^.*_seconds$").round_sig_figs(4))
+    ).with_columns(pl.col("^.*seconds$").round_sig_figs(4))
     write_atomically(path, safe.write_csv())

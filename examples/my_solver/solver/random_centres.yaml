@@ -1,0 +1,3 @@
+# Random centres, best of several tries.
+_target_: random_centres.solve
+tries: 50

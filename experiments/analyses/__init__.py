@@ -1,0 +1,40 @@
+"""Tables that a sweep asks for under `analyses`, computed from its runs."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import polars as pl
+
+from experiments.analyses import claims, growth, peers, tightness
+
+
+@dataclass(frozen=True)
+class Analysis:
+    name: str
+    title: str
+    table: pl.DataFrame
+
+
+_Compute = Callable[..., pl.DataFrame]
+ANALYSES: dict[str, dict[str, tuple[str, _Compute]]] = {
+    "speedups": {
+        "speedups": ("Speed-ups, on the instances that both prove", peers.speedups),
+        "quality": ("Cost reached, over the best cost of any solver", peers.quality),
+    },
+    "growth": {"growth": ("Exponent of time in the number of cells", growth.exponents)},
+    "claims": {
+        "claims": ("The paper's claims", claims.table),
+        "tightness": ("The one-sided bounds and the optimum", tightness.table),
+    },
+}
+
+
+def analyse(runs: pl.DataFrame, wanted: Mapping[str, Any]) -> list[Analysis]:
+    """Each table that is asked for and, given the runs that there are, not empty."""
+    found = [
+        Analysis(name, title, compute(runs, settings or {}))
+        for key, settings in wanted.items()
+        for name, (title, compute) in ANALYSES[key].items()
+    ]
+    return [analysis for analysis in found if len(analysis.table)]

@@ -1,0 +1,94 @@
+"""report.html: one file that needs no network."""
+
+import base64
+import json
+from html import escape
+from importlib.resources import files
+from string import Template
+
+import polars as pl
+
+from experiments.model import FAILED
+from experiments.report.figures import Drawn
+from experiments.report.typeset import as_html
+from experiments.tables import derived
+from experiments.tables.outputs import Findings
+
+_RUN_COLUMNS = (
+    *("dataset", "m", "n", "sigma", "k", "l", "c", "seed", "solver", "status", "cost"),
+    *("lower_bound", "seconds", "peak_mib", "sat_calls", "certificate", "detail"),
+)
+_MOST_FAILURES = 50
+
+
+def render(findings: Findings, figures: list[Drawn]) -> str:
+    runs = findings.runs
+    note = "<p>PAR-2 is the mean time, with an unsolved run counted as twice the limit.</p>"
+    sections = [("Solved", as_html(derived.by_solver(runs)) + note)]
+    sections += [(analysis.title, as_html(analysis.table)) for analysis in findings.analyses]
+    for figure in figures:
+        source = f"data:image/svg+xml;base64,{base64.b64encode(figure.files['svg']).decode()}"
+        image = f'<img alt="{escape(figure.title)}" src="{source}">'
+        sections.append((figure.title, f"<p>{escape(figure.caption)}</p>{image}"))
+    sections += _trouble(runs)
+    shown = runs.select(name for name in _RUN_COLUMNS if name in runs and runs[name].count())
+    shown = shown.with_columns(
+        pl.col("^seconds$").round_sig_figs(3), pl.col("^detail$").str.extract("(.*)\\s*$")
+    )
+    data = json.dumps({"columns": shown.columns, "rows": shown.rows()}, separators=(",", ":"))
+    return Template(files(__package__).joinpath("page.html").read_text("utf-8")).substitute(
+        name=escape(findings.name),
+        finding="".join(f"<li>{escape(line)}</li>" for line in headline(runs)),
+        sections="\n".join(f"<h2>{escape(title)}</h2>\n{body}" for title, body in sections),
+        runs=data.replace("<", "\\u003c"),
+        provenance="".join(map(_provenance, findings.provenance.values())),
+    )
+
+
+def headline(runs: pl.DataFrame) -> list[str]:
+    """The finding: who solved how many, and how much faster the best one was."""
+    tried = runs.filter(derived.attempted)
+    ranked = derived.ranked_solvers(tried)
+    if not ranked:
+        return ["No run was attempted."]
+    counts = [(solver, tried.filter(solver=solver)) for solver in ranked]
+    lines = [
+        "; ".join(
+            f"{s} solved {len(own.filter(derived.solved))} of {len(own)}" for s, own in counts
+        )
+        + "."
+    ]
+    for other in ranked[1:5]:
+        pair = derived.side_by_side(tried, ranked[0], other).drop_nulls(["first", "second"])
+        if len(pair):
+            ratio = pair.select((pl.col("second") / pl.col("first")).log().mean().exp()).item()
+            faster, slower = (ranked[0], other) if ratio >= 1 else (other, ranked[0])
+            lines.append(
+                f"{faster} was {max(ratio, 1 / ratio):.1f} times as fast as {slower} "
+                f"(geometric mean over the {len(pair)} instances that both solved)."
+            )
+    wrong, errors = (len(runs.filter(status=status)) for status in ("wrong", "error"))
+    lines.append(
+        f"{wrong} wrong and {errors} failed runs."
+        if wrong + errors
+        else "No run was wrong or failed."
+    )
+    return lines
+
+
+def _trouble(runs: pl.DataFrame) -> list[tuple[str, str]]:
+    failed = runs.filter(pl.col("status").is_in(FAILED)).head(_MOST_FAILURES)
+    failures = "".join(
+        f"<details><summary>{escape(row['status'])}: {escape(derived.run_name(row))}</summary>"
+        f"<pre>{escape(row['detail'] or '')}</pre></details>"
+        for row in failed.iter_rows(named=True)
+    )
+    skipped = derived.skipped(runs)
+    sections = [("Failures", failures), ("Skipped", as_html(skipped) if len(skipped) else "")]
+    return [(title, body) for title, body in sections if body]
+
+
+def _provenance(origin: dict[str, object]) -> str:
+    summary = f"{origin['started']} on {origin['cpu']}, jobs={origin['jobs']}: {origin['command']}"
+    whole = json.dumps(origin, indent=1, ensure_ascii=False)
+    return f"<details><summary>{escape(summary)}</summary><pre>{escape(whole)}</pre></details>"

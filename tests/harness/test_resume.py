@@ -1,0 +1,176 @@
+import getpass
+import json
+import resource
+import shutil
+import socket
+from pathlib import Path
+
+import polars as pl
+
+from experiments.store.privacy import impersonal
+from tests.harness.test_faults import eventually
+
+COUNTING = """
+import pathlib, time
+from helper import PAUSE
+
+def counting(matrix, k, l, seed):
+    with open("calls", "a") as file:
+        print(seed, file=file)
+    time.sleep(PAUSE)
+    if pathlib.Path("fail").exists():
+        raise OSError(f"cannot reach {pathlib.Path('fail').resolve()}")
+    m, n = matrix.shape
+    return {"row_labels": [0] * m, "column_labels": [0] * n, "status": "optimal"}
+"""
+
+
+def counting(harness, pause=0):
+    harness.add_solvers(COUNTING, "counting")
+    harness.write("mine/helper.py", f"PAUSE = {pause}")
+    return "run", "--config-dir=mine", "solver=counting", "k=1", "l=1"
+
+
+def calls(harness):
+    """The seeds that ran since the last look."""
+    path = harness.folder / "calls"
+    seeds = sorted(map(int, path.read_text().split())) if path.exists() else []
+    path.unlink(missing_ok=True)
+    return seeds
+
+
+def records(harness):
+    return sorted(harness.folder.glob("results/adhoc/store/runs/*.json"))
+
+
+def test_only_what_changed_is_run_again(harness):
+    run = counting(harness)
+    for arguments, expected in (
+        (["seed=0,1"], [0, 1]),
+        (["seed=2,1,0", "jobs=2"], [2]),
+        (["seed=0", "repetitions=3"], [0, 0]),
+        (["seed=0", "time_limit=61"], [0]),
+        (["seed=0,1", "force=true"], [0, 1]),
+    ):
+        harness(*run, *arguments)
+        assert calls(harness) == expected
+    harness.write("mine/helper.py", "PAUSE = 0.001")
+    assert "1 runs planned, 0 stored" in harness("plan", *run[1:])
+
+
+def test_a_data_file_counts_by_its_contents(harness):
+    run = (*counting(harness), "data=file")
+    for name, text, expected in (
+        ("a", "1,5\n4,2", [0]),
+        ("b", "1 5\n4 2", []),
+        ("a", "1,5\n4,3", [0]),
+    ):
+        harness.write(f"{name} ä.csv", text)
+        assert "2 rows × 2 columns" in harness(*run, f"data.path={name} ä.csv")
+        assert calls(harness) == expected
+        assert harness.runs()["dataset"].to_list() == [f"{name} ä.csv"]
+
+
+def test_errors_are_retried_and_nothing_personal_is_written(harness):
+    run = (
+        *counting(harness),
+        f"results_dir={harness.folder / 'results'}",
+        "-cd",
+        harness.folder / "mine",
+    )
+    harness.write("fail", "")
+    harness(*run, status=1)
+    for path in (harness.folder / "results").rglob("*.*"):
+        text = str(pl.read_parquet(path).rows()) if path.suffix == ".parquet" else path.read_text()
+        for personal in (
+            str(harness.folder),
+            str(Path(__file__).parents[2]),
+            socket.getfqdn() + "/",
+        ):
+            assert personal not in text
+        assert f"pytest-of-{getpass.getuser()}" not in text
+    (harness.folder / "fail").unlink()
+    harness(*run)
+    assert calls(harness) == [0, 0]
+    provenance = json.loads((harness.folder / "results/adhoc/provenance.json").read_text())
+    assert provenance["command"].startswith("python -m experiments run")
+    assert provenance["config"]["solver"]["name"] == "counting"
+    assert {"git", "cpu", "jobs", "packages"} <= set(
+        provenance["runs"][harness.runs()["provenance"][0]]
+    )
+
+
+def test_paths_are_cut_to_their_last_part():
+    given = [
+        "data.path=/home/ann lee/my data/x.csv",
+        "a=/home/ann/x,/home/ann/y",
+        "https://a.b/c/d",
+        "1/2",
+    ]
+    assert impersonal(given) == ["data.path=…/x.csv", "a=…/x,…/y", "https://a.b/c/d", "1/2"]
+
+
+def test_after_kill_9_the_same_command_does_only_what_is_missing(harness):
+    run = *counting(harness, pause=0.1), "seed=range(20)"
+    with harness.start(*run) as parent:
+        assert eventually(lambda: len(records(harness)) >= 3)
+        parent.kill()
+    stored = {json.loads(path.read_text())["cell"]["seed"] for path in records(harness)}
+    assert eventually(lambda: not calls(harness))
+    harness(*run)
+    assert set(calls(harness)) == set(range(20)) - stored != set()
+    assert set(harness.runs()["status"]) == {"optimal"}
+
+
+def test_two_sweeps_in_one_folder_take_turns(harness):
+    run = *counting(harness, pause=0.5), "seed=range(6)"
+    with harness.start(*run) as first:
+        assert eventually(lambda: records(harness))
+        assert "another sweep is using" in harness(*run)
+        assert first.wait(60) == 0
+    assert calls(harness) == list(range(6))
+
+
+def test_a_truncated_record_is_rerun_and_a_full_disk_loses_nothing(harness):
+    run = *counting(harness), "seed=range(3)"
+    harness(*run)
+    calls(harness)
+    records(harness)[0].write_text(records(harness)[0].read_text()[:50])
+    assert "is damaged" in harness(*run)
+    assert len(calls(harness)) == 1
+    before = [path.read_bytes() for path in records(harness)]
+
+    def no_room():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (300, 300))
+
+    assert "Nothing stored so far is lost" in harness(
+        *run, "force=true", status=2, preexec_fn=no_room
+    )
+    assert [path.read_bytes() for path in records(harness)] == before
+    assert not list(harness.folder.rglob("*.partial"))
+
+
+def test_the_sample_store_of_format_1_opens_whole(harness):
+    folder = shutil.copytree(Path(__file__).parent / "samples" / "format_1", harness.folder / "old")
+    harness("report", folder)
+    runs = pl.read_parquet(folder / "runs.parquet")
+    expected = pl.read_csv(folder / "expected.csv", schema_overrides=runs.schema)
+    assert runs.select(expected.columns).rows() == expected.rows()
+    assert {"optimal", "yes", "no", "timeout", "skipped"} == set(runs["status"])
+
+    record = next(folder.glob("store/runs/*.json"))
+    record.write_text(record.read_text().replace('"format":1', '"format":99'))
+    assert "has format 99" in harness("report", folder, status=2)
+    assert record.exists()
+
+
+def test_a_ladder_gives_up_after_repeated_timeouts_and_stays_so(harness):
+    harness.add_solvers("import time\ndef slow(matrix, k, l): time.sleep(100)", "slow")
+    harness.write(
+        "mine/sweep/up.yaml", "axes: {solver: slow, k: [2, 3, 4, 5], climb: k, time_limit: 0.05}"
+    )
+    harness("run", "-cd", "mine", "+sweep=up")
+    runs = harness.runs("up")
+    assert runs["status"].to_list() == ["timeout", "timeout", "skipped", "skipped"]
+    assert "repeated timeouts" in runs["detail"][3]
+    assert "2 stored, 0 to do" in harness("plan", "-cd", "mine", "+sweep=up")
