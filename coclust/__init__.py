@@ -4,9 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from coclust import datasets, reductions
+from coclust.certificate.document import Certificate
+from coclust.certificate.prover import certify
+from coclust.certificate.verifier import verify
 from coclust.complexity_table import ComplexityCase, complexity
 from coclust.cost_frontier import Frontier, frontier
-from coclust.errors import DataUnavailable, NotApplicable, TooLarge
+from coclust.errors import DataUnavailable, InvalidCertificate, NotApplicable, TooLarge
 from coclust.io.reader import read_matrix
 from coclust.matrix import Matrix
 from coclust.methods import METHODS, warm_up
@@ -23,10 +26,12 @@ if TYPE_CHECKING:
 __all__ = [
     "ENGINES",
     "METHODS",
+    "Certificate",
     "ComplexityCase",
     "DataUnavailable",
     "Decision",
     "Frontier",
+    "InvalidCertificate",
     "Matrix",
     "MaxNormCoclustering",
     "NotApplicable",
@@ -35,6 +40,7 @@ __all__ = [
     "Status",
     "TooLarge",
     "Verdict",
+    "certify",
     "complexity",
     "cost",
     "datasets",
@@ -45,6 +51,7 @@ __all__ = [
     "reductions",
     "rescale",
     "solve",
+    "verify",
     "warm_up",
 ]
 

@@ -8,7 +8,6 @@ from typing import Any
 
 from coclust.problem import Problem
 from coclust.result import Result
-from coclust.sat.engine import DEFAULT_ENGINE
 from coclust.search import Search
 from coclust.solving import make_effort, result_of, run_search
 
@@ -57,7 +56,7 @@ def frontier(
     searches: dict[Pair, tuple[Search, str]] = {}
     # The largest pair goes first: its bound holds for all, and often shows a plateau.
     for pair in (pairs[-1], *pairs[:-1]):
-        effort = make_effort(time_limit, seed, DEFAULT_ENGINE, None, workers, ())
+        effort = make_effort(time_limit, seed, workers=workers)
         search = Search(replace(problem, k=pair[0], l=pair[1]), effort)
         _borrow(search, pair, searches)
         result = run_search(search, "auto", None)

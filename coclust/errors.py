@@ -11,3 +11,7 @@ class TooLarge(MemoryError):
 
 class DataUnavailable(OSError):
     """A real data set is not on this machine and cannot be downloaded."""
+
+
+class InvalidCertificate(ValueError):
+    """The certificate does not prove what it says about this matrix."""

@@ -55,6 +55,9 @@ class Result:
     lower_bound: float
     status: Status
     method: str
+    k: int
+    l: int
+    consecutive: bool = False
     stats: Stats = field(default_factory=Stats, repr=False)
 
     def __post_init__(self) -> None:
@@ -75,6 +78,9 @@ class Decision:
     cost: float | None
     lower_bound: float
     method: str
+    k: int
+    l: int
+    consecutive: bool = False
     stats: Stats = field(default_factory=Stats, repr=False)
 
     def __post_init__(self) -> None:

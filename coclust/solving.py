@@ -101,7 +101,7 @@ def decide(
     problem = Problem.of(matrix, k, l, consecutive)
     search = Search(problem, effort, problem.limit(c))
     best = run_search(search, method, callback)
-    facts = best.lower_bound, best.method, best.stats
+    facts = best.lower_bound, best.method, best.k, best.l, best.consecutive, best.stats
     if search.upper <= search.goal:
         return Decision(Verdict.YES, c, best.row_labels, best.column_labels, best.cost, *facts)
     verdict = Verdict.NO if search.lower > search.goal else Verdict.UNKNOWN
@@ -110,11 +110,11 @@ def decide(
 
 def make_effort(
     time_limit: Any,
-    seed: Any,
-    engine: str,
-    memory_limit: Any,
-    workers: Any,
-    without: Collection[str],
+    seed: Any = 0,
+    engine: str = DEFAULT_ENGINE,
+    memory_limit: Any = None,
+    workers: Any = 1,
+    without: Collection[str] = (),
 ) -> Effort:
     for name, limit in (("time_limit", time_limit), ("memory_limit", memory_limit)):
         if limit is not None and not (isinstance(limit, numbers.Real) and float(limit) >= 0):
@@ -151,5 +151,8 @@ def result_of(search: Search, method: str) -> Result:
         lower_bound=to_user(search.lower),
         status=Status.OPTIMAL if search.lower == search.upper else Status.FEASIBLE,
         method=method,
+        k=search.problem.k,
+        l=search.problem.l,
+        consecutive=bool(search.problem.consecutive),
         stats=replace(search.effort.stats),
     )

@@ -20,5 +20,6 @@ memory_limit: 4096 # MiB per run, on top of the loaded interpreter and matrix
 repetitions: 1
 jobs: 1 # runs at a time
 results_dir: results
+certify: false # certify and verify every proved run, outside its timing
 force: false # rerun what is stored
 max_runs: 100000 # a larger plan is refused

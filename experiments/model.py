@@ -50,6 +50,7 @@ class Run:
     """Runs with the same number climb an axis in the order of the plan."""
     patience: int = 0
     """After this many runs in a row give out, the rest of the ladder is skipped."""
+    certify: bool = False
 
 
 @dataclass
@@ -72,6 +73,8 @@ class Outcome:
     conflicts: int | None = None
     cells: int | None = None
     dead_ends: int | None = None
+    certificate: str | None = None
+    certificate_seconds: float | None = None
     provenance: str | None = None
     row_labels: list[int] | None = None
     column_labels: list[int] | None = None

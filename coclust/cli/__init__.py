@@ -8,7 +8,7 @@ from coclust.cli import commands
 from coclust.cli.arguments import parser
 from coclust.text import printable
 
-_MISTAKE = 2
+_MISTAKE, _CLOSED_PIPE = 2, 141
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -27,7 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return commands.INTERRUPTED
     except BrokenPipeError:  # as after `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+        return _CLOSED_PIPE
     except OSError as error:
         cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
     except (ValueError, MemoryError, ImportError) as error:

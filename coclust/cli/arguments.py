@@ -34,6 +34,17 @@ def parser() -> argparse.ArgumentParser:
     _add_search(solve, "stop after S seconds with the best answer so far")
     solve.add_argument("--output", "-o", metavar="OUT", help="write the labels as CSV")
 
+    solve.add_argument("--certificate", metavar="OUT", help="write a proof that anyone can check")
+    solve.add_argument("--explain", action="store_true", help="show why the cost cannot be lower")
+
+    verify = add("verify", "check a certificate; the exit status is 0 only if it holds")
+    verify.add_argument("claim", metavar="CERTIFICATE")
+    verify.add_argument("--explain", action="store_true", help="show the witness")
+    verify.add_argument(
+        "--cnf", metavar="OUT", help="write the witness's formula, for other checkers"
+    )
+    verify.add_argument("--proof", metavar="OUT", help="write its DRAT proof")
+
     frontier = add("frontier", "show the optimal cost over a grid of k and l")
     for flag, side in (("-k", "row"), ("-l", "column")):
         frontier.add_argument(

@@ -4,11 +4,17 @@ import json
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
+from fractions import Fraction
 from typing import Any
 
 from coclust import cost_frontier, solving
+from coclust.certificate import verifier
+from coclust.certificate.document import Certificate
+from coclust.certificate.prover import certify
 from coclust.cli import display, files
+from coclust.cli.explanation import explanation_lines, witness_cells
 from coclust.clusters import names, number
+from coclust.errors import InvalidCertificate
 from coclust.matrix import Matrix
 from coclust.problem import Problem
 from coclust.result import Decision, Result, Verdict
@@ -26,13 +32,58 @@ def solve(options: Namespace) -> int:
     if options.json:
         print(json.dumps(_as_json(matrix, answer)))
     try:  # files first, so that a closed pipe loses none; the answer even if one fails
-        if answer.row_labels is not None:
-            _write_files(matrix, answer, options)
-        elif options.output or options.plot:
-            print("coclust: there are no labels, so none are written or drawn", file=sys.stderr)
+        _write_labels_and_plot(matrix, answer, options)
     finally:
         _say(options, display.answer_lines(matrix, answer))
+    if (options.certificate or options.explain) and not interrupted:
+        _certify(matrix, answer, options)
+    elif options.certificate:
+        print("coclust: no certificate is written after an interruption", file=sys.stderr)
     return INTERRUPTED if interrupted else 0
+
+
+def _certify(matrix: Matrix, answer: Result | Decision, options: Namespace) -> None:
+    sys.stdout.flush()
+    with display.live() as show:
+        show("finding a witness for the lower bound")
+        certificate = certify(matrix, answer)
+    if options.certificate:
+        with files.replacing(options.certificate) as path:
+            certificate.save(path)
+    if options.explain:
+        if options.plot and answer.row_labels is not None:
+            from coclust import plot
+
+            files.write_plot(
+                options.plot, plot.heatmap(matrix, answer, marked=witness_cells(certificate))
+            )
+        print(
+            *explanation_lines(matrix, certificate),
+            sep="\n",
+            file=sys.stderr if options.json else sys.stdout,
+        )
+
+
+def verify(options: Namespace) -> int:
+    matrix = files.load(options)
+    _say_how_read(options, matrix)
+    try:
+        certificate = Certificate.load(options.claim)
+        if (
+            options.cnf or options.proof
+        ):  # first, since another checker is of use where ours is slow
+            texts = verifier.formula_and_proof(matrix, certificate)
+            for target, text in zip((options.cnf, options.proof), texts, strict=True):
+                if target:
+                    with files.replacing(target) as path:
+                        path.write_text(text)
+        print(f"Verified: {verifier.verify(matrix, certificate)}")
+    except InvalidCertificate as error:
+        print(f"coclust: not verified: {printable(str(error))}", file=sys.stderr)
+        return 1
+    if options.explain and Fraction(certificate.content["lower_bound"]) > 0:  # else it is unchecked
+        _say(options, explanation_lines(matrix, certificate))
+    return 0
 
 
 def _search(matrix: Matrix, options: Namespace) -> tuple[Result | Decision, bool]:
@@ -57,10 +108,16 @@ def _search(matrix: Matrix, options: Namespace) -> tuple[Result | Decision, bool
         best = best or solving.solve(*instance, "lazy", options.consecutive, time_limit=0)
         if c is None:
             return best, True
-        return Decision(Verdict.UNKNOWN, c, None, None, None, best.lower_bound, best.method), True
+        return Decision(
+            Verdict.UNKNOWN, c, None, None, None, best.lower_bound, best.method, best.k, best.l
+        ), True
 
 
-def _write_files(matrix: Matrix, answer: Result | Decision, options: Namespace) -> None:
+def _write_labels_and_plot(matrix: Matrix, answer: Result | Decision, options: Namespace) -> None:
+    if answer.row_labels is None:
+        if options.output or options.plot:
+            print("coclust: there are no labels, so none are written or drawn", file=sys.stderr)
+        return
     if options.output:
         files.write_csv(options.output, _label_rows(matrix, answer))
     if options.plot:

@@ -26,7 +26,7 @@ _READER_FLAGS = (
     "missing",
     "keep_totals",
 )
-_OUTPUT_FLAGS = ("output", "plot")
+_OUTPUT_FLAGS = ("output", "plot", "certificate", "cnf", "proof")
 
 
 def load(options: Namespace) -> Matrix:
@@ -45,7 +45,7 @@ def load(options: Namespace) -> Matrix:
 
 def _check_outputs(options: Namespace) -> None:
     """Before solving, so that a long run is not lost to a mistyped path."""
-    taken = [Path(options.file).resolve()]
+    taken = [Path(getattr(options, name, options.file)).resolve() for name in ("file", "claim")]
     for flag in _OUTPUT_FLAGS:
         if (given := getattr(options, flag, None)) is None:
             continue

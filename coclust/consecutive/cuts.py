@@ -26,7 +26,7 @@ _HALVINGS = 12
 
 
 def run(search: Search) -> None:
-    problem, method = search.problem, _LazyCuts(search)
+    problem, method = search.problem, LazyCuts(search)
     with search.effort.phase("bounds"):
         even = [np.arange(p.m) * p.k // p.m for p in (problem, problem.T)]
         search.offer(*even)
@@ -61,10 +61,10 @@ def _polish(search: Search) -> None:
                 search.offer(*((fixed, best) if flipped else (best, fixed)))
 
 
-class _LazyCuts:
+class LazyCuts:
     def __init__(self, search: Search) -> None:
         self._problem, self._effort = search.problem, search.effort
-        self._ranges: dict[Rectangle, Value] = {}  # kept from one c to the next
+        self.ranges: dict[Rectangle, Value] = {}  # kept from one c to the next
 
     def solution_within(self, c: Value) -> Solution | None:
         problem, effort = self._problem, self._effort
@@ -72,7 +72,7 @@ class _LazyCuts:
             with effort.phase("encoding"):
                 across = _at_most(formula, problem.m - 1, problem.k - 1)
                 down = _at_most(formula, problem.n - 1, problem.l - 1)
-            new = [rectangle for rectangle, width in self._ranges.items() if width > c]
+            new = [rectangle for rectangle, width in self.ranges.items() if width > c]
             while True:
                 with effort.phase("encoding"):
                     for top, bottom, left, right in new:
@@ -103,7 +103,7 @@ class _LazyCuts:
                 pending += halves
                 if not halves:
                     rectangle = self._shrunk(rectangle, c)
-                    self._ranges[rectangle], wanted = self._range(rectangle), wanted - 1
+                    self.ranges[rectangle], wanted = self._range(rectangle), wanted - 1
                     yield rectangle
 
     def _range(self, rectangle: Rectangle) -> Value:

@@ -1,12 +1,15 @@
 """SAT engines behind one interface. No other module imports one."""
 
+import math
 import multiprocessing
 import signal
+import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from importlib.util import find_spec
+from itertools import takewhile
 from multiprocessing.connection import Connection
 from typing import Any, Protocol
 
@@ -36,10 +39,10 @@ class Engine(Protocol):
 class _Incremental:
     """Any python-sat solver that has assumptions and conflict budgets."""
 
-    def __init__(self, name: str, effort: Effort) -> None:
+    def __init__(self, name: str, effort: Effort, **options: bool) -> None:
         from pysat.solvers import Solver
 
-        self._owner = Solver(name=name)  # deletes the solver when it goes
+        self._owner = Solver(name=name, **options)  # deletes the solver when it goes
         self._solver = self._owner.solver
         # On the main thread python-sat jumps out of the solver on Ctrl-C, and leaves SIGINT dead.
         self._off_main_thread = ThreadPoolExecutor(1)
@@ -67,10 +70,10 @@ class _Incremental:
 class _Cadical195(_Incremental):
     """The default engine, called without python-sat's wrappers, which cost more than the calls."""
 
-    def __init__(self, name: str, effort: Effort) -> None:
+    def __init__(self, name: str, effort: Effort, with_proof: bool = False) -> None:
         import pysolvers
 
-        super().__init__(name, effort)
+        super().__init__(name, effort, with_proof=with_proof)
         self._add = partial(pysolvers.cadical195_add_cl, self._solver.cadical)
         self._solve = partial(pysolvers.cadical195_solve_lim, self._solver.cadical)
 
@@ -82,6 +85,35 @@ class _Cadical195(_Incremental):
         code = self._solve(assumptions, 0)  # 0: leave SIGINT to Python
         self._solver.status = None if code == 0 else bool(code > 0)
         return None if code == 0 else bool(code > 0)
+
+
+class Refuter:
+    """CaDiCaL on a fixed formula, for which assumptions a refutation needs, and for its proof."""
+
+    def __init__(
+        self, clauses: Iterable[list[int]], effort: Effort, with_proof: bool = False
+    ) -> None:
+        self._engine, self._effort = _Cadical195(DEFAULT_ENGINE, effort, with_proof), effort
+        self._solver = self._engine._solver
+        for clause in clauses:
+            self._solver.add_clause(clause)
+
+    def core(self, assumptions: list[int], deadline: float = math.inf) -> list[int] | None:
+        """None if the formula is satisfiable, or if the deadline comes first."""
+        while (
+            answer := self._engine.solve(assumptions, 2000)
+        ) is None and time.monotonic() < deadline:
+            self._effort.check_time()
+        self._solver.prev_assumps = assumptions
+        return (self._solver.get_core() or []) if answer is False else None
+
+    def proof(self) -> str:
+        """In the DRAT format, up to the empty clause."""
+        steps = takewhile(lambda step: step.strip() != "0", self._solver.get_proof())
+        return "".join(f"{step}\n" for step in (*steps, "0"))
+
+    def close(self) -> None:
+        self._engine.close()
 
 
 class _OneShot:

@@ -194,7 +194,7 @@ def _check_settings(config: dict[str, Any]) -> None:
     for key in ("repetitions", "jobs", "max_runs"):
         if type(config[key]) is not int or config[key] < 1:
             raise UsageError(f"{key} must be an integer that is at least 1, got {config[key]!r}")
-    for key in ("force",):
+    for key in ("certify", "force"):
         if not isinstance(config[key], bool):
             raise UsageError(f"{key} must be true or false, got {config[key]!r}")
     if not isinstance(config["results_dir"], str):

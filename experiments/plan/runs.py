@@ -40,6 +40,7 @@ def make_plan(request: Request) -> list[Run]:
     facts: dict[str, _Facts] = {}
     ladders: dict[tuple[str, int], int] = {}
     patience = (request.config.get("sweep") or {}).get("give_up_after", 2)
+    certify = request.config["certify"]
     runs: dict[str, Run] = {}
     for repetition in range(request.config["repetitions"]):
         for point, dataset, solver in zip(found, datasets, solvers, strict=True):
@@ -52,11 +53,13 @@ def make_plan(request: Request) -> list[Run]:
             if identity in runs:
                 continue
             skip = facts[source].unavailable or _impossible(cell)
-            key = None if skip else _key(cell, point.values["solver"])
+            key = None if skip else _key(cell, point.values["solver"], certify)
             ladder = None
             if point.ladder is not None:
                 ladder = ladders.setdefault((point.ladder, repetition), len(ladders))
-            runs[identity] = Run(cell, data, point.values["solver"], key, skip, ladder, patience)
+            runs[identity] = Run(
+                cell, data, point.values["solver"], key, skip, ladder, patience, certify
+            )
     return list(runs.values())
 
 
@@ -135,8 +138,8 @@ def _parameters(cell: Cell) -> list[Any]:
     return [int(v) if isinstance(v, float) and v.is_integer() else v for v in values]
 
 
-def _key(cell: Cell, solver: dict[str, Any]) -> str:
-    code = solver["_target_"], arguments_of(solver), _code_of(solver)
+def _key(cell: Cell, solver: dict[str, Any], certify: bool) -> str:
+    code = solver["_target_"], arguments_of(solver), _code_of(solver), *["certified"] * certify
     return hashlib.sha256(_canonical([cell.matrix, _parameters(cell), code]).encode()).hexdigest()[
         :32
     ]

@@ -17,6 +17,7 @@ from experiments.model import Run
 from experiments.targets import arguments_of, function_of
 
 HEADER_BYTES = 8
+_OFFERED = ("c", "consecutive", "seed", "time_limit", "memory_limit")
 _CLAIMS = ("row_labels", "column_labels", "cost", "lower_bound", "status", "method", "stats")
 
 
@@ -31,18 +32,13 @@ def attempt(run: Run, matrix: Any, pipe: BinaryIO) -> None:
     def report(answer: Any = None, **fields: Any) -> None:
         send("progress", _claim(answer) | _claim(fields))
 
-    function = function_of(run.solver)
-    offered = {key: getattr(run.cell, key) for key in ("c", "consecutive", "seed")}
-    offered |= {"time_limit": run.cell.time_limit, "memory_limit": run.cell.memory_limit}
-    keywords = _accepted(function, offered | {"report": report}) | arguments_of(run.solver)
+    solve = bound_solver(run, report)
     # A forked process must first copy or map each page that it touches, which takes milliseconds.
-    getattr(sys.modules[function.__module__], "rehearse", lambda: None)()
+    _call_hook(run, "rehearse")
     send("started", psutil.Process().memory_info().rss)
     wall, cpu = time.perf_counter(), _cpu_seconds()
     try:
-        if run.cell.consecutive and "consecutive" not in keywords:
-            raise coclust.NotApplicable("the solver takes no `consecutive` argument")
-        claim = _claim(function(matrix, run.cell.k, run.cell.l, **keywords))
+        claim = _claim(solve(matrix))
     except coclust.NotApplicable as error:
         claim = {"failure": "skipped", "detail": str(error)}
     except MemoryError as error:
@@ -51,6 +47,29 @@ def attempt(run: Run, matrix: Any, pipe: BinaryIO) -> None:
         claim = {"failure": "error", "detail": traceback.format_exc()}
     times = {"seconds": time.perf_counter() - wall, "cpu_seconds": _cpu_seconds() - cpu}
     send("finished", claim | times)
+
+
+def bound_solver(run: Run, report: Callable[..., None]) -> Callable[[Any], Any]:
+    """The run's solver as a function of the matrix, given the keywords that it asks for."""
+    function, cell = function_of(run.solver), run.cell
+    offered = {key: getattr(cell, key) for key in _OFFERED} | {"report": report}
+    keywords = _accepted(function, offered) | arguments_of(run.solver)
+
+    def solve(matrix: Any) -> Any:
+        if cell.consecutive and "consecutive" not in keywords:
+            raise coclust.NotApplicable("the solver takes no `consecutive` argument")
+        return function(matrix, cell.k, cell.l, **keywords)
+
+    return solve
+
+
+def warm_up(run: Run) -> None:
+    """Import the solver, and let its module do what should not be timed."""
+    _call_hook(run, "warm_up")
+
+
+def _call_hook(run: Run, name: str) -> None:
+    getattr(sys.modules[function_of(run.solver).__module__], name, lambda: None)()
 
 
 def _accepted(function: Callable[..., Any], offered: dict[str, Any]) -> dict[str, Any]:

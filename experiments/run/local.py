@@ -143,12 +143,16 @@ def import_path() -> str:
     return os.pathsep.join(str(Path(entry).resolve()) for entry in sys.path)
 
 
+def worker_environment() -> dict[str, str]:
+    return {**os.environ, **_ONE_THREAD, "PYTHONPATH": import_path()}
+
+
 def _start() -> tuple[subprocess.Popen[bytes], Connection]:
     ours, theirs = socket.socketpair()
     with theirs:
         process = subprocess.Popen(
             [sys.executable, "-P", "-m", "experiments.run.worker", str(theirs.fileno())],
-            env={**os.environ, **_ONE_THREAD, "PYTHONPATH": import_path()},
+            env=worker_environment(),
             stdin=subprocess.DEVNULL,
             pass_fds=[theirs.fileno()],
             start_new_session=True,  # so that Ctrl-C, or a kill of the group, leaves it to clean up

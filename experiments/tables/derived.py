@@ -14,6 +14,7 @@ solved = pl.col("status").is_in(SOLVED)
 attempted = (pl.col("status") != "skipped") | (pl.col("detail") == GAVE_UP)
 """A run that was given up on counts against its solver; one outside its case does not."""
 
+_certified = pl.col("certificate").str.starts_with("verified")
 _time = pl.when(solved).then("seconds").when(attempted).then(math.inf)
 _par2 = pl.when(solved).then("seconds").when(attempted).then(2 * pl.col("time_limit"))
 
@@ -49,6 +50,7 @@ def optimal_cost(runs: pl.DataFrame) -> pl.DataFrame:
     trusted = pl.col("status") != "wrong"
     table = runs.group_by(*INSTANCE, maintain_order=True).agg(
         cost=pl.col("cost").min(),
+        certified=(_certified & (pl.col("status") == "optimal")).any(),
         lower_bound=pl.col("lower_bound").filter(trusted).max(),
         proved_by=pl.col("solver")
         .filter(status="optimal")
@@ -62,6 +64,7 @@ def optimal_cost(runs: pl.DataFrame) -> pl.DataFrame:
         "cost",
         "lower_bound",
         proved.alias("proved"),
+        "certified",
         "proved_by",
     )
 
@@ -73,6 +76,7 @@ def by_solver(runs: pl.DataFrame) -> pl.DataFrame:
         solved.sum().alias("solved"),
         *((pl.col("status") == status).sum().alias(status) for status in others),
         _par2.mean().alias("par2_seconds"),
+        *([_certified.sum().alias("certified")] if runs["certificate"].count() else []),
     )
 
 

@@ -29,6 +29,8 @@ SCHEMA = pl.Schema(
         **dict.fromkeys(("bounds_seconds", "encoding_seconds", "solving_seconds"), _REAL),
         **dict.fromkeys(("bound_sat_calls", "variables", "clauses", "conflicts", "cells"), _WHOLE),
         **dict.fromkeys(("dead_ends", "distinct"), _WHOLE),
+        "certificate": _TEXT,
+        "certificate_seconds": _REAL,
         **dict.fromkeys(("grid", "matrix", "key", "provenance"), _TEXT),
     }
 )

@@ -83,3 +83,14 @@ def test_a_false_no_is_wrong(harness):
     harness.add_solvers(LIARS, "denier")
     harness("run", "-cd", "mine", "m=6", "n=6", "c=0.95", "solver=denier,direct", status=1)
     assert harness.runs()["status"].to_list() == ["wrong", "yes"]
+
+
+def test_certify_checks_every_proved_run_and_exposes_a_lone_liar(harness):
+    harness("run", "m=6", "n=6", "sigma=20", "c=null,5,19", "solver=direct", "certify=true")
+    runs = harness.runs()
+    assert runs["status"].to_list() == ["optimal", "no", "yes"]
+    assert runs["certificate"].str.starts_with("verified").to_list() == [True] * 3
+    assert harness.table("optimal_cost")["certified"].to_list() == [True]
+    harness.add_solvers(LIARS, "worse")
+    harness("run", "-cd", "mine", "m=6", "n=6", "solver=worse", "certify=true", status=1)
+    assert "refused" in harness.runs()["detail"][0]

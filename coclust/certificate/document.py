@@ -1,0 +1,38 @@
+"""A certificate as a file. docs/certificates.md describes the format."""
+
+import json
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+from coclust.errors import InvalidCertificate
+
+FORMAT, VERSION = "coclust-certificate", 1
+_MOST_BYTES = 256 << 20
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """Plain JSON data. It means nothing until `verify` has accepted it."""
+
+    content: dict[str, Any] = field(repr=False)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        entries = (
+            f" {json.dumps(key)}: {json.dumps(value)}" for key, value in self.content.items()
+        )
+        Path(path).write_text("{\n" + ",\n".join(entries) + "\n}\n")
+
+    @classmethod
+    def load(cls, path: str | PathLike[str]) -> Self:
+        with Path(path).open("rb") as file:
+            data = file.read(_MOST_BYTES + 1)
+        if len(data) > _MOST_BYTES:
+            raise InvalidCertificate(
+                f"the file is larger than the limit of {_MOST_BYTES >> 20} MiB"
+            )
+        try:
+            return cls(json.loads(data))
+        except (ValueError, RecursionError) as error:
+            raise InvalidCertificate(f"the file is not JSON: {error}") from None

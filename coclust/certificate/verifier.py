@@ -1,0 +1,219 @@
+"""Checking a certificate, with no SAT solver and none of the solver's code."""
+
+import re
+from itertools import combinations, pairwise
+from os import PathLike
+from typing import Any
+
+from coclust.certificate.document import FORMAT, VERSION, Certificate
+from coclust.certificate.formula import clauses
+from coclust.certificate.values import Number, Values
+from coclust.errors import InvalidCertificate
+from coclust.matrix import as_matrix
+
+_NUMBER = re.compile(r"[0-9]{1,700}((\.[0-9]{1,700})?(e[+-]?[0-9]{1,3})?|/[1-9][0-9]{0,700})")
+_MOST_LITERALS = 50_000_000
+
+
+def verify(matrix: Any, certificate: Certificate | str | PathLike[str]) -> str:
+    """Say what the certificate proves about the matrix, or raise `InvalidCertificate`."""
+    claim = _Claim(matrix, certificate)
+    claim.check_labels()
+    statement = claim.check_status()
+    if claim.bound > 0:
+        claim.check_witness()
+    blocks = f"{claim.k} × {claim.l}{' consecutive' * claim.consecutive} blocks"
+    return f"{statement}, with {blocks} and {claim.content['arithmetic']} arithmetic"
+
+
+def formula_and_proof(matrix: Any, certificate: Certificate) -> tuple[str, str]:
+    """The DIMACS formula, as rebuilt from the matrix, and the DRAT proof, for any other checker."""
+    claim = _Claim(matrix, certificate)
+    _require(
+        claim.witness.get("kind") == "cells" and claim.bound > 0,
+        "the witness needs no proof, so it has none",
+    )
+    return claim.dimacs(), _get(claim.witness, "proof", str)
+
+
+def _require(condition: object, reason: str) -> None:
+    if not condition:
+        raise InvalidCertificate(reason)
+
+
+def _get(content: dict[str, Any], key: str, kind: type) -> Any:
+    _require(type(content.get(key)) is kind, f"malformed: {key} must be of type {kind.__name__}")
+    return content[key]
+
+
+def _are_below(numbers: Any, ends: list[int]) -> bool:
+    """Whether this is a list of one index for each of the ends."""
+    is_shaped = type(numbers) is list and len(numbers) == len(ends)
+    return is_shaped and all(
+        type(i) is int and 0 <= i < end for i, end in zip(numbers, ends, strict=True)
+    )
+
+
+class _Claim:
+    def __init__(self, matrix: Any, certificate: Certificate | str | PathLike[str]) -> None:
+        given = (
+            certificate if isinstance(certificate, Certificate) else Certificate.load(certificate)
+        )
+        self.content = content = given.content
+        _require(
+            type(content) is dict and content.get("format") == FORMAT,
+            "malformed: this is not a coclust certificate",
+        )
+        _require(
+            _get(content, "version", int) == VERSION, f"only format version {VERSION} is known"
+        )
+        self.values = Values(as_matrix(matrix).values, content.get("arithmetic"))
+        self.shape = m, n = self.values.rank.shape
+        same = content.get("shape") == [m, n] and content.get("sha256") == self.values.digest()
+        _require(same, "the certificate is for another matrix, or for this file read another way")
+        self.k, self.l = _get(content, "k", int), _get(content, "l", int)
+        _require(1 <= self.k <= m and 1 <= self.l <= n, "k or l is out of range")
+        self.consecutive: bool = _get(content, "consecutive", bool)
+        self.witness: dict[str, Any] = _get(content, "witness", dict)
+        self.bound = self.number("lower_bound")
+        self.has_labels = any(
+            content.get(key) is not None for key in ("row_labels", "column_labels", "cost")
+        )
+
+    def number(self, key: str) -> Number:
+        _require(
+            _NUMBER.fullmatch(_get(self.content, key, str)), f"malformed: {key} is not a number"
+        )
+        try:
+            return self.values.parse(self.content[key])
+        except ValueError:
+            raise InvalidCertificate(f"malformed: {key} is not a float") from None
+
+    def check_labels(self) -> None:
+        if not self.has_labels:
+            return
+        sides = self.content.get("row_labels"), self.content.get("column_labels")
+        for name, labels, size, blocks in zip(
+            ("row", "column"), sides, self.shape, (self.k, self.l), strict=True
+        ):
+            _require(
+                _are_below(labels, [blocks] * size),
+                f"the labels must give each {name} one of {blocks} blocks",
+            )
+            _require(
+                len(set(labels or ())) == blocks,
+                f"the labels do not use all {blocks} {name} blocks",
+            )
+            in_order = all(a <= b for a, b in pairwise(labels or ()))
+            _require(in_order or not self.consecutive, f"the {name} blocks are not consecutive")
+        cost = self.values.cost(sides[0] or [], sides[1] or [])
+        _require(
+            cost == self.number("cost"),
+            f"the labels do not have the stated cost {self.content['cost']}",
+        )
+        _require(self.bound <= cost, "the lower bound is above the cost of the labels")
+
+    def check_status(self) -> str:
+        status, content = _get(self.content, "status", str), self.content
+        if status in ("no", "unknown"):
+            _require(
+                status == "unknown" or self.bound > self.number("c"),
+                "the lower bound does not rule out c",
+            )
+            return (
+                f"no co-clustering costs {content['c']} or less"
+                if status == "no"
+                else f"the optimum is at least {content['lower_bound']}"
+            )
+        _require(
+            status in ("optimal", "feasible", "yes") and self.has_labels,
+            "malformed: the status is unknown, or needs labels",
+        )
+        if status == "optimal":
+            _require(
+                self.bound == self.number("cost"),
+                "called optimal, but the lower bound is below the cost",
+            )
+            return f"cost {content['cost']} is optimal"
+        _require(
+            status != "yes" or self.number("cost") <= self.number("c"),
+            "the labels cost more than c",
+        )
+        cost, bound = content["cost"], content["lower_bound"]
+        return f"the labels cost {cost} and the optimum is at least {bound}"
+
+    def check_witness(self) -> None:
+        kind = self.witness.get("kind")
+        _require(kind in ("rows", "columns", "cells"), "a lower bound above 0 needs a witness")
+        if kind == "cells":
+            self._check_proof()
+        else:
+            self._check_clique(kind == "columns")
+
+    def _check_clique(self, by_columns: bool) -> None:
+        """More lines than blocks, each two of which differ by the bound or more somewhere."""
+        name, blocks = ("columns", self.l) if by_columns else ("rows", self.k)
+        size, across = self.shape[::-1] if by_columns else self.shape
+        lines, places = _get(self.witness, "lines", list), _get(self.witness, "places", list)
+        _require(
+            _are_below(lines, [size] * (blocks + 1)), f"the witness must list {blocks + 1} {name}"
+        )
+        pairs = blocks * (blocks + 1) // 2
+        _require(
+            len(places) == pairs and _are_below(places, [across] * pairs),
+            f"the witness must show where each two {name} differ",
+        )
+        for (a, b), place in zip(combinations(lines, 2), places, strict=True):
+            first, second = (
+                self.values.at(*((place, line) if by_columns else (line, place))) for line in (a, b)
+            )
+            _require(
+                abs(first - second) >= self.bound,
+                f"{name} {a} and {b} differ at {place} by less than the bound",
+            )
+
+    def dimacs(self) -> str:
+        cells = _get(self.witness, "cells", list)
+        orders = [_get(self.witness, key, list) for key in ("row_order", "column_order")]
+        _require(
+            all(_are_below(cell, list(self.shape)) for cell in cells),
+            "malformed: a witness cell is outside the matrix",
+        )
+        for side, order in enumerate(orders):
+            is_listing = _are_below(order, [self.shape[side]] * len(order)) and sorted(
+                order
+            ) == sorted({cell[side] for cell in cells})
+            _require(
+                is_listing,
+                "the orders must list the rows and columns of the witness cells, once each",
+            )
+        size = len(cells) * (8 * self.k * self.l + len(cells) // 8) + (
+            len(orders[0]) ** 2 * self.k + len(orders[1]) ** 2 * self.l
+        )
+        _require(size <= _MOST_LITERALS, "the witness is too large to check")
+        valued = [((i, j), self.values.at(i, j)) for i, j in cells]
+        formula = [
+            clause
+            for _, clause in clauses(valued, orders, (self.k, self.l), self.bound, self.consecutive)
+        ]
+        variables = max((abs(literal) for clause in formula for literal in clause), default=0)
+        return f"p cnf {variables} {len(formula)}\n" + "".join(
+            f"{' '.join(map(str, clause))} 0\n" for clause in formula
+        )
+
+    def _check_proof(self) -> None:
+        formula, proof = self.dimacs(), _get(self.witness, "proof", str)
+        try:
+            import dratify
+        except ImportError:
+            raise ImportError(
+                "checking a proof needs dratify: install the extra `verify`"
+            ) from None
+        try:
+            result = dratify.check_proof(dratify.parse_dimacs(formula), proof)
+        except ValueError as error:
+            raise InvalidCertificate(f"the proof is malformed: {str(error)[:200]}") from None
+        _require(
+            result.ok and result.reached_empty,
+            f"the proof does not refute the formula of the witness cells: {result.reason[:200]}",
+        )

@@ -1,0 +1,66 @@
+"""Certifying a proved run. It takes a process and limits of its own, after the timed one."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+import coclust
+from experiments.model import Cell, Outcome, Run
+from experiments.run.supervise import supervise
+
+_LEAST_SECONDS, _TIMES_THE_LIMIT = 60, 10
+
+
+def certify_run(run: Run, matrix: Any, outcome: Outcome, lifeline: int) -> None:
+    coclust.warm_up()
+    limit = run.cell.time_limit and max(_LEAST_SECONDS, _TIMES_THE_LIMIT * run.cell.time_limit)
+    task = {"_target_": f"{__name__}.check", "cell": run.cell, "outcome": outcome}
+    second = replace(run, cell=replace(run.cell, time_limit=limit), solver=task)
+    claim = supervise(second, matrix, lifeline).claim or {}
+    outcome.certificate_seconds = claim["seconds"]
+    outcome.certificate = claim.get("method") or f"not finished: {claim['failure']}"
+    if claim.get("status") == "wrong":
+        outcome.status, outcome.detail = "wrong", outcome.certificate
+
+
+def check(
+    matrix: Any, k: int, l: int, consecutive: bool, cell: Cell, outcome: Outcome
+) -> dict[str, str]:
+    """Shaped like a solver, so that it can be supervised like one."""
+    facts: dict[str, Any] = {"k": k, "l": l, "consecutive": consecutive, "method": cell.solver}
+    facts |= dict.fromkeys(("row_labels", "column_labels", "cost"))
+    if outcome.row_labels and outcome.column_labels and outcome.status != "no":
+        rows, columns = _all_blocks(outcome.row_labels, k), _all_blocks(outcome.column_labels, l)
+        facts |= {
+            "row_labels": rows,
+            "column_labels": columns,
+            "cost": coclust.cost(matrix, rows, columns),
+        }
+    answer: coclust.Result | coclust.Decision
+    try:
+        if cell.c is None:
+            answer = coclust.Result(
+                status=coclust.Status.OPTIMAL, lower_bound=facts["cost"], **facts
+            )
+            if float(answer.cost) != outcome.cost:
+                raise ValueError("splitting a block lowers the cost")
+        else:
+            answer = coclust.Decision(
+                coclust.Verdict(outcome.status), cell.c, lower_bound=0, **facts
+            )
+        certificate = coclust.certify(matrix, answer)
+        coclust.verify(matrix, certificate)
+    except ValueError as error:
+        return {"status": "wrong", "method": f"refused: {error}"}
+    return {"method": f"verified ({certificate.content['witness']['kind']})"}
+
+
+def _all_blocks(labels: list[int], blocks: int) -> Any:
+    """A solver may leave blocks unused, but a certificate may not. Splitting never adds cost."""
+    starts = {label: line for line, label in reversed(list(enumerate(labels)))}
+    leaders = [starts[label] for label in labels]
+    followers = [line for line, leader in enumerate(leaders) if leader != line]
+    for line in followers[::-1][: blocks - len(starts)]:
+        leaders[line] = line
+    return np.unique(leaders, return_inverse=True)[1]
