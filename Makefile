@@ -2,7 +2,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: run test lint setup
+# The name under which asv files results. It should not be a host name.
+MACHINE ?= local
+BENCH ?= .
+ASV := $(BIN)/python -m asv
+
+.PHONY: run test lint setup bench bench-check bench-compare dashboard machine
 
 run: $(READY)
 	$(BIN)/python -m experiments run +sweep=sat_vs_boundary $(ARGS)
@@ -14,6 +19,25 @@ lint: $(READY)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy --strict
+
+bench: machine
+	$(ASV) run --machine $(MACHINE) --bench '$(BENCH)' --show-stderr $(or $(COMMITS),'HEAD^!')
+
+bench-compare: machine
+	$(BIN)/python scripts/bench_compare.py --machine $(MACHINE) --bench '$(BENCH)' '$(or $(BASE),HEAD~1)'
+
+# Every benchmark once, on the working tree: checks the answers and no timing.
+bench-check: machine
+	$(ASV) check --python=same
+	COCLUST_OFFLINE=1 $(ASV) run --machine $(MACHINE) --python=same --quick --dry-run --show-stderr
+
+dashboard: $(READY)
+	$(ASV) publish
+	$(ASV) preview $(ARGS)
+
+machine: $(READY)
+	$(ASV) machine --yes --machine $(MACHINE) --os "$$(uname -s)" --arch "$$(uname -m)" \
+		--num_cpu "$$(getconf _NPROCESSORS_ONLN)" > /dev/null
 
 setup: $(READY)
 

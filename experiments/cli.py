@@ -84,6 +84,9 @@ def _parser() -> argparse.ArgumentParser:
             side.lower(), metavar=side, help="a sweep's folder or its runs.parquet"
         )
     compare.add_argument("--factor", type=float, default=1.5, help="the least slowdown to report")
+    perf = add("perf", "time solvers with pyperf, and test whether they differ")
+    perf.add_argument("--processes", type=int, default=8, help="worker processes for each timing")
+    perf.add_argument("--values", type=int, default=3, help="timings in each process")
     publish = add("publish", "run sweeps, and copy their results to results/published")
     publish.add_argument("--sweeps", nargs="+", default=_PUBLISHED, metavar="SWEEP")
     publish.add_argument("--stored", action="store_true", help="copy what is stored; run nothing")

@@ -92,6 +92,12 @@ def compare_command(options: Namespace) -> int:
     return findings[0].status if findings else 0 if shared else comparison.NOTHING_SHARED
 
 
+def perf_command(options: Namespace) -> int:
+    from experiments.perf.timing import time_solvers
+
+    return time_solvers(_request(options), options.processes, options.values)
+
+
 def publish_command(options: Namespace) -> int:
     for name in options.sweeps:
         request = _request(options, f"+sweep={name}")

@@ -1,0 +1,1 @@
+"""Timing solvers with pyperf."""
