@@ -8,6 +8,7 @@ import numpy as np
 
 from coclust.arrays import Array, Solution
 from coclust.polynomial.two_sat import choose_blocks
+from coclust.scale import Value
 from coclust.search import Effort, Search
 from coclust.special_case import Case
 from coclust.windows import maximal_windows
@@ -19,17 +20,22 @@ _FEW_BOUNDARIES = 16
 
 def run(search: Search) -> None:
     case = Case(search, lambda p: p.k == p.l == 2, "two_by_two needs k = 2 and l = 2")
-    problem = case.problem
-    low, high = problem.ranks()
-    case.settle(
-        lambda c: two_by_two(low, high, *maximal_windows(problem.alphabet, c), search.effort)
-    )
+    problem, alphabet = case.problem, case.problem.alphabet
+    is_small = len(alphabet) <= 8  # then ranks are quick to find, and quicker to compare
+    low, high = problem.ranks() if is_small else (problem.low, problem.high)
+    values = np.arange(len(alphabet)) if is_small else alphabet
+
+    def solution_within(c: Value) -> Solution | None:
+        first, last = maximal_windows(alphabet, c)
+        return two_by_two(low, high, values[first], values[last], search.effort)
+
+    case.settle(solution_within)
 
 
 def two_by_two(
     low: Array, high: Array, first: Array, last: Array, effort: Effort
 ) -> Solution | None:
-    """A solution for cells given as ranks, if each cluster may take any window [first, last]."""
+    """A solution in which each cluster lies in one of the windows [first, last]."""
     top = len(first) - 1
     pending = [(places, (0, top), (0, top)) for places in _PLACES]
     while pending:
