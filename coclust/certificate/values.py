@@ -1,6 +1,7 @@
 """The matrix as the verifier sees it: exact numbers, by arithmetic that is not the solver's."""
 
 import hashlib
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -30,6 +31,9 @@ class Values:
         self.rank = np.full(matrix.shape, -1, dtype="<i8")
         """Of each cell among the distinct values; -1 if it is missing."""
         self.rank[known] = ranks
+        if not self._is_decimal and _are_short_decimals(self._distinct):
+            # Rounding could then pass 0.4 - 0.1 off as more than 0.3.
+            raise InvalidCertificate("the arithmetic 'float64' does not suit a matrix of decimals")
 
     def of_rank(self, rank: int) -> Number:
         return (
@@ -66,3 +70,11 @@ class Values:
             (self.of_rank(b) - self.of_rank(a) for a, b in zip(low, high, strict=True) if a <= b),
             default=0,
         )
+
+
+def _are_short_decimals(floats: np.ndarray[Any, Any]) -> bool:
+    """Whether they fit one decimal format with digits to spare."""
+    digits = np.finfo(floats.dtype).precision - 1
+    before_point = Decimal(str(np.abs(floats).max(initial=0))).adjusted() + 1
+    finest = -min(digits - before_point, 20)
+    return all(Decimal(str(value)).scaleb(-finest) % 1 == 0 for value in floats) and finest <= 0

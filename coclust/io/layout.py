@@ -4,20 +4,12 @@ Taking years or IDs for data would change the optimum without a sign. So numbers
 on clear evidence, they stay data only without any, and what lies between is an error.
 """
 
-import re
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 from coclust.io.cells import Cells, is_number
+from coclust.io.evidence import LABEL, YEARS, are_years, counts_up, stands_out, whole
 from coclust.io.outline import KEPT_FIELDS, Line, Outline, find_outline
 from coclust.io.records import Options, Source
-
-_LABEL = re.compile(
-    r"|#|unnamed: 0|(.*[\W_])?(id|ids|idx|index|name|names|key|code|no|nr)\.?|.*(?-i:[a-z]I[Dd])"
-    r"|(gene|probe|sample|row|record|item|subject|patient|case|label|year|date|zip)s?",
-    re.IGNORECASE,
-)
-_YEARS = range(1800, 2201)
 
 
 @dataclass(frozen=True)
@@ -35,6 +27,9 @@ def find_layout(source: Source, options: Options, cells: Cells) -> Layout:
     outline = find_outline(source, cells)
     body, end = outline.body, outline.end
     header = _text_header(outline, source, options)
+    of_years = [are_years(line.fields[outline.start + 1 : end]) for line in body[:2]]
+    if of_years == [True, False] and options.header is None:
+        header = None  # the words above are a title, or the upper line of two
     rows = [line for line in (body if header or len(body) == 1 else body[1:]) if line.filled]
     rows = [line for line in rows if not line.is_comment] or rows
     first = _after_text_columns(rows, outline, cells)
@@ -88,42 +83,53 @@ def find_layout(source: Source, options: Options, cells: Cells) -> Layout:
 def _text_header(outline: Outline, source: Source, options: Options) -> Line | None:
     """The line of words above the numbers, if it is as wide as they are or, from R, one less."""
     plain = [line for line in outline.above if not line.is_comment]
-    end, first_row = outline.end, outline.body[0].number
-    if len(plain) > 1 and plain[-2].number + 1 == plain[-1].number and plain[-2].filled == end:
+    if (
+        len(plain) > 1
+        and plain[-2].number + 1 == plain[-1].number
+        and plain[-2].filled == outline.end
+    ):
         plain = [max(plain[:-3:-1], key=lambda line: len(set(line.fields)))]  # names, not units
-    for line in (*plain[-1:], *outline.above[-1:]):
-        if line.is_comment and line.fields[0] == "#" and line.filled == end + 1:  # numpy's savetxt
-            line = replace(line, fields=line.fields[1:], width=end, filled=end)
-        elif line.is_comment and line.fields[0] != "#":
-            line = replace(
-                line, fields=[line.fields[0].lstrip("# "), *line.fields[1:]], is_numeric=True
-            )
-        words = sum(map(bool, line.fields))
-        is_title = words == 1 < end - outline.start and (
-            line.fields[outline.start : outline.start + 1] != [""]
-            or words < end - outline.start - 1
-        )
-        if line.filled == end - 1 and line.width < outline.body[0].width and not line.is_numeric:
-            line = replace(line, fields=line.fields[: end - 1], width=end - 1)
-        fits = line.filled <= end <= line.width or (line.width == end - 1 and not line.is_numeric)
-        if fits and (not is_title or line.number == 0):
-            if options.header is False and line in plain:
+    for line in plain[-1:]:
+        if header := _as_header(line, outline, may_be_short=True):
+            if options.header is False:
                 raise ValueError(
-                    f"line {line.number} is not numbers, so it must be a header; or use --skip"
+                    f"line {line.number} is not numbers; to ignore it, use --skip {line.number}"
                 )
-            return None if options.header is False else line
-        if (
-            words > 1
-            and line in plain
-            and source.separator != " "
-            and line.number == first_row - 1
-            and not (options.header or _are_years(outline.body[0].fields[outline.start + 1 : end]))
-        ):
-            raise ValueError(
-                f"line {line.number} has {line.filled} fields, but the lines below have {end}; "
-                f"if it is a title, use --skip {line.number}"
-            )
+            return header
+        _check_is_title(line, outline, source, options)
+    last = outline.above[-1:]
+    if last and last[0].is_comment and options.header is not False:
+        return _as_header(_uncommented(last[0], outline.end), outline, may_be_short=False)
     return None
+
+
+def _as_header(line: Line, outline: Outline, may_be_short: bool) -> Line | None:
+    end, columns = outline.end, outline.end - outline.start
+    is_one_word = sum(map(bool, line.fields)) == 1 < columns
+    names_second_of_two = columns == 2 and line.fields[outline.start : outline.start + 1] == [""]
+    if is_one_word and not names_second_of_two:
+        return None
+    if may_be_short and line.filled == end - 1 and line.width < outline.body[0].width:
+        return replace(line, fields=line.fields[: end - 1], width=end - 1)
+    return line if line.filled <= end <= line.width else None
+
+
+def _uncommented(line: Line, end: int) -> Line:
+    if line.fields[0] == "#" and line.filled == end + 1:  # as numpy's savetxt writes it
+        return replace(line, fields=line.fields[1:], width=end, filled=end)
+    return replace(line, fields=[line.fields[0].lstrip("# ") or "#", *line.fields[1:]])
+
+
+def _check_is_title(line: Line, outline: Outline, source: Source, options: Options) -> None:
+    """Several fields right above the numbers, but not as many, suggest a wrong separator."""
+    below = outline.body[0]
+    is_explained = options.header or are_years(below.fields[outline.start + 1 : outline.end])
+    has_fields = sum(map(bool, line.fields)) > 1 and source.separator != " "
+    if has_fields and line.number == below.number - 1 and not is_explained:
+        raise ValueError(
+            f"line {line.number} has {line.filled} fields, but the lines below have {outline.end}; "
+            f"if it is a title, use --skip {line.number}"
+        )
 
 
 def _after_text_columns(rows: list[Line], outline: Outline, cells: Cells) -> int:
@@ -134,7 +140,7 @@ def _after_text_columns(rows: list[Line], outline: Outline, cells: Cells) -> int
         known = [text for text in column if not cells.is_missing(text)]
         if 2 * sum(map(cells.is_text, known)) > len(known):
             first = place + 1
-        elif len(set(_whole(known))) < len(known):
+        elif len(set(whole(known))) < len(known):
             break
     return first
 
@@ -146,20 +152,20 @@ def _is_numeric_header(body: list[Line], outline: Outline, first: int, cells: Ce
     if top.width == end - 1 and first > start and not cells.is_text(top.fields[0]):
         return True  # R's short header, of numeric names
     corner, labels = top.fields[start], top.fields[max(first, start + 1) : end]
-    if first > start and _LABEL.fullmatch(corner):
+    if first > start and LABEL.fullmatch(corner):
         return True
     others = [line.fields[max(first, start + 1) : end] for line in below[:50]]
     all_labels = top.fields[first:end] if first > start or is_number(corner) else labels
-    if _are_years([text for text in all_labels if is_number(text)]):
-        values = [value for row in others for text in row for value in _whole([text])]
-        if not any(value in _YEARS for value in values):
+    if are_years([text for text in all_labels if is_number(text)]):
+        values = [value for row in others for text in row for value in whole([text])]
+        if not any(value in YEARS for value in values):
             return True
-        doubt = "looks like a header of years" * (not _are_years(others[0]))
+        doubt = "looks like a header of years" * (not are_years(others[0]))
     else:
-        doubt = "looks like numbered columns" * _stands_out(all_labels, others)
+        doubt = "looks like numbered columns" * stands_out(all_labels, others)
     if first == start and not is_number(corner):
-        is_index = _counts_up([line.fields[start] for line in below if line.filled])
-        if _LABEL.fullmatch(corner) and (corner or doubt or is_index or _counts_up(labels)):
+        is_index = counts_up([line.fields[start] for line in below if line.filled])
+        if LABEL.fullmatch(corner) and (corner or doubt or is_index or counts_up(labels)):
             return True
         doubt = doubt or "begins with an empty field" * (corner == "")
     if doubt:
@@ -174,7 +180,7 @@ def _holds_ids(
 ) -> bool:
     """Whether the first column that is not words holds names all the same."""
     column = [line.fields[place] for line in rows]
-    are_whole, is_leftmost = bool(_whole(column)), place == outline.start
+    are_whole, is_leftmost = bool(whole(column)), place == outline.start
     doubt = ""
     if header is not None and header.width < outline.end:
         if not is_leftmost:
@@ -189,10 +195,10 @@ def _holds_ids(
             or (cells.is_text(label) and len(others) > 1 and all(map(is_number, others)))
         ):
             return True
-        if label and _LABEL.fullmatch(label) and (are_whole or not all(map(is_number, column))):
+        if label and LABEL.fullmatch(label) and (are_whole or not all(map(is_number, column))):
             return True
     sample = [line.fields[place + 1 : min(outline.end, KEPT_FIELDS)] for line in rows]
-    if _stands_out(column, [list(other) for other in zip(*sample, strict=True)]):
+    if stands_out(column, [list(other) for other in zip(*sample, strict=True)]):
         doubt = "looks like IDs"
     if doubt:
         count = place - outline.start
@@ -201,48 +207,3 @@ def _holds_ids(
             f"say --name-columns {count + 1} if it holds names, or --name-columns {count} if data"
         )
     return False
-
-
-def _whole(texts: list[str]) -> list[int]:
-    """The integers, if that is what they all are."""
-    return (
-        list(map(int, texts)) if all(re.fullmatch("-?[0-9]{1,30}", text) for text in texts) else []
-    )
-
-
-def _counts_up(texts: list[str]) -> bool:
-    return {b - a for a, b in pairwise(_whole(texts))} == {1}
-
-
-def _are_years(texts: list[str]) -> bool:
-    years = _whole(texts)
-    is_ordered = len({(b > a) - (b < a) for a, b in pairwise(years)}) == 1 and len(set(years)) > 1
-    return is_ordered and all(year in _YEARS for year in years)
-
-
-def _stands_out(texts: list[str], others: list[list[str]]) -> bool:
-    """Whether a line of the table is distinct integers of a kind that the other lines are not."""
-    values = _whole(texts)
-    if len(set(values)) < max(len(texts), 3) or not others:
-        return False
-    numbers = [text for line in others for text in line if is_number(text)]
-    decimals = sum(not text.lstrip("-").isdigit() for text in numbers)
-    among_decimals = 2 * decimals > len(numbers) or (decimals > 0 and values[0] == 0)
-    is_rising = values == sorted(values)
-    neighbour = _whole(others[0])
-    if len(neighbour) > 1 and neighbour == sorted(set(neighbour)) and not among_decimals:
-        is_rising = False  # the whole table rises
-    if is_rising and len({b - a for a, b in pairwise(values)}) == 1:
-        return (
-            among_decimals
-            or len(values) >= (4 if _counts_up(texts) else 5)
-            or _is_apart(values, numbers)
-        )
-    return (is_rising and len(values) >= (5 if among_decimals else 8)) or _is_apart(values, numbers)
-
-
-def _is_apart(values: list[int], numbers: list[str]) -> bool:
-    """All have the same number of digits, at least three, and more than any other number has."""
-    lengths = {len(str(value)) for value in values}
-    longest = max((len(re.split("[.,eE]", text.lstrip("+-"))[0]) for text in numbers), default=0)
-    return len(lengths) == 1 and min(lengths) >= max(3, longest + 1)

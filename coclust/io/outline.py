@@ -9,6 +9,7 @@ from coclust.io.cells import Cells, is_number
 from coclust.io.records import Source, check_cells
 
 KEPT_FIELDS, _WHOLE_LINES = 12, 100
+_REMARK = re.compile(r"(#+|%+|//) ")  # "#1" may be a name, but "# old row" is none
 _COMMENT = re.compile(r"%|//|#(?!N/A$|[A-Z/0]+[!?]$)")  # but not a spreadsheet's #DIV/0!
 
 
@@ -55,22 +56,22 @@ def find_outline(source: Source, cells: Cells) -> Outline:
     def is_row(line: Line) -> bool:
         """A row of missing values has no number, and a title with a year in it is no row."""
         if line.is_comment:
-            return line.is_numeric and line.width == usual
+            return line.is_numeric and line.width == usual and not _REMARK.match(line.fields[0])
         if line.is_numeric:
             return line.width == usual or not cells.is_text(line.fields[0]) or line.width >= 4
         rest = line.fields[1:]
         return line.width == usual and any(rest) and all(map(cells.is_missing, rest))
 
-    top = list(takewhile(lambda line: not is_row(line), lines))
-    if len(top) == len(lines):
+    top = len(list(takewhile(lambda line: not is_row(line), lines)))
+    if top == len(lines):
         raise ValueError("found no line of numbers")
-    above, body = [line for line in top if line.filled], lines[len(top) :]
-    body = [line for line in body if not line.is_comment or is_row(line)]
+    top = next(
+        (at for at in range(1, top) if _is_row_after_header(lines[at - 1], lines[at], usual)), top
+    )
+    above = [line for line in lines[:top] if line.filled]
+    body = [line for line in lines[top:] if not line.is_comment or is_row(line)]
     while not body[-1].filled or (
-        body[-1].width < usual
-        and not any(map(is_number, body[-1].fields[1:]))
-        and cells.is_text(body[-1].fields[0])
-        and body[-1].filled == 1
+        body[-1].filled == 1 and body[-1].width < usual and cells.is_text(body[-1].fields[0])
     ):
         body.pop()  # blank lines and notes under the table
     body = [line for line in body if line.filled or line.width == usual > 1]
@@ -82,6 +83,13 @@ def find_outline(source: Source, cells: Cells) -> Outline:
         if place >= KEPT_FIELDS - 2 or any(line.fields[place] for line in table)
     )
     return Outline(above, body, start, end, sum(line.filled > 0 for line in lines))
+
+
+def _is_row_after_header(header: Line, line: Line, usual: int) -> bool:
+    """A spoilt or empty first row must not be dropped as one more line of titles."""
+    follows_header = header.filled == usual > 1 and not (header.is_comment or line.is_comment)
+    is_bare_name = line.filled == 1 and line.width == usual
+    return follows_header and (is_bare_name or any(map(is_number, line.fields[1:])))
 
 
 def _lines(source: Source, cells: Cells) -> list[Line]:

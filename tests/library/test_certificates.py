@@ -262,3 +262,10 @@ def test_the_command_line_certifies_explains_verifies_and_exports(tmp_path, monk
     assert Path("f.drat").read_text().endswith("\n0\n")
     assert main(["verify", file, "c.json", "--missing=25"]) == 1
     assert "another matrix" in capsys.readouterr().err
+
+
+def test_rounding_cannot_be_claimed_for_decimals():
+    matrix = [[0.1, 0.4]]
+    content = coclust.certify(matrix, coclust.solve(matrix, 1, 1)).content
+    with pytest.raises(coclust.InvalidCertificate, match="does not suit a matrix of decimals"):
+        coclust.verify(matrix, coclust.Certificate(content | {"arithmetic": "float64"}))

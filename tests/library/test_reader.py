@@ -65,6 +65,7 @@ NAMED = {
     "trailing separators": CLEAN.replace("\n", ",\n"),
     "trailing separators in rows": "name,x,y,z\n" + BODY.replace("\n", ",,\n"),
     "empty first column": "".join(f",{line}\n" for line in CLEAN.splitlines()),
+    "a row commented out": CLEAN.replace("\nd,", "\n# old,90,90,90\nd,"),
     "units": "name,x,y,z\n,kg,kg,kg\n" + BODY,
     "totals": f"{CLEAN}Total,9.7,12.5,47.75\n",
     "excel hint": "sep=;\n" + CLEAN.replace(",", ";"),
@@ -102,6 +103,11 @@ def test_with_names(read, form):
         (f"2019,2020,2021\n{BARE}", None, ("2019", "2020", "2021")),
         (f"country,2019,2020,2021\n{BODY}", ROWS, ("2019", "2020", "2021")),
         (f"Sales\ncountry,2019,2020,2021\n{BODY}", ROWS, ("2019", "2020", "2021")),
+        (
+            f"Sales by the year\ncountry,2019,2020,2021\n{BODY}".replace(",", " "),
+            ROWS,
+            ("2019", "2020", "2021"),
+        ),
         (f"gene,0,7.5,7.5\n{BODY}", ROWS, ("0", "7.5", "7.5")),
         (f"10,20,5\n{BODY}", ROWS, ("10", "20", "5")),
         (with_first("aaaa", "name,x,x,x"), ("a",) * 4, ("x",) * 3),
@@ -184,6 +190,8 @@ def test_thousands_separators(read):
         (CLEAN.replace("\ne,3.5,1,2", "\ne,3"), "line 5 has 2 fields"),
         (CLEAN.replace(",", ";").replace("5.5", "5,5"), "line 3, column 3 .*decimal mark"),
         (BARE.replace("1.5", "#DIV/0!", 1), "line 1, column 1: '#DIV/0!'"),
+        (CLEAN.replace("1.5,-2", "n.d.,n.d."), "line 2, column 2"),
+        (CLEAN.replace(",-2,30.25", "").replace(",", " "), "line 2 has 2 fields"),
         (CLEAN + CLEAN, "line 6, column 2"),
         ("", "the file is empty"),
         ("just,words\nand,more", "no line of numbers"),
@@ -204,6 +212,7 @@ def test_missing_values(read):
     )
     assert np.isnan(matrix.values).tolist() == [[1, 1, 0], [1, 1, 0], [1, 1, 1], [1, 0, 0]]
     assert matrix.reading.endswith("8 missing")
+    assert read("name,x,y\na,,\nb,1,5\nc,4,2").row_names == tuple("abc")
     assert np.isnan(read("1,5\n,\n4,2").values[1]).all()
 
 
