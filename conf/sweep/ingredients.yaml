@@ -5,6 +5,7 @@ jobs: 1 # two_workers needs both cores
 sweep:
   axes:
     solver: [lazy, no_branching, no_cliques, no_local_search, no_sat, two_workers]
+    seed: [0, 1, 2]
     n: ${m}
     l: ${k}
   grids:

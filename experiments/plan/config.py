@@ -142,7 +142,7 @@ def read_request(arguments: Sequence[str], catalogue: Catalogue) -> Request:
         if group not in config or (field and group not in GROUPS):
             raise unknown("key", key, {*config, *GROUPS})
         if group in ("launcher", "sweep"):
-            if field not in config[group] and key not in added:
+            if field not in config[group]:
                 raise unknown("key", key, (f"{group}.{field}" for field in config[group]))
             config[group][field] = _single(key, values.pop(key))
         elif group not in (*AXES, "data", "solver"):

@@ -63,7 +63,7 @@ def draw_all(runs: pl.DataFrame, formats: Iterable[str]) -> list[Drawn]:
         (
             "optimal_cost",
             "Optimal cost over (k, ℓ)",
-            "A bar spans the bounds of an open case.",
+            "An open case is hollow, with a bar down to its bound.",
             _costs,
         ),
     )
@@ -210,7 +210,8 @@ def _swept_axes(group: pl.DataFrame) -> list[tuple[str, str]]:
 def _along_axes(runs: pl.DataFrame, styles: Styles) -> Figure | None:
     groups = runs.group_by("grid", "dataset", maintain_order=True)
     wanted = [(names, group, *axis) for names, group in groups for axis in _swept_axes(group)]
-    wanted = sorted(wanted, key=lambda panel: panel[1][panel[2]].n_unique() < 3)[:_MOST_PANELS]
+    longer = [panel for panel in wanted if panel[1][panel[2]].n_unique() > 2]
+    wanted = (longer or wanted)[:_MOST_PANELS]
     if not wanted:
         return None
     figure, panels = _panels(len(wanted), styles)
@@ -271,6 +272,7 @@ def _costs(runs: pl.DataFrame, _: Styles) -> Figure | None:
             open_cases = line.filter(~pl.col("proved"))
             bounds = open_cases["lower_bound"].fill_null(0), open_cases["cost"]
             axes.vlines(open_cases[along], *bounds, color=shade, linewidth=5, alpha=0.45)
+            axes.plot(open_cases[along], bounds[1], "o", color=shade, markerfacecolor="white")
         title = f"{printable(dataset)[:28]}, {m} × {n}, |Σ| = {sigma}"
         axes.set(title=title, xlabel=along.replace("l", "ℓ"), ylabel="cost")
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))

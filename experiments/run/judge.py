@@ -96,7 +96,9 @@ def _verdict(
     c: float | None, said: str | None, cost: float | None, bound: float | None
 ) -> str | None:
     if c is None:
-        return "optimal" if cost is not None and cost in (bound, 0) else None
+        # Beyond 2**53 a cost and a lower bound that differ can be the same float.
+        is_proved = cost == 0 or (cost is not None and cost == bound and said != "feasible")
+        return "optimal" if is_proved else None
     reached = cost is not None and cost <= c
     if said in ("yes", "no") and reached != (said == "yes"):
         raise _Wrong(f"claimed {said!r} for c = {c}, but the labels cost {cost}")
