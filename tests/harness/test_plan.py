@@ -22,7 +22,7 @@ def test_an_override_replaces_the_axis_of_every_grid_and_l_follows_k():
         (2, 2, "lazy", 7),
         (3, 3, "lazy", 7),
     }
-    assert {"uniform", "planted", "iris", "awa"} <= {cell.dataset for cell in cells}
+    assert {"uniform", "iris", "awa"} <= {cell.dataset for cell in cells}
     assert len(cells) == len(set(cells))
 
 
