@@ -77,18 +77,21 @@ def _code_of(solver: dict[str, Any]) -> str:
 
 def _names(found: list[Point], group: str) -> list[str]:
     """Each point's name for its data or solver, with whatever tells namesakes apart."""
-    nodes = [point.values[group] for point in found]
-    names = [Path(node["path"]).name if node["name"] == "file" else node["name"] for node in nodes]
-    seen: dict[str, dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
-    for name, node, point in zip(names, nodes, found, strict=True):
+    named = []
+    seen: dict[tuple[str, str], set[str]] = defaultdict(set)
+    for point in found:
+        node = point.values[group]
+        name = Path(node["path"]).name if node["name"] == "file" else str(node["name"])
+        options = {}
         for key, value in arguments_of(node).items():
-            is_a_column = key in AXES and value == point.values[key]
-            seen[name][key].add("" if is_a_column else repr(value))
+            if not (key in AXES and value == point.values[key]):  # else a column shows it
+                options[key] = value
+            seen[name, key].add(repr(options.get(key, ...)))
+        named.append((name, options))
     labels = []
-    for name, node in zip(names, nodes, strict=True):
-        varying = [key for key in node if len(seen[name].get(key, ())) > 1]
-        extra = ",".join(f"{key}={_short(key, node[key])}" for key in varying)
-        labels.append(f"{name}[{extra}]" if extra else str(name))
+    for name, options in named:
+        varying = [f"{k}={_short(k, v)}" for k, v in options.items() if len(seen[name, k]) > 1]
+        labels.append(f"{name}[{','.join(varying)}]" if varying else name)
     return labels
 
 

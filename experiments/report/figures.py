@@ -131,8 +131,17 @@ def _log(axes: Axes, *names: str) -> None:
             axis.set_minor_locator(mpl.ticker.NullLocator())
 
 
+def _comparable(runs: pl.DataFrame, styles: Styles) -> tuple[pl.DataFrame, Styles]:
+    """The times of the solvers that attempted most tasks, on the tasks that all of those did."""
+    times = derived.times(runs)
+    times = times.filter(2 * pl.len().over("solver") > times.n_unique(derived.TASK))
+    styles = {solver: style for solver, style in styles.items() if solver in times["solver"]}
+    return times.filter(pl.len().over(derived.TASK) == len(styles)), styles
+
+
 def _cactus(runs: pl.DataFrame, styles: Styles) -> Figure | None:
-    times = derived.times(runs).drop_nulls("time")
+    times, styles = _comparable(runs, styles)
+    times = times.drop_nulls("time")
     if len(times) <= len(styles):
         return None
     figure, (axes,) = _panels(1, styles)
@@ -146,8 +155,7 @@ def _cactus(runs: pl.DataFrame, styles: Styles) -> Figure | None:
 
 
 def _profile(runs: pl.DataFrame, styles: Styles) -> Figure | None:
-    # Only tasks that all solvers attempted can be compared.
-    times = derived.times(runs).filter(pl.len().over(derived.TASK) == len(styles))
+    times, styles = _comparable(runs, styles)
     times = times.with_columns(ratio=pl.col("time") / pl.col("time").min().over(derived.TASK))
     if len(styles) < 2 or times["ratio"].count() <= len(styles):
         return None
@@ -197,7 +205,7 @@ def _swept_axes(group: pl.DataFrame) -> list[tuple[str, str]]:
     """The columns that vary, with their labels. One that is tied to another is not its own axis."""
     labels = {"m": "m", "n": "n", "sigma": "|Σ|", "k": "k", "l": "ℓ", "c": "c"}
     swept = [name for name in labels if group[name].drop_nulls().n_unique() > 1]
-    for first, second in (("m", "n"), ("k", "l"), ("n", "l")):
+    for first, second in (("m", "n"), ("k", "l"), ("m", "l"), ("n", "l"), ("m", "sigma")):
         if {first, second} <= set(swept) and group.n_unique([first, second]) == group[
             first
         ].n_unique():
@@ -231,8 +239,9 @@ def _along_axes(runs: pl.DataFrame, styles: Styles) -> Figure | None:
                 unsolved
             )  # staggered, or one would hide another
             axes.plot(unsolved, height, linestyle="", markerfacecolor="white", **style)
-        title = dataset if grid in ("all", dataset) else f"{grid}: {dataset}"
-        axes.set(title=printable(title)[:48], xlabel=label, ylabel="seconds")
+        is_whole_grid = grid != "all" and len(group) == len(runs.filter(grid=grid))
+        title = grid if is_whole_grid else dataset if grid == "all" else f"{grid}: {dataset}"
+        axes.set(title=printable(title)[:40], xlabel=label, ylabel="seconds")
         values = medians[name].to_list()
         if min(values) > 0 and max(values) >= 20 * min(values) and name != "k":
             _log(axes, "x")
@@ -247,6 +256,7 @@ def _costs(runs: pl.DataFrame, _: Styles) -> Figure | None:
     costs = costs.filter(pl.col("seed") == pl.col("seed").min()).sort("k", "l", maintain_order=True)
     groups = costs.group_by("dataset", "m", "n", "sigma", "consecutive", maintain_order=True)
     wanted = sorted(((n, g) for n, g in groups if len(g) > 2), key=lambda panel: -len(panel[1]))[:6]
+    wanted = [panel for panel in wanted if panel[1]["cost"].n_unique() > 1] or wanted
     if not wanted:
         return None
     figure, panels = _panels(len(wanted))
