@@ -1,0 +1,89 @@
+"""The project as a user gets it: the README's examples, and an installed wheel."""
+
+import ast
+import os
+import re
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import polars as pl
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PATH = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+EXAMPLES = re.findall(r"```(python|console)\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)
+
+
+@pytest.mark.parametrize(("kind", "example"), EXAMPLES, ids=[text[:30] for _, text in EXAMPLES])
+def test_the_readmes_examples_print_what_it_shows(kind, example, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    if kind == "python":
+        steps = [
+            ([sys.executable, "-c", example], "\n".join(re.findall(r"print\(.*  # (.*)", example)))
+        ]
+    else:
+        steps = [
+            step.partition("\n")[::2] for step in re.split(r"^\$ ", example, flags=re.MULTILINE)[1:]
+        ]
+    for command, shown in steps:
+        environment = {**os.environ, "PATH": PATH, "PYTHONPATH": str(ROOT), "COLUMNS": "100"}
+        done = subprocess.run(
+            command,
+            shell=kind == "console",
+            cwd=tmp_path,
+            env=environment,
+            capture_output=True,
+            text=True,
+        )
+        assert done.returncode == 0, done.stderr
+        assert shown.strip() in done.stdout
+
+
+def test_the_main_command_works_from_a_wheel_in_an_empty_folder(tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        assert {name.split("/")[0].split("-")[0] for name in wheel.namelist()} == {
+            *("coclust", "experiments", "coclust_maxnorm")
+        }
+        assert "coclust/py.typed" in wheel.namelist()
+        wheel.extractall(tmp_path / "site")
+    (empty := tmp_path / "empty").mkdir()
+    overrides = ["+sweep=sat_vs_boundary", "data=iris", "k=2", "sigma=4", "seed=0"]
+    environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
+    subprocess.run(
+        [sys.executable, "-m", "experiments", "run", *overrides],
+        cwd=empty,
+        env=environment,
+        check=True,
+    )
+    assert (
+        pl.read_parquet(empty / "results/sat_vs_boundary/runs.parquet")["status"].to_list()
+        == ["optimal"] * 3
+    )
+    assert list((tmp_path / "site").rglob("*.nbi")), "the checkout ran, not the wheel"
+
+
+def imports(package):
+    for path in (ROOT / package).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                names = (
+                    [node.module]
+                    if isinstance(node, ast.ImportFrom)
+                    else [a.name for a in node.names]
+                )
+                yield from ((path.relative_to(ROOT).as_posix(), name or "") for name in names)
+
+
+def test_the_layers_stay_apart():
+    library = list(imports("coclust"))
+    assert not [pair for pair in library if pair[1].startswith(("experiments", "hydra"))]
+    assert {
+        path for path, name in library if name.startswith(("pysat", "pysolvers", "pycosat"))
+    } == {"coclust/sat/engine.py"}
+    used = {name for _, name in imports("experiments") if name.startswith("coclust")}
+    assert used <= {"coclust", "coclust.text"}
