@@ -1,4 +1,5 @@
 import os
+import signal
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -7,6 +8,8 @@ import coclust
 from coclust import datasets
 
 os.environ["COCLUST_OFFLINE"] = "1"
+# A shell ignores SIGINT in background jobs, and processes that tests interrupt would inherit it.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile(
     "seeded",

@@ -70,7 +70,7 @@ NAMED = {
     "totals": f"{CLEAN}Total,9.7,12.5,47.75\n",
     "excel hint": "sep=;\n" + CLEAN.replace(",", ";"),
     "unicode minus": CLEAN.replace("-", "−"),
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     **{
         name: CLEAN.encode(name)
         for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "cp1252")
@@ -196,10 +196,11 @@ def test_thousands_separators(read):
         ("", "the file is empty"),
         ("just,words\nand,more", "no line of numbers"),
         (bytes(range(256)) * 4, "not text"),
-        (gzip.compress(CLEAN.encode())[:-12], "cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "cut short"),
         (b"PK\x03\x04 and nothing", "cannot be read as xlsx"),
         (b"PAR1\0 and nothing", "cannot be read as Parquet"),
     ],
+    ids=lambda value: ascii(value[-30:]),
 )
 def test_a_bad_file_names_the_place_and_the_cause(read, text, message):
     with pytest.raises(ValueError, match=f"data.txt: .*{message}"):

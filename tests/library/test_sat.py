@@ -116,9 +116,8 @@ def test_an_engine_that_cannot_resume_is_stopped_at_the_time_limit():
 )
 def test_ctrl_c_stops_a_solve_and_works_again(options):
     program = f"""
-import coclust, signal, time
+import coclust
 from coclust.datasets import uniform
-signal.signal(signal.SIGINT, signal.default_int_handler)
 for _ in range(2):
     try:
         print("solving", flush=True)
