@@ -52,7 +52,7 @@ def test_the_main_command_works_from_a_wheel_in_an_empty_folder(tmp_path):
         assert "coclust/py.typed" in wheel.namelist()
         wheel.extractall(tmp_path / "site")
     (empty := tmp_path / "empty").mkdir()
-    overrides = ["+sweep=sat_vs_boundary", "data=iris", "k=2", "sigma=4", "seed=0"]
+    overrides = ["+sweep=sat_vs_boundary", "data=uniform", "m=6", "k=2", "sigma=4", "seed=0"]
     environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
     subprocess.run(
         [sys.executable, "-m", "experiments", "run", *overrides],
@@ -86,4 +86,4 @@ def test_the_layers_stay_apart():
         path for path, name in library if name.startswith(("pysat", "pysolvers", "pycosat"))
     } == {"coclust/sat/engine.py"}
     used = {name for _, name in imports("experiments") if name.startswith("coclust")}
-    assert used <= {"coclust", "coclust.text"}
+    assert used <= {"coclust", "coclust.datasets", "coclust.text"}
