@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 
 from coclust import datasets, reductions
 from coclust.certificate.document import Certificate
-from coclust.certificate.prover import certify
 from coclust.certificate.verifier import verify
 from coclust.complexity_table import ComplexityCase, complexity
 from coclust.cost_frontier import Frontier, frontier
@@ -21,6 +20,7 @@ from coclust.scoring import cost
 from coclust.solving import decide, solve
 
 if TYPE_CHECKING:
+    from coclust.certificate.prover import certify
     from coclust.estimator import MaxNormCoclustering
 
 __all__ = [
@@ -54,12 +54,16 @@ __all__ = [
     "verify",
     "warm_up",
 ]
+_ON_FIRST_USE = {
+    "MaxNormCoclustering": "coclust.estimator",
+    "certify": "coclust.certificate.prover",
+}
 
 
 def __getattr__(name: str) -> Any:
-    """scikit-learn and matplotlib are slow to import, so what needs them loads on first use."""
-    if name == "MaxNormCoclustering":
-        return import_module("coclust.estimator").MaxNormCoclustering
+    """What is slow to import loads on first use."""
+    if name in _ON_FIRST_USE:
+        return getattr(import_module(_ON_FIRST_USE[name]), name)
     if name == "plot":
         return import_module("coclust.plot")
     raise AttributeError(f"module 'coclust' has no attribute {name!r}")

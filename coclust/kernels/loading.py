@@ -51,7 +51,9 @@ def after_turn(search_started: float, turn_started: float, effort: Effort) -> No
 
 def _load_if_cached(effort: Effort) -> None:
     global _cache_was_tried
-    if not (jit.is_compiled() or _cache_was_tried) and effort.seconds_left > _LOAD_SECONDS:
+    # Many calls with short limits are better off if one of them overruns.
+    is_worth_it = effort.seconds_left > _LOAD_SECONDS or _interpreted_seconds > _LOAD_SECONDS
+    if is_worth_it and not (jit.is_compiled() or _cache_was_tried):
         _cache_was_tried = True
         with _lock:
             _from_cache()

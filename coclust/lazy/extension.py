@@ -5,7 +5,7 @@ from typing import Any, cast
 import numpy as np
 
 from coclust.arrays import Array, Labels
-from coclust.kernels import placing
+from coclust.kernels import jit, placing
 from coclust.lazy.stage import Context
 from coclust.scale import Value
 
@@ -70,8 +70,9 @@ class Extension:
     def _fits(self, side: int, lines: Array, others: Array, c: Value) -> bool:
         # Integers beyond float64 stay exact only in the interpreter.
         place = cast(Any, placing.place).__wrapped__ if self._wide else placing.place
+        is_fast = jit.is_compiled() and not self._wide
         each = 3 * len(others) + 2 * self._state.window.shape[1]
-        step, misfits = 1 + _STEP_WORK // each // (100 if self._wide else 1), 0
+        step, misfits = 1 + _STEP_WORK // each // (1 if is_fast else 100), 0
         for start in range(0, len(lines), step):
             self._context.effort.check_time()
             part = lines[start : start + step]

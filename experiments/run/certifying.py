@@ -51,6 +51,8 @@ def check(
             )
         certificate = coclust.certify(matrix, answer)
         coclust.verify(matrix, certificate)
+    except ImportError as error:
+        return {"method": f"not finished: {error}"}
     except ValueError as error:
         return {"status": "wrong", "method": f"refused: {error}"}
     return {"method": f"verified ({certificate.content['witness']['kind']})"}
