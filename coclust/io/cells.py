@@ -8,6 +8,7 @@ from coclust.io.records import Record
 
 _MISSING = frozenset(("", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none", "?"))
 _SPACES = " \u00a0\u202f\u2009'’"
+PLAIN_CHARACTERS = re.compile(r"[0-9eE+\-.]*")
 _INFINITE = re.compile(r"[+\-−]?(inf|infinity|∞)", re.IGNORECASE)
 
 

@@ -45,7 +45,7 @@ def stands_out(texts: list[str], others: list[list[str]]) -> bool:
     if is_rising and len({b - a for a, b in pairwise(values)}) == 1:
         return (
             among_decimals
-            or len(values) >= (4 if counts_up(texts) else 5)
+            or len(values) >= (4 if counts_up(texts) and (decimals or values[0] == 0) else 5)
             or _is_apart(values, numbers)
         )
     return (is_rising and len(values) >= (5 if among_decimals else 8)) or _is_apart(values, numbers)

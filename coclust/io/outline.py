@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import islice, takewhile
 
-from coclust.io.cells import Cells, is_number
+from coclust.io.cells import PLAIN_CHARACTERS, Cells, is_number
 from coclust.io.records import Source, check_cells
 
 KEPT_FIELDS, _WHOLE_LINES = 12, 100
@@ -99,11 +99,17 @@ def _lines(source: Source, cells: Cells) -> list[Line]:
         filled = len(fields)
         while filled and not fields[filled - 1]:
             filled -= 1
-        sample = list(islice(filter(None, fields), 30))
-        numbers, texts = sum(map(is_number, sample)), sum(map(cells.is_text, sample[1:]))
-        is_numeric = numbers > 0 and numbers >= texts
+        is_numeric = _is_mostly_numbers(fields, cells)
         kept = fields if whole < _WHOLE_LINES else fields[:KEPT_FIELDS]
         whole += is_numeric
         lines.append(Line(number, kept, len(fields), filled, is_numeric))
         check_cells(len(lines), 10)  # a line costs as much memory as ten cells
     return lines
+
+
+def _is_mostly_numbers(fields: list[str], cells: Cells) -> bool:
+    sample = list(islice(filter(None, fields), 30))
+    if sample and is_number(sample[-1]) and PLAIN_CHARACTERS.fullmatch("".join(sample[1:])):
+        return True  # nearly every line; a bad cell among these is found when they are read
+    numbers, texts = sum(map(is_number, sample)), sum(map(cells.is_text, sample[1:]))
+    return numbers > 0 and numbers >= texts

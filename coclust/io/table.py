@@ -1,6 +1,5 @@
 """From lines of text fields to a matrix with names."""
 
-import re
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
@@ -8,12 +7,17 @@ from typing import Any
 import numpy as np
 
 from coclust.arrays import Array
-from coclust.io.cells import Cells, decimal_mark, is_infinite, is_number, plain_number
+from coclust.io.cells import (
+    PLAIN_CHARACTERS,
+    Cells,
+    decimal_mark,
+    is_infinite,
+    is_number,
+    plain_number,
+)
 from coclust.io.layout import Layout, find_layout
 from coclust.io.records import Options, Record, Source
 from coclust.matrix import Matrix
-
-_ONLY_PLAIN_NUMBERS = re.compile(r"[0-9eE+\-.]*")
 
 
 def read_table(source: Source, options: Options) -> Matrix:
@@ -48,7 +52,7 @@ def read_table(source: Source, options: Options) -> Matrix:
 
 def _quickly(record: Record, layout: Layout, decimal: str) -> list[float] | None:
     fields = record.fields[layout.first :]
-    if decimal == "." and _ONLY_PLAIN_NUMBERS.fullmatch("".join(fields)):
+    if decimal == "." and PLAIN_CHARACTERS.fullmatch("".join(fields)):
         try:
             return list(map(float, fields))
         except ValueError:
