@@ -28,6 +28,11 @@ def _by_bounds(proved: pl.DataFrame, solver: str) -> str:
     return f"; {count} of these {len(proved)} by the bounds, with no SAT call" * (solver in _DIRECT)
 
 
+def _falls_short(runs: pl.DataFrame) -> str:
+    """A narrowed sweep may stop short of a claim without any run failing."""
+    return NOT_REPRODUCED if len(runs.filter(~solved)) else "not tested"
+
+
 def _largest(proved: pl.DataFrame, column: str) -> int:
     return max(proved[column].to_list(), default=0)
 
@@ -40,13 +45,17 @@ def _on_synthetic(runs: pl.DataFrame) -> Iterator[Claim]:
         blocks = _largest(proved.filter(pl.col("m") >= _SIZE), "k")
         measured = f"largest at k = ℓ = {_BLOCKS}: {size} × {size}" if size else "none solved"
         measured += f"; at {_SIZE} × {_SIZE} up to k = ℓ = {blocks}" * (blocks > _BLOCKS)
-        verdict = NOT_REPRODUCED if size < _SIZE else EXCEEDED if blocks > _BLOCKS else REPRODUCED
+        verdict = (
+            _falls_short(group) if size < _SIZE else EXCEEDED if blocks > _BLOCKS else REPRODUCED
+        )
         claim = f"k = ℓ = {_BLOCKS} is reached up to {_SIZE} × {_SIZE} ({grid})"
         yield claim, solver, measured + _by_bounds(proved, solver) * bool(size), verdict
 
 
 def _on_awa(runs: pl.DataFrame) -> Iterator[Claim]:
-    for (solver,), group in runs.filter(grid="awa").group_by("solver", maintain_order=True):
+    for (solver,), group in runs.filter(grid="awa", dataset="awa").group_by(
+        "solver", maintain_order=True
+    ):
         proved = group.filter(solved)
         gaps = group.filter(~solved)["k"].to_list()
         unbroken = _largest(proved.filter(pl.col("k") < min(gaps, default=10**9)), "k")
@@ -55,7 +64,11 @@ def _on_awa(runs: pl.DataFrame) -> Iterator[Claim]:
             beyond
         )
         verdict = (
-            NOT_REPRODUCED if unbroken < _BLOCKS else EXCEEDED if unbroken > _BLOCKS else REPRODUCED
+            _falls_short(group)
+            if unbroken < _BLOCKS
+            else EXCEEDED
+            if unbroken > _BLOCKS
+            else REPRODUCED
         )
         claim = f"k = ℓ up to {_BLOCKS} is solved on awa"
         yield claim, solver, measured + _by_bounds(proved, solver), verdict
@@ -72,8 +85,8 @@ def _on_boundaries(runs: pl.DataFrame) -> Iterator[Claim]:
     measured = "largest k = ℓ: " + ", ".join(f"{k} at |Σ| = {sigma}" for sigma, k in reach.items())
     inside = (pl.col("sigma") <= _BOUNDARY_SIGMA) & (pl.col("k") <= _BOUNDARY_BLOCKS)
     verdict = EXCEEDED if len(own.filter(solved, ~inside)) else REPRODUCED
-    if len(own.filter(~solved, inside)):
-        verdict = NOT_REPRODUCED
+    if reach.get(_BOUNDARY_SIGMA, 0) < _BOUNDARY_BLOCKS or len(own.filter(~solved, inside)):
+        verdict = _falls_short(own.filter(inside))
     claim = f"the boundary method reaches |Σ| ≤ {_BOUNDARY_SIGMA} and k ≤ ℓ ≤ {_BOUNDARY_BLOCKS}"
     yield claim, "boundary", measured, verdict
     for solver in _DIRECT:

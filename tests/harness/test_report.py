@@ -112,6 +112,7 @@ def test_a_claim_follows_the_runs(reach, verdict):
         table(
             ("direct", "optimal" if k <= reach else "timeout", 1, 1),
             grid="awa",
+            dataset="awa",
             k=k,
             l=k,
             matrix=str(k),
@@ -121,3 +122,6 @@ def test_a_claim_follows_the_runs(reach, verdict):
     claims = analyse(runs, {"claims": {}})[0].table
     assert claims["verdict"].to_list() == [verdict]
     assert f"up to {reach}" in claims["measured"][0]
+    if reach < 11:
+        narrowed = analyse(runs.filter(pl.col("k") <= reach), {"claims": {}})[0].table
+        assert narrowed["verdict"].to_list() == ["not tested"]
