@@ -123,7 +123,7 @@ def test_after_kill_9_the_same_command_does_only_what_is_missing(harness):
 
 
 def test_two_sweeps_in_one_folder_take_turns(harness):
-    run = *counting(harness, pause=0.5), "seed=range(6)"
+    run = *counting(harness, pause=1.5), "seed=range(6)"
     with harness.start(*run) as first:
         assert eventually(lambda: records(harness))
         assert "another sweep is using" in harness(*run)

@@ -176,7 +176,8 @@ def test_a_terminal_shows_progress_and_ctrl_c_gives_the_best_so_far(tmp_path):
             child.kill()
             os.close(ours)
             os.close(theirs)
-    assert (child.returncode, answer["status"]) == (130, "feasible")
+    assert child.returncode in (130, -signal.SIGINT)  # a shell shows both as 130
+    assert answer["status"] == "feasible"
     assert (
         coclust.cost(matrix, answer["row_labels"], answer["column_labels"]) == answer["cost"] < 999
     )

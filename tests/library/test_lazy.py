@@ -231,3 +231,23 @@ print(coclust.solve(matrix, 3, 3, time_limit=200).status, jit.is_compiled())
     assert done.stdout == "feasible False\noptimal True\n"
     assert done.stderr.count("compiling") == 1
     assert list(tmp_path.rglob("*.nbi"))
+
+
+def test_ctrl_c_while_numba_loads_does_not_spoil_the_next_solve():
+    program = """
+import signal
+
+def interrupt_once(event, arguments):
+    if event == "import" and arguments[0] == "numba.core.types" and not sent:
+        sent.append(True)
+        signal.raise_signal(signal.SIGINT)
+
+sent, matrix = [], coclust.datasets.uniform(3000, 30)
+sys.addaudithook(interrupt_once)
+try:
+    coclust.solve(matrix, 3, 3)
+except KeyboardInterrupt:
+    print("interrupted", "numba" in sys.modules)
+print(coclust.solve(matrix, 3, 3).status)
+"""
+    assert python(program).stdout == "interrupted True\noptimal\n"

@@ -118,6 +118,7 @@ def test_ctrl_c_stops_a_solve_and_works_again(options):
     program = f"""
 import coclust
 from coclust.datasets import uniform
+coclust.warm_up()
 for _ in range(2):
     try:
         print("solving", flush=True)
