@@ -2,6 +2,7 @@ import csv
 import json
 import os
 import pty
+import re
 import signal
 import subprocess
 import sys
@@ -168,7 +169,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_gives_the_best_so_far(tmp_path):
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=theirs, env=ENV) as child:
         try:
             shown = b""
-            while shown.count(b"lower bound") < 8:
+            while not re.search(rb"cost (?!999)\d+, lower bound", shown):
                 shown += os.read(ours, 4096)
             child.send_signal(signal.SIGINT)
             answer = json.loads(child.communicate(timeout=60)[0])
