@@ -4,9 +4,8 @@ import argparse
 import sys
 from collections.abc import Sequence
 
-from experiments.errors import UsageError
+from experiments.errors import INTERRUPTED, USAGE_ERROR, UsageError
 
-_USAGE_ERROR, _INTERRUPTED = 2, 130
 _EXAMPLES = """\
 examples:
   python -m experiments run +sweep=sat_vs_boundary
@@ -35,10 +34,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return int(getattr(commands, f"{options.command}_command")(options))
     except UsageError as error:
         terminal.warn(f"error: {error}")
-        return _USAGE_ERROR
+        return USAGE_ERROR
     except KeyboardInterrupt:
         terminal.warn("interrupted")
-        return _INTERRUPTED
+        return INTERRUPTED
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Iterable
 
+USAGE_ERROR, INTERRUPTED = 2, 130  # exit statuses
+
 
 class UsageError(Exception):
     """Something that the user can put right."""

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from experiments import terminal
+from experiments.errors import INTERRUPTED
 from experiments.ladders import chains, unfinished
 from experiments.model import FAILED, Outcome, Run
 from experiments.plan.config import Request
@@ -13,8 +14,6 @@ from experiments.run.local import run_locally
 from experiments.store.provenance import provenance
 from experiments.store.records import Manifest, Store
 from experiments.tables.outputs import write_tables
-
-INTERRUPTED = 130
 
 
 def run_sweep(request: Request, arguments: Sequence[str]) -> int:

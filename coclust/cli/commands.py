@@ -10,7 +10,6 @@ from typing import Any
 from coclust import cost_frontier, solving
 from coclust.certificate import verifier
 from coclust.certificate.document import Certificate
-from coclust.certificate.prover import certify
 from coclust.cli import display, files
 from coclust.cli.explanation import explanation_lines, witness_cells
 from coclust.clusters import names, number
@@ -43,6 +42,8 @@ def solve(options: Namespace) -> int:
 
 
 def _certify(matrix: Matrix, answer: Result | Decision, options: Namespace) -> None:
+    from coclust.certificate.prover import certify
+
     sys.stdout.flush()
     with display.live() as show:
         show("finding a witness for the lower bound")
@@ -69,9 +70,8 @@ def verify(options: Namespace) -> int:
     _say_how_read(options, matrix)
     try:
         certificate = Certificate.load(options.claim)
-        if (
-            options.cnf or options.proof
-        ):  # first, since another checker is of use where ours is slow
+        # The export comes first, since another checker is of use where ours is slow.
+        if options.cnf or options.proof:
             texts = verifier.formula_and_proof(matrix, certificate)
             for target, text in zip((options.cnf, options.proof), texts, strict=True):
                 if target:
