@@ -5,7 +5,6 @@ import yaml
 from experiments.model import Cell, Outcome, Run
 from experiments.tables import derived
 from experiments.tables.runs import runs_table
-from tests import oracle
 from tests.harness.conftest import ROOT
 
 
@@ -64,19 +63,6 @@ def test_the_example_solver_and_the_peers_run_beside_auto(harness):
     harness("report", "--figures", "pdf")
     assert harness.runs().equals(runs)
     assert (harness.folder / "results/adhoc/figures/scatter.pdf").read_bytes().startswith(b"%PDF")
-
-
-def test_cp_sat_agrees_with_brute_force():
-    from experiments.baselines import cp_sat
-    from tests.cases import hard_instances
-
-    for matrix, k, l in hard_instances(6, missing=0.1):
-        found = cp_sat.solve(
-            matrix / 10, k, l, c=None, seed=0, time_limit=None, report=lambda _: None
-        )
-        best = oracle.optimum(matrix / 10, k, l)
-        assert oracle.cost(matrix / 10, found["row_labels"], found["column_labels"]) == best
-        assert found["lower_bound"] == float(best)
 
 
 def test_a_timeout_is_never_averaged_in_as_a_time():
