@@ -88,5 +88,11 @@ def _parser() -> argparse.ArgumentParser:
     perf.add_argument("--values", type=int, default=3, help="timings in each process")
     publish = add("publish", "run sweeps, and copy their results to results/published")
     publish.add_argument("--sweeps", nargs="+", default=_PUBLISHED, metavar="SWEEP")
-    publish.add_argument("--stored", action="store_true", help="copy what is stored; run nothing")
+    source = publish.add_mutually_exclusive_group()
+    source.add_argument("--stored", action="store_true", help="copy what is stored; run nothing")
+    source.add_argument(
+        "--from-runs",
+        action="store_true",
+        help="rebuild the published tables and figures from the published runs; run nothing",
+    )
     return parser

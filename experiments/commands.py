@@ -11,10 +11,10 @@ from experiments import sweep, terminal
 from experiments.ladders import chains, unfinished
 from experiments.plan.config import Catalogue, Request, read_request
 from experiments.plan.runs import make_plan
-from experiments.report.publishing import publish
+from experiments.report.publishing import publish, rederive
 from experiments.run.supervise import grace
 from experiments.store.records import Store
-from experiments.tables import comparison
+from experiments.tables import comparison, derived
 from experiments.tables.runs import INSTANCE
 
 _MOST_LISTED = 200
@@ -85,6 +85,9 @@ def compare_command(options: Namespace) -> int:
     before, after = (comparison.read_runs(Path(path)) for path in (options.a, options.b))
     shared, findings = comparison.compare(before, after, options.factor)
     terminal.say(f"{shared} settings are in both")
+    in_a, in_b = (len(runs.filter(derived.not_run)) for runs in (before, after))
+    if in_a or in_b:
+        terminal.say(f"not run, and so not compared: {in_a} runs of A and {in_b} of B")
     for finding in findings:
         terminal.show_table(finding.table, f"{finding.title}: {len(finding.table)}")
     if shared and not findings:
@@ -101,6 +104,9 @@ def perf_command(options: Namespace) -> int:
 def publish_command(options: Namespace) -> int:
     for name in options.sweeps:
         request = _request(options, f"+sweep={name}")
+        if options.from_runs:
+            terminal.say(f"derived again in {rederive(request.folder)}")
+            continue
         store = Store(request.folder, terminal.warn)
         if options.stored:
             status = sweep.conclude(store, store.manifest())

@@ -67,11 +67,12 @@ def summary(runs: pl.DataFrame) -> None:
         and runs["solver"].n_unique() <= 6
     ):
         show_table(derived.by_setting(runs), "Median seconds to a proof")
-    show_table(
-        derived.by_solver(runs), "Runs by solver (PAR-2 counts an unsolved run as twice the limit)"
-    )
-    for reason, count, data in derived.skipped(runs).rows():
+    show_table(derived.by_solver(runs), "Runs by solver")
+    say(derived.PAR2_NOTE)
+    for reason, count, data in derived.skipped(runs.filter(~derived.not_run)).rows():
         say(f"skipped {count} on {data}: {reason}")
+    for reason, count, data in derived.skipped(runs.filter(derived.not_run)).rows():
+        say(f"{count} not run on {data}: {reason}")
     failed = runs.filter(pl.col("status").is_in(FAILED))
     for row in failed.head(_MOST_FAILURES).iter_rows(named=True):
         say(f"{row['status']}: {derived.run_name(row)}: {_last_line(row['detail'])}")

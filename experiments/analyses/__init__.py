@@ -19,7 +19,10 @@ class Analysis:
 _Compute = Callable[..., pl.DataFrame]
 ANALYSES: dict[str, dict[str, tuple[str, _Compute]]] = {
     "speedups": {
-        "speedups": ("Speed-ups, on the instances that both prove", peers.speedups),
+        "speedups": (
+            "Speed-ups where the peer is slow, and where both prove",
+            peers.speedups,
+        ),
         "quality": ("Cost reached, over the best cost of any solver", peers.quality),
     },
     "growth": {"growth": ("Exponent of time in the number of cells", growth.exponents)},

@@ -1,100 +1,143 @@
-"""The claims of the paper's Section 4.1, each against the runs of the `paper` sweep."""
+"""The claims of the paper's Section 4.1, each against the runs of the `paper` sweep.
+
+Only the paper's own methods get a verdict. A run that the bounds settle with no SAT call is no
+evidence for an encoding, and a run that never ran is no evidence at all.
+"""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import polars as pl
 
 from experiments.analyses import tightness
-from experiments.tables.derived import attempted, solved
+from experiments.tables.derived import attempted, side_by_side, solved, tasks_not_run, unsolved
 
 REPRODUCED, NOT_REPRODUCED, EXCEEDED = "reproduced", "not reproduced", "exceeded"
-_BLOCKS, _SIZE, _BOUNDARY_SIGMA, _BOUNDARY_BLOCKS = 11, 1000, 4, 5
+NOT_TESTED = "not tested"
+_BOUNDARY_SIGMA, _BOUNDARY_BLOCKS = 4, 5
 _DIRECT = ("direct_picosat", "direct")
+
+_by_bounds = solved & pl.col("sat_calls").eq_missing(0)
+_by_sat = solved & ~_by_bounds
+_OUTCOMES = {
+    "solved through SAT": _by_sat,
+    "solved by the bounds alone": _by_bounds,
+    "not solved": unsolved,
+    "not run": ~attempted,
+}
 
 Claim = tuple[str, str, str, str]
 """What the paper says, the solver, what was measured, and the verdict."""
 
 
+@dataclass(frozen=True)
+class _Reach:
+    """How far along one axis the paper says that the direct encoding got."""
+
+    claim: str
+    column: str
+    label: str
+    value: int
+
+
+# The paper states the two separately. It does not say that one instance had both.
+_SIZE = _Reach("sizes up to 1000 × 1000 are solved", "m", "m = n", 1000)
+_BLOCKS = _Reach("k = ℓ up to 11 is solved", "k", "k = ℓ", 11)
+
+
 def table(runs: pl.DataFrame, _: Mapping[str, Any]) -> pl.DataFrame:
-    tried = runs.filter(attempted)
-    claims = [*_on_synthetic(tried), *_on_awa(tried), *_on_boundaries(tried), *_on_bounds(runs)]
+    """One row for each claim, and for each of the paper's methods that the sweep has for it."""
+    diagonal = runs.filter(pl.col("k") == pl.col("l"))
+    family = diagonal.filter(pl.col("grid").str.starts_with("boundary"))
+    claims = [
+        *_on_direct(diagonal.filter(pl.col("solver").is_in(_DIRECT))),
+        *_on_ceiling(family.filter(solver="boundary")),
+        *_on_both_encodings(family),
+        *_on_bounds(runs),
+    ]
     return pl.DataFrame(claims, schema=["claim", "solver", "measured", "verdict"], orient="row")
 
 
-def _by_bounds(proved: pl.DataFrame, solver: str) -> str:
-    """Instances that never reached the encoding say nothing about it."""
-    count = len(proved.filter(sat_calls=0))
-    return f"; {count} of these {len(proved)} by the bounds, with no SAT call" * (solver in _DIRECT)
-
-
-def _falls_short(runs: pl.DataFrame) -> str:
-    """A narrowed sweep may stop short of a claim without any run failing."""
-    return NOT_REPRODUCED if len(runs.filter(~solved)) else "not tested"
-
-
-def _largest(proved: pl.DataFrame, column: str) -> int:
-    return max(proved[column].to_list(), default=0)
-
-
-def _on_synthetic(runs: pl.DataFrame) -> Iterator[Claim]:
-    synthetic = runs.filter(pl.col("grid").str.starts_with("synthetic"), pl.col("k") >= _BLOCKS)
-    for (grid, solver), group in synthetic.group_by("grid", "solver", maintain_order=True):
-        proved = group.filter(solved)
-        size = _largest(proved.filter(k=_BLOCKS), "m")
-        blocks = _largest(proved.filter(pl.col("m") >= _SIZE), "k")
-        measured = f"largest at k = ℓ = {_BLOCKS}: {size} × {size}" if size else "none solved"
-        measured += f"; at {_SIZE} × {_SIZE} up to k = ℓ = {blocks}" * (blocks > _BLOCKS)
-        verdict = (
-            _falls_short(group) if size < _SIZE else EXCEEDED if blocks > _BLOCKS else REPRODUCED
-        )
-        claim = f"k = ℓ = {_BLOCKS} is reached up to {_SIZE} × {_SIZE} ({grid})"
-        yield claim, solver, measured + _by_bounds(proved, solver) * bool(size), verdict
-
-
-def _on_awa(runs: pl.DataFrame) -> Iterator[Claim]:
-    for (solver,), group in runs.filter(grid="awa", dataset="awa").group_by(
-        "solver", maintain_order=True
+def _on_direct(runs: pl.DataFrame) -> Iterator[Claim]:
+    synthetic = runs.filter(pl.col("grid").str.starts_with("synthetic"), pl.col("m") == pl.col("n"))
+    # A failure beyond one of the paper's figures must not count against the other.
+    for reach, relevant in (
+        (_SIZE, synthetic.filter(pl.col("k") <= _BLOCKS.value)),
+        (_BLOCKS, synthetic.filter(pl.col("m") <= _SIZE.value)),
+        (_BLOCKS, runs.filter(grid="awa", dataset="awa")),
     ):
-        proved = group.filter(solved)
-        gaps = group.filter(~solved)["k"].to_list()
-        unbroken = _largest(proved.filter(pl.col("k") < min(gaps, default=10**9)), "k")
-        beyond = sorted(k for k in proved["k"] if k > unbroken)
-        measured = f"every k = ℓ up to {unbroken}" + f", and {', '.join(map(str, beyond))}" * bool(
-            beyond
-        )
-        verdict = (
-            _falls_short(group)
-            if unbroken < _BLOCKS
-            else EXCEEDED
-            if unbroken > _BLOCKS
-            else REPRODUCED
-        )
-        claim = f"k = ℓ up to {_BLOCKS} is solved on awa"
-        yield claim, solver, measured + _by_bounds(proved, solver), verdict
+        for (grid, solver), group in relevant.group_by("grid", "solver", maintain_order=True):
+            yield f"{reach.claim} ({grid})", solver, _outcomes(group, reach), _verdict(group, reach)
 
 
-def _on_boundaries(runs: pl.DataFrame) -> Iterator[Claim]:
-    family = runs.filter(pl.col("grid").str.starts_with("boundary"))
-    own = family.filter(solver="boundary")
-    if own.is_empty():
+def _outcomes(runs: pl.DataFrame, reach: _Reach) -> str:
+    parts = []
+    for outcome, test in _OUTCOMES.items():
+        if len(values := runs.filter(test)[reach.column]):
+            listed = ", ".join(map(str, values.unique().sort()))
+            parts.append(f"{len(values)} {outcome} ({reach.label} = {listed})")
+    return "; ".join(parts)
+
+
+def _verdict(runs: pl.DataFrame, reach: _Reach) -> str:
+    axis = pl.col(reach.column)
+    has_gap = _has(runs, unsolved & (axis <= reach.value))
+    if _has(runs, _by_sat & (axis > reach.value)) and not has_gap:
+        return EXCEEDED
+    if _has(runs, _by_sat & (axis >= reach.value)):
+        return REPRODUCED
+    return NOT_REPRODUCED if _gave_out(runs.filter(axis == reach.value)) else NOT_TESTED
+
+
+def _has(runs: pl.DataFrame, test: pl.Expr) -> bool:
+    return not runs.filter(test).is_empty()
+
+
+def _gave_out(runs: pl.DataFrame) -> bool:
+    """Whether some of these runs failed, and none is left that might have succeeded."""
+    return _has(runs, unsolved) and not _has(runs, ~attempted)
+
+
+def _on_ceiling(runs: pl.DataFrame) -> Iterator[Claim]:
+    """The paper "could only solve" such instances, so a failure among them contradicts nothing."""
+    if runs.is_empty():
         return
-    reach = {
-        sigma: _largest(own.filter(solved, sigma=sigma), "k") for sigma in sorted(set(own["sigma"]))
-    }
-    measured = "largest k = ℓ: " + ", ".join(f"{k} at |Σ| = {sigma}" for sigma, k in reach.items())
-    inside = (pl.col("sigma") <= _BOUNDARY_SIGMA) & (pl.col("k") <= _BOUNDARY_BLOCKS)
-    verdict = EXCEEDED if len(own.filter(solved, ~inside)) else REPRODUCED
-    if reach.get(_BOUNDARY_SIGMA, 0) < _BOUNDARY_BLOCKS or len(own.filter(~solved, inside)):
-        verdict = _falls_short(own.filter(inside))
-    claim = f"the boundary method reaches |Σ| ≤ {_BOUNDARY_SIGMA} and k ≤ ℓ ≤ {_BOUNDARY_BLOCKS}"
-    yield claim, "boundary", measured, verdict
+    # A small generated matrix often has fewer values than were asked for.
+    runs = runs.with_columns(sigma=pl.coalesce("distinct", "sigma"))
+    largest = runs.filter(_by_sat).group_by("sigma").agg(pl.col("k").max()).sort("sigma")
+    counts = {outcome: len(runs.filter(test)) for outcome, test in _OUTCOMES.items()}
+    measured = "; ".join(f"{count} {outcome}" for outcome, count in counts.items() if count)
+    if len(largest):
+        listed = ", ".join(f"{k} at |Σ| = {sigma}" for sigma, k in largest.rows())
+        measured += f"; largest k = ℓ: {listed}"
+    beyond = runs.filter((pl.col("sigma") > _BOUNDARY_SIGMA) | (pl.col("k") > _BOUNDARY_BLOCKS))
+    if _has(beyond, _by_sat):
+        verdict = EXCEEDED
+    elif _gave_out(beyond):
+        verdict = REPRODUCED
+    else:
+        verdict = NOT_TESTED
+    ceiling = f"|Σ| ≤ {_BOUNDARY_SIGMA} and k ≤ ℓ ≤ {_BOUNDARY_BLOCKS}"
+    yield f"the boundary method could only solve {ceiling}", "boundary", measured, verdict
+
+
+def _on_both_encodings(runs: pl.DataFrame) -> Iterator[Claim]:
+    claim = "the direct encoding solves larger instances than the boundary method"
     for solver in _DIRECT:
-        if len(other := family.filter(solver=solver)):
-            ours, theirs = len(other.filter(solved)), len(own.filter(solved))
-            measured = f"{ours} of {len(other)} solved, against {theirs} by the boundary method"
-            claim = "the direct encoding solves larger instances than the boundary method"
-            yield claim, solver, measured, REPRODUCED if ours > theirs else NOT_REPRODUCED
+        if not {solver, "boundary"} <= set(runs["solver"]):
+            continue
+        pair = side_by_side(runs.filter(~_by_bounds), solver, "boundary")
+        direct, boundary = pair["first"].count(), pair["second"].count()
+        measured = (
+            f"{direct} against {boundary} solved, of {len(pair)} that both ran and the bounds "
+            f"left open; {tasks_not_run(runs, solver, 'boundary')} not run by one or both"
+        )
+        if pair["first"].is_null().equals(pair["second"].is_null()):
+            verdict = NOT_TESTED  # no instance tells the two apart
+        else:
+            verdict = REPRODUCED if direct > boundary else NOT_REPRODUCED
+        yield claim, solver, measured, verdict
 
 
 def _on_bounds(runs: pl.DataFrame) -> Iterator[Claim]:
@@ -109,7 +152,7 @@ def _on_bounds(runs: pl.DataFrame) -> Iterator[Claim]:
         holds = max(lower) <= 1 <= min(upper)
         yield (
             "max(c1, c2) ≤ optimum ≤ c1 + c2",
-            "auto",
+            "any",  # a statement about optima, whichever solver proved them
             measured,
             REPRODUCED if holds else NOT_REPRODUCED,
         )

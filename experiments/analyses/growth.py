@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from experiments.tables.derived import median_time
+from experiments.tables.derived import median_time, not_run
 
 _FITTED_SIZES = 3  # the largest that were solved; on small ones the time is all overhead
 
@@ -36,6 +36,7 @@ def exponents(runs: pl.DataFrame, theorems: Mapping[str, Any]) -> pl.DataFrame:
                 "seconds": time[-1],
                 "last_step_cells": round(size[-1] / size[-2], 1) if can_fit else None,
                 "last_step_time": round(time[-1] / time[-2], 1) if can_fit else None,
+                "not_run": len(runs.filter(not_run, grid=grid, solver=solver)),
             }
         )
     return pl.DataFrame(rows, infer_schema_length=None)

@@ -6,44 +6,63 @@ from typing import Any
 
 import polars as pl
 
-from experiments.tables.derived import side_by_side
+from experiments.tables.derived import not_run, side_by_side, tasks_not_run
 from experiments.tables.runs import INSTANCE
 
 
 def speedups(runs: pl.DataFrame, settings: Mapping[str, Any]) -> pl.DataFrame:
-    """Settings: `of` a solver, `over` others, where those take more than `slower_than` seconds."""
+    """Settings: `of` a solver, `over` others, and `slower_than`, in seconds.
+
+    The first ratios cover the instances that both prove and where the peer is slower than that.
+    Those that end in `_all` cover all that both prove. Only what both ran is compared.
+    """
+    solver, threshold = settings["of"], float(settings["slower_than"])
     rows = []
     for peer in settings["over"]:
-        pair = side_by_side(runs, settings["of"], peer)
-        counted = pair.filter(pl.col("second") > settings["slower_than"]).drop_nulls("first")
-        ratio = counted["second"] / counted["first"]
-        if len(pair):
-            rows.append(
-                {
-                    "solver": settings["of"],
-                    "over": peer,
-                    "peer_slower_than": float(settings["slower_than"]),
-                    "instances": len(counted),
-                    "geometric_mean": geometric_mean(ratio.to_list()) if len(ratio) else None,
-                    "least": ratio.min(),
-                    "most": ratio.max(),
-                    "only_solver_proved": len(
-                        pair.drop_nulls("first").filter(pl.col("second").is_null())
-                    ),
-                    "only_peer_proved": len(
-                        pair.drop_nulls("second").filter(pl.col("first").is_null())
-                    ),
-                }
-            )
+        pair = side_by_side(runs, solver, peer)
+        if pair.is_empty():
+            continue
+        both = pair.drop_nulls(["first", "second"])
+        slow = both.filter(pl.col("second") > threshold)
+        rows.append(
+            {
+                "solver": solver,
+                "over": peer,
+                "peer_slower_than": threshold,
+                **_ratios(slow),
+                **{f"{name}_all": value for name, value in _ratios(both).items()},
+                "only_solver_proved": pair["first"].count() - len(both),
+                "only_peer_proved": pair["second"].count() - len(both),
+                "both_ran": len(pair),
+                "not_run": tasks_not_run(runs, solver, peer),
+            }
+        )
     return pl.DataFrame(rows)
 
 
+def _ratios(pair: pl.DataFrame) -> dict[str, float | None]:
+    ratios = (pair["second"] / pair["first"]).to_list()
+    return {
+        "instances": len(ratios),
+        "geometric_mean": geometric_mean(ratios) if ratios else None,
+        "least": min(ratios, default=None),
+        "most": max(ratios, default=None),
+    }
+
+
 def quality(runs: pl.DataFrame, _: Mapping[str, Any]) -> pl.DataFrame:
+    """Each solver's costs over the best of any solver, on the instances where it gave one."""
     best = pl.col("cost").min().over(INSTANCE)
-    scored = runs.drop_nulls("cost").filter(best > 0).with_columns(ratio=pl.col("cost") / best)
-    return scored.group_by("solver", maintain_order=True).agg(
-        instances=pl.len(),
-        reached_best=(pl.col("ratio") == 1).sum(),
-        median_ratio=pl.col("ratio").median(),
-        worst_ratio=pl.col("ratio").max(),
+    ratio = pl.col("ratio")
+    return (
+        runs.with_columns(ratio=pl.when(best > 0).then(pl.col("cost") / best))
+        .group_by("solver", maintain_order=True)
+        .agg(
+            instances=ratio.count(),
+            reached_best=(ratio == 1).sum(),
+            median_ratio=ratio.median(),
+            worst_ratio=ratio.max(),
+            not_run=not_run.sum(),
+        )
+        .filter(pl.col("instances") > 0)
     )

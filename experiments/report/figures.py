@@ -23,7 +23,8 @@ from experiments.tables import derived
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888")
 _MARKERS = "osD^vPX*<>h"
 _USUAL = ("auto", "direct", "boundary", "cp_sat", "direct_picosat", "lazy")
-_MOST_PANELS, _MOST_MARKERS = 12, 2000
+_MOST_PANELS, _MOST_MARKERS, _SHORT_LABEL = 12, 2000, 24
+_NOT_RUN_MARK: dict[str, Any] = {"marker": "x", "linestyle": ""}
 _LOOK: Any = {
     "text.parse_math": False,
     "text.usetex": False,
@@ -53,13 +54,35 @@ class Drawn:
 
 def draw_all(runs: pl.DataFrame, formats: Iterable[str]) -> list[Drawn]:
     # A solver that never proves anything, such as a heuristic, has no times to show.
-    timed = runs.filter(derived.solved.any().over("solver"), derived.attempted)
+    timed = runs.filter(derived.solved.any().over("solver"), derived.attempted | derived.not_run)
     styles = _styles(timed["solver"].unique(maintain_order=True).to_list())
     plans = (
-        ("cactus", "Solved within a given time", "Further right and lower is better.", _cactus),
-        ("profile", "Performance profile", "Each time over the fastest on its instance.", _profile),
-        ("scatter", "Instance by instance", "Hollow marks on an edge were not solved.", _scatter),
-        ("axes", "Time along each axis", "Medians. A hollow mark on top: not solved.", _along_axes),
+        (
+            "cactus",
+            "Solved within a given time",
+            "Further right and lower is better. Each curve covers the instances that its solver "
+            "ran, so it may be short because the rest were not run.",
+            _cactus,
+        ),
+        (
+            "profile",
+            "Performance profile",
+            "Each time over the fastest on its instance, where all of these solvers ran.",
+            _profile,
+        ),
+        (
+            "scatter",
+            "Instance by instance",
+            "Only instances that both ran. Hollow marks on an edge were not solved.",
+            _scatter,
+        ),
+        (
+            "axes",
+            "Time along each axis",
+            "Medians of the runs that ran. A hollow mark on top: not solved. "
+            "A cross at the foot: some or all of the runs there were not run.",
+            _along_axes,
+        ),
         (
             "optimal_cost",
             "Optimal cost over (k, ℓ)",
@@ -100,6 +123,8 @@ def _panels(count: int, styles: Styles | None = None) -> tuple[Figure, list[Axes
     columns = min(count, 3 if count != 4 else 2)
     rows, (width, height) = math.ceil(count / columns), (6.4, 3.8) if count == 1 else (3.4, 2.9)
     per_line = 3 if columns < 3 else 5
+    if any(len(label) > _SHORT_LABEL for label in styles or ()):
+        per_line = 1
     legend = 0.1 + 0.2 * math.ceil(len(styles) / per_line) if styles else 0
     total = columns * width, rows * height + legend
     figure, panels = Figure(figsize=total), []
@@ -132,22 +157,29 @@ def _log(axes: Axes, *names: str) -> None:
 
 
 def _comparable(runs: pl.DataFrame, styles: Styles) -> tuple[pl.DataFrame, Styles]:
-    """The times of the solvers that attempted most tasks, on the tasks that all of those did."""
-    times = derived.times(runs)
-    times = times.filter(2 * pl.len().over("solver") > times.n_unique(derived.TASK))
-    styles = {solver: style for solver, style in styles.items() if solver in times["solver"]}
+    """The times of the solvers that were planned for most tasks, on those that all of them ran."""
+    planned = runs.unique([*derived.TASK, "solver"])
+    usual = planned.filter(2 * pl.len().over("solver") > runs.n_unique(derived.TASK))["solver"]
+    styles = {solver: style for solver, style in styles.items() if solver in usual}
+    times = derived.times(runs).filter(pl.col("solver").is_in(list(styles)))
     return times.filter(pl.len().over(derived.TASK) == len(styles)), styles
 
 
 def _cactus(runs: pl.DataFrame, styles: Styles) -> Figure | None:
-    times, styles = _comparable(runs, styles)
-    times = times.drop_nulls("time")
-    if len(times) <= len(styles):
+    times = derived.times(runs)
+    if times["time"].count() <= len(styles):
         return None
-    figure, (axes,) = _panels(1, styles)
+    curves = {solver: times.filter(solver=solver)["time"] for solver in styles}
+    legend = {}
+    for solver, own in curves.items():
+        tally = derived.tally(own.count(), len(own), derived.tasks_not_run(runs, solver))
+        legend[f"{solver} {tally}"] = styles[solver]
+    figure, (axes,) = _panels(1, legend)
     for solver, style in styles.items():
-        own = times.filter(solver=solver)["time"].sort()
+        own = curves[solver].drop_nulls().sort()
         axes.plot(np.arange(1, len(own) + 1), own, markevery=1 + len(own) // 40, **style)
+    if times.n_unique(derived.TASK) * len(styles) > len(times):
+        axes.set_title("Each curve covers only the instances that its solver ran")
     axes.set(xlabel="instances solved", ylabel="seconds for each", xlim=(0, None))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     _log(axes, "y")
@@ -167,8 +199,15 @@ def _profile(runs: pl.DataFrame, styles: Styles) -> Figure | None:
         shares = np.array([*range(len(ratios) + 1), len(ratios)]) / len(own)
         axes.step([1, *ratios, end], shares, where="post", markevery=[-1], **style)
     axes.set(xlabel="factor over the fastest", ylabel="share of instances", ylim=(0, 1.03))
+    shared, planned = times.n_unique(derived.TASK), runs.n_unique(derived.TASK)
+    title = f"On the {shared} of {planned} instances that all of these ran"
+    axes.set_title(_with_not_run(title, derived.tasks_not_run(runs, *styles)))
     _log(axes, "x")
     return figure
+
+
+def _with_not_run(title: str, count: int) -> str:
+    return f"{title}; {count} not run" if count else title
 
 
 def _scatter(runs: pl.DataFrame, styles: Styles) -> Figure | None:
@@ -180,6 +219,8 @@ def _scatter(runs: pl.DataFrame, styles: Styles) -> Figure | None:
     figure, panels = _panels(len(pairs))
     start, edge = _range_of_times(runs)
     for axes, (other, pair) in zip(panels, pairs.items(), strict=True):
+        left_out = derived.tasks_not_run(runs, ranked[0], other)
+        axes.set_title(_with_not_run(f"{len(pair)} that both ran", left_out))
         pair = pair.gather_every(1 + len(pair) // _MOST_MARKERS)
         both = pl.col("first").is_not_null() & pl.col("second").is_not_null()
         axes.plot([start, edge], [start, edge], color="grey", linewidth=0.8)
@@ -197,7 +238,7 @@ def _scatter(runs: pl.DataFrame, styles: Styles) -> Figure | None:
 def _range_of_times(runs: pl.DataFrame) -> tuple[float, float]:
     """From below the fastest time to the edge where unsolved runs are drawn."""
     times = runs.filter(derived.solved)["seconds"].to_list()
-    limits = runs.filter(~derived.solved)["time_limit"].drop_nulls().to_list()
+    limits = runs.filter(derived.unsolved)["time_limit"].drop_nulls().to_list()
     return min(times) / 1.5, 1.5 * max(times + limits)
 
 
@@ -210,31 +251,40 @@ def _swept_axes(group: pl.DataFrame) -> list[tuple[str, str]]:
             first
         ].n_unique():
             swept.remove(second)
-            labels[first] += f" = {labels[second]}" * bool((group[first] == group[second]).all())
+            if (group[first] == group[second]).all():
+                labels[first] += f" = {labels[second]}"
     most = max((group[name].n_unique() for name in swept), default=0)
     return [(name, labels[name]) for name in swept if group[name].n_unique() >= min(most, 3)]
 
 
 def _along_axes(runs: pl.DataFrame, styles: Styles) -> Figure | None:
-    groups = runs.group_by("grid", "dataset", maintain_order=True)
+    begun = runs.filter(derived.attempted.any().over("grid", "dataset"))
+    groups = begun.group_by("grid", "dataset", maintain_order=True)
     wanted = [(names, group, *axis) for names, group in groups for axis in _swept_axes(group)]
     longer = [panel for panel in wanted if panel[1][panel[2]].n_unique() > 2]
     wanted = (longer or wanted)[:_MOST_PANELS]
     if not wanted:
         return None
-    figure, panels = _panels(len(wanted), styles)
+    legend = dict(styles)
+    if len(begun.filter(derived.not_run)):
+        legend["some or all not run"] = {"color": "grey", **_NOT_RUN_MARK}
+    figure, panels = _panels(len(wanted), legend)
     edge = _range_of_times(runs)[1]
     for axes, ((grid, dataset), group, name, label) in zip(panels, wanted, strict=True):
         medians = (
             group.drop_nulls(name)
             .group_by("solver", name)
-            .agg(derived.median_time().alias("time"))
+            .agg(
+                time=derived.median_time(),
+                ran=derived.attempted.any(),
+                not_run=derived.not_run.any(),
+            )
             .sort(name)
         )
         for place, (solver, style) in enumerate(styles.items()):
             own = medians.filter(solver=solver)
             axes.plot(own[name], own["time"].to_numpy(), **style)
-            unsolved = own.filter(pl.col("time").is_null())[name]
+            unsolved = own.filter("ran", pl.col("time").is_null())[name]
             height = [edge * 1.45 ** (place % 4)] * len(
                 unsolved
             )  # staggered, or one would hide another
@@ -248,7 +298,30 @@ def _along_axes(runs: pl.DataFrame, styles: Styles) -> Figure | None:
         else:
             axes.xaxis.set_major_locator(MaxNLocator(6, integer=name != "c"))
         _log(axes, "y")
+        _mark_not_run(axes, medians.filter("not_run"), name, styles)
     return figure
+
+
+def _mark_not_run(axes: Axes, points: pl.DataFrame, name: str, styles: Styles) -> None:
+    """A row of crosses for each solver, in a strip below the times, where none reads as a time."""
+    solvers = [solver for solver in styles if solver in points["solver"]]
+    if not solvers:
+        return
+    row_height = 0.045
+    low, high = axes.get_ylim()
+    strip = min(row_height * (len(solvers) + 0.5), 0.5)
+    ticks = [tick for tick in axes.get_yticks() if low <= tick <= high]
+    axes.set_yticks(ticks)
+    axes.set_ylim(low / (high / low) ** (strip / (1 - strip)), high)
+    for row, solver in enumerate(solvers, start=1):
+        places = points.filter(solver=solver)[name]
+        axes.plot(
+            places,
+            np.full(len(places), strip * row / (len(solvers) + 1)),
+            transform=axes.get_xaxis_transform(),
+            color=styles[solver]["color"],
+            **_NOT_RUN_MARK,
+        )
 
 
 def _costs(runs: pl.DataFrame, _: Styles) -> Figure | None:

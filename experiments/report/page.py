@@ -5,6 +5,7 @@ import json
 from html import escape
 from importlib.resources import files
 from string import Template
+from typing import Any
 
 import polars as pl
 
@@ -23,7 +24,7 @@ _MOST_FAILURES = 50
 
 def render(findings: Findings, figures: list[Drawn]) -> str:
     runs = findings.runs
-    note = "<p>PAR-2 is the mean time, with an unsolved run counted as twice the limit.</p>"
+    note = f"<p>{derived.PAR2_NOTE} Those under not_run are among the skipped.</p>"
     sections = [("Solved", as_html(derived.by_solver(runs)) + note)]
     sections += [(analysis.title, as_html(analysis.table)) for analysis in findings.analyses]
     for figure in figures:
@@ -50,14 +51,10 @@ def headline(runs: pl.DataFrame) -> list[str]:
     tried = runs.filter(derived.attempted)
     ranked = derived.ranked_solvers(tried)
     if not ranked:
-        return ["No run was attempted."]
-    counts = [(solver, tried.filter(solver=solver)) for solver in ranked]
-    lines = [
-        "; ".join(
-            f"{s} solved {len(own.filter(derived.solved))} of {len(own)}" for s, own in counts
-        )
-        + "."
-    ]
+        return [f"No run was attempted, of {len(runs)} planned."]
+    counts = {row["solver"]: row for row in derived.by_solver(runs).iter_rows(named=True)}
+    idle = [solver for solver in counts if solver not in ranked]
+    lines = ["; ".join(_score(counts[solver]) for solver in (*ranked, *idle)) + "."]
     for other in ranked[1:5]:
         pair = derived.side_by_side(tried, ranked[0], other).drop_nulls(["first", "second"])
         if len(pair):
@@ -76,6 +73,15 @@ def headline(runs: pl.DataFrame) -> list[str]:
     return lines
 
 
+def _score(counts: dict[str, Any]) -> str:
+    if not counts["ran"]:
+        return f"{counts['solver']} was not run ({counts['runs']} planned)"
+    tally = derived.tally(counts["solved"], counts["ran"], counts["not_run"])
+    score = f"{counts['solver']} {tally}"
+    inapplicable = counts["skipped"] - counts["not_run"]
+    return f"{score}, and {inapplicable} could not run" if inapplicable else score
+
+
 def _trouble(runs: pl.DataFrame) -> list[tuple[str, str]]:
     failed = runs.filter(pl.col("status").is_in(FAILED)).head(_MOST_FAILURES)
     failures = "".join(
@@ -84,7 +90,10 @@ def _trouble(runs: pl.DataFrame) -> list[tuple[str, str]]:
         for row in failed.iter_rows(named=True)
     )
     skipped = derived.skipped(runs)
-    sections = [("Failures", failures), ("Skipped", as_html(skipped) if len(skipped) else "")]
+    sections = [
+        ("Failures", failures),
+        ("Skipped", as_html(skipped) if len(skipped) else ""),
+    ]
     return [(title, body) for title, body in sections if body]
 
 

@@ -3,11 +3,18 @@
 import hashlib
 import json
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+import polars as pl
+
+from experiments.analyses import Analysis
 from experiments.report import typeset
 from experiments.store.files import write_atomically
 from experiments.tables import derived
 from experiments.tables.outputs import Findings
+
+if TYPE_CHECKING:
+    from experiments.report.figures import Drawn
 
 _MOST_TYPESET_ROWS = 500
 
@@ -17,34 +24,47 @@ def write_report(folder: Path, findings: Findings, figure_format: str) -> None:
     is_current = stamp_file.exists() and stamp_file.read_text() == stamp
     if is_current and all((folder / name).exists() for name in ("report.html", "tables")):
         return
-    from experiments.report import figures, page  # matplotlib takes longer than a resumed sweep
+    from experiments.report import page  # matplotlib takes longer than a resumed sweep
 
     stamp_file.unlink(missing_ok=True)
-    for name, suffix in (
-        ("figures", ".svg"),
-        ("figures", ".pdf"),
-        ("tables", ".md"),
-        ("tables", ".tex"),
-    ):
-        for outdated in (folder / name).glob(f"*{suffix}"):
-            outdated.unlink()
-    drawn = figures.draw_all(findings.runs, {"svg", figure_format})
+    drawn = write_figures(folder, findings.runs, figure_format)
+    write_typeset(folder, findings.runs, findings.analyses)
+    write_atomically(folder / "report.html", page.render(findings, drawn))
+    write_atomically(stamp_file, stamp)
+
+
+def write_figures(folder: Path, runs: pl.DataFrame, figure_format: str) -> list["Drawn"]:
+    """Replace the files in `figures/`."""
+    from experiments.report.figures import draw_all
+
+    _remove(folder / "figures", "svg", "pdf")
+    drawn = draw_all(runs, {"svg", figure_format})
     for figure in drawn:
         write_atomically(
             folder / "figures" / f"{figure.name}.{figure_format}", figure.files[figure_format]
         )
+    return drawn
+
+
+def write_typeset(folder: Path, runs: pl.DataFrame, analyses: list[Analysis]) -> None:
+    """Replace the files in `tables/`."""
+    _remove(folder / "tables", "md", "tex")
     tables = {
-        "solvers": derived.by_solver(findings.runs),
-        "timing": derived.by_setting(findings.runs),
-        "optimal_cost": derived.optimal_cost(findings.runs).drop("optimal_cost", "proved_by"),
-        **{analysis.name: analysis.table for analysis in findings.analyses},
+        "solvers": derived.by_solver(runs),
+        "timing": derived.by_setting(runs),
+        "optimal_cost": derived.optimal_cost(runs).drop("optimal_cost", "proved_by"),
+        **{analysis.name: analysis.table for analysis in analyses},
     }
     for name, table in tables.items():
         if len(table) <= _MOST_TYPESET_ROWS:
             write_atomically(folder / "tables" / f"{name}.md", typeset.markdown(table))
             write_atomically(folder / "tables" / f"{name}.tex", typeset.latex(table))
-    write_atomically(folder / "report.html", page.render(findings, drawn))
-    write_atomically(stamp_file, stamp)
+
+
+def _remove(folder: Path, *suffixes: str) -> None:
+    for suffix in suffixes:
+        for outdated in folder.glob(f"*.{suffix}"):
+            outdated.unlink()
 
 
 def _stamp(folder: Path, findings: Findings, figure_format: str) -> str:

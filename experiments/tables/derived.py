@@ -1,4 +1,7 @@
-"""Tables computed from the table of runs. A run that was not solved never counts as a time."""
+"""Tables computed from the table of runs.
+
+A run that was not solved never counts as a time, and one that never ran never counts as unsolved.
+"""
 
 import math
 from typing import Any
@@ -6,17 +9,26 @@ from typing import Any
 import polars as pl
 
 from experiments.model import SOLVED, STATUSES, UNPROVED
-from experiments.tables.runs import GAVE_UP, INSTANCE
+from experiments.tables.runs import GAVE_UP, INSTANCE, NOT_RUN
 
 TASK = (*INSTANCE, "c", "time_limit", "memory_limit")
 
 solved = pl.col("status").is_in(SOLVED)
-attempted = (pl.col("status") != "skipped") | (pl.col("detail") == GAVE_UP)
-"""A run that was given up on counts against its solver; one outside its case does not."""
+attempted = pl.col("status") != "skipped"
+unsolved = attempted & ~solved
+not_run = ~attempted & pl.col("detail").is_in([GAVE_UP, NOT_RUN]).fill_null(False)
+"""Given up on, or not reached yet. Hardness is not monotone, so such a run shows nothing."""
+
+PAR2_NOTE = (
+    "PAR-2 is the mean time over the runs that ran, with an unsolved one as twice the limit. "
+    "It does not compare solvers that ran on different instances."
+)
 
 _certified = pl.col("certificate").str.starts_with("verified")
 _time = pl.when(solved).then("seconds").when(attempted).then(math.inf)
-_par2 = pl.when(solved).then("seconds").when(attempted).then(2 * pl.col("time_limit"))
+_penalty = 2 * pl.col("time_limit").fill_null(math.inf)
+_par2 = pl.when(solved).then("seconds").when(attempted).then(_penalty)
+_COVERAGE = {"ran": attempted.sum(), "not_run": not_run.sum()}
 
 
 def _if_finite(value: pl.Expr) -> pl.Expr:
@@ -24,7 +36,7 @@ def _if_finite(value: pl.Expr) -> pl.Expr:
 
 
 def median_time() -> pl.Expr:
-    """The median with unsolved runs as infinitely slow; null if that decides it."""
+    """Of the runs that ran, with unsolved ones as infinitely slow; null if that decides it."""
     return _if_finite(_time.median())
 
 
@@ -39,9 +51,10 @@ def timing(runs: pl.DataFrame) -> pl.DataFrame:
         min_seconds=_if_finite(_time.min()),
         max_seconds=_if_finite(_time.max()),
         iqr_seconds=_if_finite(_time.quantile(0.75, "linear") - _time.quantile(0.25, "linear")),
-        par2_seconds=_par2.mean(),
+        par2_seconds=_if_finite(_par2.mean()),
         peak_mib=pl.col("peak_mib").max(),
         sat_calls=pl.col("sat_calls").max(),
+        **_COVERAGE,
     )
 
 
@@ -56,6 +69,7 @@ def optimal_cost(runs: pl.DataFrame) -> pl.DataFrame:
         .filter(status="optimal")
         .unique(maintain_order=True)
         .str.join(" "),
+        **_COVERAGE,
     )
     proved = ((pl.col("cost") == pl.col("lower_bound")) | (pl.col("cost") == 0)).fill_null(False)
     return table.select(
@@ -66,17 +80,36 @@ def optimal_cost(runs: pl.DataFrame) -> pl.DataFrame:
         proved.alias("proved"),
         "certified",
         "proved_by",
+        *_COVERAGE,
     )
 
 
 def by_solver(runs: pl.DataFrame) -> pl.DataFrame:
+    """Each solver's runs by status. `not_run` is a part of `skipped`, and PAR-2 covers `ran`."""
     others = [status for status in STATUSES if status not in SOLVED]
     return runs.group_by("solver", maintain_order=True).agg(
         pl.len().alias("runs"),
         solved.sum().alias("solved"),
         *((pl.col("status") == status).sum().alias(status) for status in others),
-        _par2.mean().alias("par2_seconds"),
+        _if_finite(_par2.mean()).alias("par2_seconds"),
         *([_certified.sum().alias("certified")] if runs["certificate"].count() else []),
+        **_COVERAGE,
+    )
+
+
+def tally(solved_count: int, ran: int, not_run_count: int) -> str:
+    """A count of solved runs or instances, which never hides those that were not run."""
+    if not_run_count:
+        return f"solved {solved_count} of {ran} that ran ({not_run_count} not run)"
+    return f"solved {solved_count} of {ran}"
+
+
+def tasks_not_run(runs: pl.DataFrame, *solvers: str) -> int:
+    """On how many tasks one of these solvers was to run, and ran no repetition."""
+    return (
+        runs.filter(pl.col("solver").is_in(solvers), not_run)
+        .join(runs.filter(attempted), on=[*TASK, "solver"], how="anti", nulls_equal=True)
+        .n_unique(TASK)
     )
 
 
@@ -108,6 +141,7 @@ def ranked_solvers(runs: pl.DataFrame) -> list[str]:
 
 
 def skipped(runs: pl.DataFrame) -> pl.DataFrame:
+    """For each reason to skip a run, how many it applies to, and on which data."""
     reasons = runs.filter(status="skipped").group_by(
         pl.col("detail").alias("reason"), maintain_order=True
     )
@@ -117,22 +151,26 @@ def skipped(runs: pl.DataFrame) -> pl.DataFrame:
 def by_setting(runs: pl.DataFrame) -> pl.DataFrame:
     """One row for each setting, over its seeds, and one column for each solver."""
     keys = ["dataset", "m", "n", "sigma", "k", "l"]
-    keys += ["c"] * runs["c"].is_not_null().any() + ["consecutive"] * runs["consecutive"].any()
+    if runs["c"].is_not_null().any():
+        keys.append("c")
+    if runs["consecutive"].any():
+        keys.append("consecutive")
     cells = runs.group_by(*keys, "solver", maintain_order=True).agg(
         median_time().alias("time"),
         pl.when(pl.col("detail") == UNPROVED)
         .then(pl.lit("unproved"))
         .otherwise("status")
-        .filter(~solved)
+        .filter(unsolved)
         .first()
-        .alias("status"),
+        .alias("failure"),
         pl.col("cost").filter(status="optimal").unique().alias("optima"),
+        **_COVERAGE,
     )
     rows: dict[tuple[Any, ...], dict[str, Any]] = {}
-    for *setting, solver, time, status, optima in cells.rows():
+    for *setting, solver, time, failure, optima, ran, not_run_count in cells.rows():
         row = rows.setdefault(tuple(setting), {"optima": set(), "times": {}})
         row["optima"].update(optima)
-        row["times"][solver] = status if time is None else f"{time:.3g}"
+        row["times"][solver] = _time_or_reason(time, failure, ran, not_run_count)
     table = pl.DataFrame(list(rows), schema=cells.select(keys).schema, orient="row")
     return table.with_columns(
         pl.Series("optimum", [_range(row["optima"]) for row in rows.values()]),
@@ -141,6 +179,13 @@ def by_setting(runs: pl.DataFrame) -> pl.DataFrame:
             for solver in runs["solver"].unique(maintain_order=True)
         ),
     )
+
+
+def _time_or_reason(time: float | None, failure: str, ran: int, not_run_count: int) -> str:
+    if not ran:
+        return "not run" if not_run_count else "skipped"
+    shown = failure if time is None else f"{time:.3g}"
+    return f"{shown} ({not_run_count} of {ran + not_run_count} not run)" if not_run_count else shown
 
 
 def _range(values: set[float]) -> str:

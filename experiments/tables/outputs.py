@@ -33,15 +33,21 @@ def write_tables(store: Store, manifest: Manifest) -> Findings:
     parquet = io.BytesIO()
     runs.write_parquet(parquet)
     write_atomically(store.folder / "runs.parquet", parquet.getvalue())
-    write_csv(store.folder / "timing.csv", derived.timing(runs))
-    write_csv(store.folder / "optimal_cost.csv", derived.optimal_cost(runs))
-    analyses = analyse(runs, (manifest.provenance["config"].get("sweep") or {}).get("analyses", {}))
-    for analysis in analyses:
-        write_csv(store.folder / f"{analysis.name}.csv", analysis.table)
+    analyses = write_derived(store.folder, runs, manifest.provenance["config"])
     of_runs = store.provenance(runs["provenance"].drop_nulls().unique())
     provenance = manifest.provenance | {"runs": of_runs}
     write_atomically(store.folder / "provenance.json", json.dumps(provenance, indent=1) + "\n")
     return Findings(manifest.name, runs, analyses, of_runs)
+
+
+def write_derived(folder: Path, runs: pl.DataFrame, config: dict[str, Any]) -> list[Analysis]:
+    """Write the CSV files that follow from the runs. Returns the analyses that `config` names."""
+    write_csv(folder / "timing.csv", derived.timing(runs))
+    write_csv(folder / "optimal_cost.csv", derived.optimal_cost(runs))
+    analyses = analyse(runs, (config.get("sweep") or {}).get("analyses", {}))
+    for analysis in analyses:
+        write_csv(folder / f"{analysis.name}.csv", analysis.table)
+    return analyses
 
 
 def write_csv(path: Path, table: pl.DataFrame) -> None:

@@ -91,7 +91,7 @@ def test_growth_recovers_an_exponent():
     assert growth.table.select("theorem_exponent", "fitted_exponent").rows() == [(2, 1.5)]
 
 
-def test_speedups_count_only_what_the_peer_proves_slowly():
+def test_speedups_cover_what_the_peer_proves_slowly_and_all_that_both_prove():
     times = [("optimal", 0.5), ("optimal", 2), ("optimal", 8), ("timeout", 10)]
     runs = pl.concat(
         table(("us", "optimal", 0.01, 1), ("peer", *peer, 1), seed=seed)
@@ -102,26 +102,5 @@ def test_speedups_count_only_what_the_peer_proves_slowly():
     ].table
     row = speedups.select("instances", "geometric_mean", "least", "only_solver_proved").row(0)
     assert row == pytest.approx((2, 400, 200, 1))
-
-
-@pytest.mark.parametrize(
-    ("reach", "verdict"), [(10, "not reproduced"), (11, "reproduced"), (12, "exceeded")]
-)
-def test_a_claim_follows_the_runs(reach, verdict):
-    runs = pl.concat(
-        table(
-            ("direct", "optimal" if k <= reach else "timeout", 1, 1),
-            grid="awa",
-            dataset="awa",
-            k=k,
-            l=k,
-            matrix=str(k),
-        )
-        for k in range(2, 14)
-    )
-    claims = analyse(runs, {"claims": {}})[0].table
-    assert claims["verdict"].to_list() == [verdict]
-    assert f"up to {reach}" in claims["measured"][0]
-    if reach < 11:
-        narrowed = analyse(runs.filter(pl.col("k") <= reach), {"claims": {}})[0].table
-        assert narrowed["verdict"].to_list() == ["not tested"]
+    row = speedups.select("instances_all", "geometric_mean_all", "least_all", "both_ran").row(0)
+    assert row == pytest.approx((3, 200, 50, 4))

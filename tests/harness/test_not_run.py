@@ -1,0 +1,116 @@
+"""A run that never ran is "not run" everywhere, and never "unsolved"."""
+
+import polars as pl
+import pytest
+
+from experiments import terminal
+from experiments.analyses import analyse
+from experiments.report import figures, page
+from experiments.tables import derived
+from experiments.tables.runs import GAVE_UP, NOT_RUN
+from tests.harness.test_commands import table
+
+
+def one_run(solver, outcome, reason=GAVE_UP, **cell):
+    """`outcome` is the seconds to a proof, "timeout", or None for a run that never ran."""
+    if outcome is None:
+        skipped = table((solver, "skipped", None, None), **cell)
+        return skipped.with_columns(detail=pl.lit(reason))
+    if outcome == "timeout":
+        return table((solver, "timeout", 10, 2), **cell)
+    return table((solver, "optimal", outcome, 1), **cell)
+
+
+@pytest.fixture(params=[GAVE_UP, NOT_RUN])
+def runs(request):
+    outcomes = {"us": [1, 1, 1, 1, 1], "peer": [2, 8, "timeout", None, None]}
+    return pl.concat(
+        one_run(solver, outcome, request.param, m=size, n=size)
+        for solver, own in outcomes.items()
+        for size, outcome in zip((10, 20, 30, 40, 50), own, strict=True)
+    )
+
+
+def test_counts_and_par2_cover_only_what_ran(runs):
+    peer = derived.by_solver(runs).row(1, named=True)
+    assert [peer[name] for name in ("runs", "solved", "skipped", "ran", "not_run")] == [
+        5,
+        2,
+        2,
+        3,
+        2,
+    ]
+    assert peer["par2_seconds"] == (2 + 8 + 20) / 3
+    timing = derived.timing(runs).filter(solver="peer", m=50)
+    assert timing.select("status", "par2_seconds", "not_run").rows() == [("skipped", None, 1)]
+    assert derived.by_setting(runs)["peer "].to_list() == ["2", "8", "timeout", *["not run"] * 2]
+
+
+def test_par2_does_not_drop_a_failure_that_had_no_limit():
+    runs = table(("a", "optimal", 1, 1), ("a", "memout", 1, None), time_limit=None)
+    assert derived.by_solver(runs)["par2_seconds"].to_list() == [None]
+
+
+def test_a_median_says_how_many_runs_it_lacks():
+    runs = pl.concat(one_run("a", time, seed=seed) for seed, time in enumerate([3, None, None]))
+    assert derived.by_setting(runs)["a "].to_list() == ["3 (2 of 3 not run)"]
+
+
+def test_the_analyses_compare_only_what_ran(runs):
+    wanted = {"speedups": {"of": "us", "over": ["peer"], "slower_than": 1}, "growth": {}}
+    speedups, quality, growth = (analysis.table for analysis in analyse(runs, wanted))
+    assert speedups.select("only_solver_proved", "both_ran", "not_run").rows() == [(1, 3, 2)]
+    assert quality.select("instances", "not_run").rows() == [(5, 0), (3, 2)]
+    assert growth.select("fitted_exponent", "not_run").row(1) == (1, 2)
+
+
+def test_the_headline_and_the_terminal_say_what_was_not_run(runs):
+    others = one_run("idle", None), one_run("us", None, "k is more than the 5 rows")
+    assert page.headline(pl.concat([runs, *others]))[0] == (
+        "us solved 5 of 5, and 1 could not run; peer solved 2 of 3 that ran (2 not run); "
+        "idle was not run (1 planned)."
+    )
+    with terminal.out.capture() as shown:
+        terminal.summary(runs)
+    assert "2 not run on d" in shown.get()
+
+
+def marks(figure, **properties):
+    """The x of every point that is drawn with these properties."""
+    return [
+        x
+        for line in figure.axes[0].lines
+        if all(getattr(line, f"get_{name}")() == value for name, value in properties.items())
+        for x in line.get_xdata()
+    ]
+
+
+def test_figures_mark_as_unsolved_only_what_ran_and_lose_nothing_solved(runs):
+    styles = figures._styles(["us", "peer"])
+    along = figures._along_axes(runs, styles)
+    assert marks(along, markerfacecolor="white") == [30]
+    assert marks(along, marker="x") == [40, 50]
+
+    scatter = figures._scatter(runs, styles)
+    assert len(marks(scatter, markerfacecolor="white")) == 1
+    assert scatter.axes[0].get_title() == "3 that both ran; 2 not run"
+
+    cactus = figures._cactus(runs, styles)
+    assert [len(line.get_xdata()) for line in cactus.axes[0].lines] == [5, 2]
+    assert [text.get_text() for text in cactus.legends[0].texts] == [
+        "us solved 5 of 5",
+        "peer solved 2 of 3 that ran (2 not run)",
+    ]
+
+    (profile,) = figures._profile(runs, styles).axes
+    assert [line.get_ydata()[-1] for line in profile.lines] == [1, 2 / 3]
+    assert profile.get_title() == "On the 3 of 5 instances that all of these ran; 2 not run"
+
+
+def test_compare_does_not_call_it_newly_unsolved(harness):
+    for name, last in (("a", 1), ("b", None)):
+        runs = pl.concat([one_run("s", 1, k=2), one_run("s", last, k=3)])
+        runs.write_parquet(harness.folder / f"{name}.parquet")
+    output = harness("compare", "a.parquet", "b.parquet", status=0)
+    assert "1 settings are in both" in output
+    assert "not run, and so not compared: 0 runs of A and 1 of B" in output
