@@ -1,8 +1,11 @@
-"""Theorem 3 and Corollary 4: graph colouring reduces to co-clustering on {0, 1, 2} with c = 1.
+"""Theorem 3: graph colouring reduces to co-clustering on {0, 1, 2} with c = 1.
 
 Columns are vertices. Each edge is a row of 1s with 0 and 2 at its ends, so the column blocks are
 independent sets. Conversely, rows are grouped by the colour of their 0. That takes as many row
 blocks as colours: with k < ℓ the reduction fails.
+
+Any number of colours works. Corollary 4's column blocks of equal size are not implemented: no
+method can force the sizes of blocks.
 """
 
 from collections.abc import Iterable

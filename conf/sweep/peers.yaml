@@ -1,5 +1,5 @@
 # @package _global_
-# `auto` beside the paper's method, CP-SAT and two heuristics, on real matrices with known optima.
+# `auto` beside the paper's method, CP-SAT and two heuristics, on real matrices.
 time_limit: 60
 memory_limit: 8192
 jobs: 2

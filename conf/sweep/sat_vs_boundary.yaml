@@ -1,7 +1,7 @@
 # @package _global_
-# The paper's two SAT approaches beside the fast method, in about five minutes on two cores.
-# Most random matrices fall to the bounds, and say nothing about an encoding. These do not: they
-# are planted but sparse, or small and uniform with many values.
+# The paper's two SAT approaches beside the fast method, in about four minutes on two cores.
+# Most random matrices fall to the bounds, and say nothing about an encoding. Few of these do:
+# they are planted but sparse, or small and uniform with many values.
 time_limit: 10
 jobs: 2
 sweep:
