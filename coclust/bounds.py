@@ -15,8 +15,11 @@ from coclust.scale import Value
 from coclust.search import Effort, Search
 
 
-def distances(problem: Problem, row: int) -> Array:
-    """The Chebyshev distance from one row to every row. At most 0 where nothing is known."""
+def rough_distances(problem: Problem, row: int) -> Array:
+    """The Chebyshev distance from one row to every row, to within the scale's noise.
+
+    It is 0 exactly where two rows agree in all that is known of both.
+    """
     low, high = problem.low, problem.high
     by_columns = not low.flags.c_contiguous  # a transposed view: walk it in memory order
     out = np.zeros(problem.m, dtype=low.dtype)
@@ -32,19 +35,53 @@ def distances(problem: Problem, row: int) -> Array:
     return out
 
 
-def distance_matrix(problem: Problem, effort: Effort) -> Array:
-    require_memory(10 * problem.m**2, "the table of row distances", effort.memory_limit)
-    table = np.empty((problem.m, problem.m), dtype=problem.low.dtype)
-    for row in range(problem.m):
-        effort.check_time()
-        table[row] = distances(problem, row)
-    return table
+def _exact_distances(problem: Problem, first: Array, second: Array) -> Array:
+    """The distance from each row of `first` to the row of `second` at the same place."""
+    found = np.empty(len(first), dtype=problem.low.dtype)
+    for pairs in row_chunks(len(first), 2 * problem.n):
+        found[pairs] = np.maximum(column_gaps(problem, first[pairs], second[pairs]).max(axis=1), 0)
+    return found
+
+
+def column_gaps(problem: Problem, first: Array | int, second: Array | int) -> Array:
+    """How far two rows are apart in each column, exact for the furthest. Also for many pairs."""
+    high = np.maximum(problem.high[first], problem.high[second])
+    return problem.scale.gaps(high, np.minimum(problem.low[first], problem.low[second]))
+
+
+class RowDistances:
+    """The distance of every two rows, to tell which of them conflict at any cost."""
+
+    def __init__(self, problem: Problem, effort: Effort) -> None:
+        require_memory(10 * problem.m**2, "the table of row distances", effort.memory_limit)
+        self._problem, self._effort = problem, effort
+        self._table = np.empty((problem.m, problem.m), dtype=problem.low.dtype)
+        for row in range(problem.m):
+            effort.check_time()
+            self._table[row] = rough_distances(problem, row)
+
+    def conflicts(self, c: Value) -> Array:
+        """The m × m table of which rows conflict at c."""
+        table, noise = self._table, self._problem.scale.noise
+        if noise:
+            near_ties = np.triu((table >= float(c) - noise) & (table <= float(c) + noise), 1)
+            for row in np.flatnonzero(near_ties.any(axis=1)):
+                self._effort.check_time()
+                others = np.flatnonzero(near_ties[row])
+                exact = _exact_distances(self._problem, np.full_like(others, row), others)
+                table[row, others] = table[others, row] = exact
+        return np.asarray(table > c)
 
 
 def separation(problem: Problem, rows: Array) -> Value:
     """The smallest distance between two of these rows: they all conflict below it."""
-    part = problem.part(rows, slice(None))
-    return min(distances(part, row)[row + 1 :].min() for row in range(len(rows) - 1))
+    part, noise = problem.part(rows, slice(None)), problem.scale.noise
+    rough = np.concatenate([rough_distances(part, row)[row + 1 :] for row in range(len(rows) - 1)])
+    if not noise:
+        return rough.min()
+    first, second = np.triu_indices(len(rows), 1)
+    contends = rough - 2 * noise <= rough.min()
+    return _exact_distances(part, first[contends], second[contends]).min()
 
 
 @dataclass(frozen=True)
@@ -62,16 +99,18 @@ def farthest_first(problem: Problem, effort: Effort) -> Traversal:
         return Traversal(np.arange(problem.m), np.arange(0), problem.span * 0)
     centres = [int(problem.high.max(axis=1).argmax())]
     labels = np.zeros(problem.m, dtype=np.int64)
-    nearest = distances(problem, centres[0])
+    nearest = rough_distances(problem, centres[0])
     while True:
         centres.append(int(nearest.argmax()))
         bound = nearest[centres[-1]]
         if bound == 0:
             return Traversal(labels, np.array(centres[:-1]), bound)
         if len(centres) > problem.k:
+            if problem.scale.noise:
+                bound = separation(problem, np.array(centres))
             return Traversal(labels, np.array(centres), bound)
         effort.check_time()
-        distance = distances(problem, centres[-1])
+        distance = rough_distances(problem, centres[-1])
         labels[distance < nearest] = len(centres) - 1
         np.minimum(nearest, distance, out=nearest)
 

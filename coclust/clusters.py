@@ -25,7 +25,7 @@ class Clusters:
 def describe(matrix: Matrix, rows: Labels, columns: Labels) -> Clusters:
     problem = Problem.of(matrix, 1, 1)
     low, high = cluster_extremes(problem, rows, columns)
-    widths = high - low
+    widths = np.frompyfunc(problem.scale.difference, 2, 1)(high, low)
     r, s = map(int, np.unravel_index(widths.argmax(), widths.shape))
     i, j = np.flatnonzero(rows == r), np.flatnonzero(columns == s)
     part = problem.part(i, j)

@@ -8,6 +8,7 @@ from typing import Any
 
 from coclust.problem import Problem
 from coclust.result import Result
+from coclust.scale import at_most
 from coclust.search import Search
 from coclust.solving import make_effort, result_of, run_search
 
@@ -24,7 +25,7 @@ class Frontier:
 
         After a time limit, a smaller pair whose bound is at most `max_cost` may reach it too.
         """
-        enough = [pair for pair, result in self.results.items() if result.cost <= max_cost]
+        enough = [pair for pair, result in self.results.items() if at_most(result.cost, max_cost)]
         return [a for a in enough if not any(a != b and _within(b, a) for b in enough)]
 
 

@@ -9,8 +9,9 @@ from sklearn.utils import check_array, check_random_state
 from sklearn.utils.validation import validate_data
 
 from coclust.frames import is_frame
-from coclust.matrix import as_matrix
+from coclust.matrix import Matrix, as_matrix
 from coclust.solving import solve
+from coclust.units import scaled
 
 
 class MaxNormCoclustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]
@@ -59,14 +60,14 @@ class MaxNormCoclustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]
         sizes: Any = (given, given) if isinstance(given, numbers.Integral) else given
         if np.shape(sizes) != (2,):
             raise ValueError(f"n_clusters must be an integer or a pair (k, l), got {given!r}")
-        is_named = is_frame(X) or hasattr(X, "row_names")
-        checks = {"accept_sparse": "csr", "ensure_all_finite": "allow-nan", "estimator": self}
-        matrix = as_matrix(X if is_named else check_array(X, **checks))
+        matrix = self._matrix(X)
         (m, n), (k, l) = matrix.shape, sizes
         if k > m or l > n:
             raise ValueError(f"n_clusters={given} is too many for n_samples={m} and n_features={n}")
-        keeps_columns = is_frame(X) and X.shape[1] == n
-        validate_data(self, X if keeps_columns else matrix.values, skip_check_array=True)
+        # scikit-learn takes feature names only if all are different strings.
+        names = list(X.columns) if is_frame(X) else []
+        has_names = len({name for name in names if isinstance(name, str)}) == len(names) == n
+        validate_data(self, X if has_names else matrix.values, skip_check_array=True)
         seed = self.random_state
         if not isinstance(seed, numbers.Integral):
             seed = check_random_state(seed).randint(2**31 - 1)
@@ -86,6 +87,18 @@ class MaxNormCoclustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]
         self.cost_, self.lower_bound_ = result.cost, result.lower_bound
         self.row_names_, self.column_names_ = matrix.row_names, matrix.column_names
         return self
+
+    def _matrix(self, X: Any) -> Matrix:
+        """X as `solve` reads it. What that refuses gets scikit-learn's usual error."""
+        try:
+            matrix = as_matrix(X)
+            if matrix.values.dtype.kind not in "biuf":
+                scaled(matrix.values)
+        except ValueError:
+            if is_frame(X) or isinstance(X, Matrix):
+                raise
+            return as_matrix(check_array(X, ensure_all_finite="allow-nan", estimator=self))
+        return matrix
 
     def get_submatrix(self, i: int, data: Any) -> Any:
         """The cells of cluster i. Unlike scikit-learn's, this allows missing values."""

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from coclust.arrays import Array
+from coclust.floats import WHOLE_AMONG_FLOATS, widened
 
 Names = tuple[str, ...] | None
 
@@ -43,7 +44,8 @@ def _values(column: Any, is_pandas: bool) -> Array:
         absent = column.isna() if is_pandas else column.is_null()
         cells = [None if gap else cell for cell, gap in zip(column.to_list(), absent, strict=True)]
         fits = all(
-            cell is None or (isinstance(cell, int | float) and abs(cell) < 2**53) for cell in cells
+            cell is None or (isinstance(cell, int | float) and abs(cell) < WHOLE_AMONG_FLOATS)
+            for cell in cells
         )
         array = np.array(cells, dtype=np.float64 if fits else object)
     if array.dtype.kind not in "biufO" or (
@@ -56,6 +58,7 @@ def _values(column: Any, is_pandas: bool) -> Array:
 def _widened(array: Array) -> Array:
     """In a type that columns can share, with no value changed."""
     if array.dtype in (np.float16, np.float32):
-        return array.astype(str).astype(np.float64)  # 0.1 stays 0.1
-    is_wide = array.dtype.kind in "iu" and np.abs(array.astype(np.float64)).max(initial=0) >= 2**53
-    return array.astype(object) if is_wide else array
+        return widened(array[:, None]).ravel()
+    if array.dtype.kind in "iu" and (np.abs(array.astype(np.float64)) >= WHOLE_AMONG_FLOATS).any():
+        return array.astype(object)
+    return array

@@ -1,14 +1,19 @@
 """Matrices as users bring them."""
 
+import numbers
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from coclust.arrays import Array
+from coclust.floats import WHOLE_AMONG_FLOATS
 from coclust.frames import frame_parts, is_frame
 from coclust.memory import require_memory
+
+_NARROW_FLOATS = {np.float16, np.float32}
+_LARGE_INTEGER = np.float64(WHOLE_AMONG_FLOATS)  # typed, or a float16 array would overflow on it
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,14 +44,16 @@ class Matrix:
 
 def as_matrix(data: Any) -> Matrix:
     """Convert an array, nested lists, a data frame or a sparse matrix. No value changes."""
-    if isinstance(data, Matrix):
-        _check_shape(data.values)
-        return data
-    if is_frame(data):
-        return as_matrix(Matrix(*frame_parts(data)))
-    values = _to_array(data)
+    if not isinstance(data, Matrix) and is_frame(data):
+        data = Matrix(*frame_parts(data))
+    given = data.values if isinstance(data, Matrix) else data
+    values = _to_array(given)
     _check_shape(values)
-    return Matrix(values)
+    if values.dtype == object:
+        values = _as_floats_if_possible(values)
+    if not isinstance(data, Matrix):
+        return Matrix(values)
+    return data if values is given else replace(data, values=values)
 
 
 def _to_array(data: Any) -> Array:
@@ -56,15 +63,60 @@ def _to_array(data: Any) -> Array:
         require_memory(8 * int(np.prod(data.shape, dtype=object)), "the matrix in dense form")
         return np.asarray(data.toarray())
     if isinstance(data, np.ma.MaskedArray):
-        return np.where(np.ma.getmaskarray(data), None, data.data.astype(object))  # type: ignore[call-overload,no-any-return]
+        return _unmasked(data)
+    is_nested = isinstance(data, list | tuple)
+    if is_nested and any(isinstance(row, np.ma.MaskedArray) for row in data):
+        data = [_unmasked(np.ma.asarray(row)) for row in data]
     try:
         values = np.asarray(data)
     except ValueError as error:
         raise ValueError("the rows of the matrix must all have the same length") from error
-    from_lists = isinstance(data, list | tuple)
-    if from_lists and values.dtype == np.float64 and (np.abs(values) >= 2**53).any():
-        return np.array(data, dtype=object)  # numpy may have rounded large Python integers
+    if is_nested and values.ndim == 2 and values.size and _may_have_changed(data, values):
+        return np.array([list(row) for row in data], dtype=object)
     return values
+
+
+def _unmasked(data: Any) -> Array:
+    mask, values = np.ma.getmaskarray(data), np.asarray(data.data)
+    if not mask.any():
+        return values
+    missing: Any = np.nan if values.dtype.kind == "f" else None
+    return np.where(mask, missing, values)
+
+
+def _may_have_changed(rows: Any, values: Array) -> bool:
+    """numpy rounds large integers among floats, and widens a float32 0.1 to 0.10000000149."""
+    if values.dtype.kind not in "fO":
+        return False
+    if values.dtype == object:
+        return True
+    # Types are slow to look up, so rows that cannot hold either are left out.
+    with np.errstate(over="ignore"):
+        suspect = (values.astype(np.float32) == values) | (np.abs(values) >= _LARGE_INTEGER)
+    types: set[type] = set()
+    for i in np.flatnonzero(suspect.any(axis=1)):
+        row = rows[i]
+        types.update([row.dtype.type] if isinstance(row, np.ndarray) else map(type, row))
+    if (types & _NARROW_FLOATS) - {values.dtype.type}:
+        return True
+    has_integers = any(issubclass(kind, numbers.Integral) for kind in types)
+    return has_integers and bool((np.abs(values) >= _LARGE_INTEGER).any())
+
+
+def _as_floats_if_possible(values: Array) -> Array:
+    """Floats stay floats in an array of objects, so that a None beside them changes nothing."""
+    has_floats, cells = False, []
+    for cell in values.flat:
+        if type(cell) in _NARROW_FLOATS:
+            cell = float(np.format_float_scientific(cell))
+        if isinstance(cell, float):
+            has_floats |= cell == cell
+        elif cell is not None and not (
+            isinstance(cell, numbers.Integral) and abs(int(cell)) < WHOLE_AMONG_FLOATS
+        ):
+            return values
+        cells.append(cell)
+    return np.array(cells, dtype=np.float64).reshape(values.shape) if has_floats else values
 
 
 def _check_shape(values: Array) -> None:

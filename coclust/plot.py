@@ -13,7 +13,7 @@ from coclust.arrays import Array, Labels
 from coclust.clusters import describe, names, number
 from coclust.cost_frontier import Frontier
 from coclust.matrix import as_matrix
-from coclust.result import Decision, Result
+from coclust.result import Decision, Result, Status
 from coclust.text import printable
 
 __all__ = ["frontier", "heatmap"]
@@ -84,11 +84,9 @@ def heatmap(
     ax.set_yticks(*rows.ticks(row_names, "rows"), fontsize=7, **_PLAIN)
     ax.set_xticks(*columns.ticks(column_names, "columns"), fontsize=7, rotation=90, **_PLAIN)
     ax.tick_params(length=0)
-    claim = (
-        "optimal"
-        if result.cost == result.lower_bound
-        else f"lower bound {number(result.lower_bound)}"
-    )
+    # Beyond float64's digits, a cost and a bound that differ can be reported alike.
+    is_proved = result.cost == result.lower_bound and result.status != Status.FEASIBLE
+    claim = "optimal" if is_proved else f"lower bound {number(result.lower_bound)}"
     blocks = f"{len(rows.borders) - 1} × {len(columns.borders) - 1} blocks"
     title = f"{blocks}, cost {number(result.cost)} ({claim})"
     ax.set_title(f"{title}\nred: the cluster and the two cells that set the cost", fontsize=10)

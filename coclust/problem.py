@@ -9,16 +9,20 @@ import numpy as np
 
 from coclust.arrays import Array, row_chunks
 from coclust.matrix import as_matrix
-from coclust.scale import Scale, Value, scaled
+from coclust.scale import Scale, Value
+from coclust.units import scaled
+
+_MOST_SORTED = 1 << 21  # cells; about 10 ms
+_FEW_VALUES, _SAMPLE = 1 << 14, 1 << 12  # a search of Σ takes 2 ms; the sample shows such repeats
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
     """A matrix in internal units, with the numbers of blocks.
 
-    Cells p and q *conflict* at cost c when ``high[p] - low[q] > c``. A known cell has its value
-    in both arrays. A missing cell has the matrix's minimum in `high` and its maximum in `low`,
-    so it conflicts with nothing and the algorithms need no special case for it.
+    Cells p and q *conflict* at cost c when ``high[p] - low[q] > c``, as `scale` subtracts. A known
+    cell has its value in both arrays. A missing cell has the matrix's minimum in `high` and its
+    maximum in `low`, so it conflicts with nothing and the algorithms need no special case for it.
     """
 
     low: Array
@@ -88,16 +92,24 @@ class Problem:
     def extremes(self) -> tuple[Value, Value]:
         return self.low.min(), self.high.max()
 
-    @property
+    @cached_property
     def span(self) -> Value:
         """The cost of putting everything in one cluster."""
-        return self.extremes[1] - self.extremes[0]
+        return self.scale.difference(self.extremes[1], self.extremes[0])
 
     @cached_property
     def alphabet(self) -> Array:
         """Σ, sorted."""
         few = self.small_alphabet(8)
         return np.unique(self.low) if few is None else few
+
+    @cached_property
+    def has_few_values(self) -> bool:
+        """Whether values repeat so much that Σ is quick to list and to search."""
+        if self.low.size > _MOST_SORTED:
+            return False
+        sample = self.low.flat[:: 1 + self.low.size // _SAMPLE]
+        return len(np.unique(sample)) < 0.9 * len(sample) and len(self.alphabet) <= _FEW_VALUES
 
     def ranks(self, alphabet: Array | None = None) -> tuple[Array, Array]:
         """`low` and `high` as positions in Σ, in the narrowest type."""

@@ -23,7 +23,7 @@ def rescale(matrix: Any, c: float) -> tuple[Array, int]:
     """
     problem = Problem.of(matrix, 1, 1)
     size = len(problem.alphabet)
-    end = reach(problem.alphabet, problem.alphabet, problem.limit(c))
+    end = reach(problem.scale, problem.alphabet, problem.alphabet, problem.limit(c))
     first_partner = np.searchsorted(end, np.arange(size), side="right").tolist()
     layer, by_offset, start = [0] * size, list[int](), 0
     for value in range(size):

@@ -1,58 +1,113 @@
-"""Turning users' numbers into values whose differences compare exactly, and back.
+"""How costs compare, and how internal units relate to the user's.
 
-Integers and decimals become whole numbers of one common unit. They are held as float64 while
-every difference is exact there, and as Python integers beyond that. Full-precision floats stay
-as they are: their rounded difference is monotone in both arguments, which is all that the
-algorithms need.
+Integers and short decimals become whole numbers of one common unit, which subtract exactly.
+Other floats stay as they are, and subtract by the rule in `floats`: plain subtraction settles
+every comparison but a near-tie. Methods compare only through a `Scale`, and need not know which.
 """
 
 import math
 import numbers
+import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
+from enum import Enum, auto
 from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from coclust.arrays import Array, row_chunks
+from coclust import floats
+from coclust.arrays import Array
 
 Value: TypeAlias = Any
 """An entry or a cost in internal units: a float, or a Python integer on very wide data."""
 
-_EXACT_IN_FLOAT64 = 2**53
-_MOST_DECIMALS = 22  # 10**22 is the last power of ten that float64 holds exactly
+EXACT_IN_FLOAT64 = 2**53
+
+
+class Entries(Enum):
+    """What the user's matrix holds, which decides how a cost is reported."""
+
+    INTEGERS = auto()
+    FLOATS = auto()
+    FRACTIONS = auto()
+    """Decimals and fractions, and perhaps integers."""
+    MIXED = auto()
+    """Floats beside numbers that float64 cannot stand for."""
 
 
 @dataclass(frozen=True)
 class Scale:
-    """How internal units relate to the user's."""
+    """The units and the arithmetic of one matrix."""
 
     units_per_one: int | None
     """None for full-precision floats, which are not scaled."""
+    entries: Entries
+    noise: float = 0
+    """How far plain subtraction of two entries may be off. It is 0 on whole numbers."""
 
-    integer_input: bool = False
+    def difference(self, high: Value, low: Value) -> Value:
+        """The cost of a cluster with these extremes."""
+        return floats.difference(high, low) if self.noise else high - low
+
+    def exceeds(self, high: Array, low: Array, c: Value) -> Array:
+        """Where high − low is more than c. The arrays have one shape."""
+        gap = high - low
+        if not self.noise:
+            return np.asarray(gap > c)
+        c = float(c)
+        beyond: Array = gap > c + self.noise
+        doubtful = (gap >= c - self.noise) ^ beyond
+        if doubtful.any():
+            high, low, gap = high[doubtful], low[doubtful], gap[doubtful]
+            with np.errstate(over="ignore"):
+                is_tie = np.abs(gap - c) <= floats.slack(high, low)
+            gap[is_tie] = floats.differences(high[is_tie], low[is_tie])
+            beyond[doubtful] = gap > c
+        return beyond
+
+    def gaps(self, high: Array, low: Array) -> Array:
+        """high − low, exact wherever it could be the largest along the last axis."""
+        gap: Array = high - low
+        if self.noise:
+            slack = floats.slack(high, low)
+            with np.errstate(over="ignore"):
+                contends = gap + slack >= (gap - slack).max(axis=-1, keepdims=True)
+            gap[contends] = floats.differences(high[contends], low[contends])
+        return gap
 
     def to_user(self, cost: Value) -> float:
+        """The cost as it is reported. This is monotone, and `from_user` undoes it."""
         if self.units_per_one is None:
             return float(cost)
-        if self.integer_input:
-            return int(cost)
-        try:
-            return int(cost) / self.units_per_one
-        except OverflowError:  # the range of [-1e308, 1e308] is no float
-            return -(-int(cost) // self.units_per_one)
+        exact = Fraction(int(cost), self.units_per_one)
+        # The range of [-1e308, 1e308] is no float.
+        largest = sys.float_info.max if self.entries is Entries.FLOATS else EXACT_IN_FLOAT64
+        if self.entries is Entries.INTEGERS or exact > largest:
+            return math.ceil(exact)
+        nearest = float(exact)
+        if self.entries is Entries.FRACTIONS and _is_short(nearest) and as_written(nearest) < exact:
+            return math.nextafter(nearest, math.inf)  # or 1.00000000000000000001 would pass as 1
+        return nearest
 
     def from_user(self, c: Any, span: Value) -> Value:
-        """The largest internal cost, up to `span`, that is reported as at most c."""
-        c = _plain_number(c)
-        if self.units_per_one is None:
-            return float(min(c, float(span)))
-        low, high = 0, int(span)
-        while low < high:
-            middle = (low + high + 1) // 2
-            low, high = (middle, high) if self.to_user(middle) <= c else (low, middle - 1)
-        return low
+        """The largest internal cost, up to `span`, that counts as at most c.
+
+        Where c or the entries are floats, that goes by the cost as it is reported.
+        """
+        written, unit = as_written(c), self.units_per_one
+        if unit is None:
+            return float(span) if at_most(span, c) else _float_at_most(written)
+        if self.entries is Entries.FLOATS or isinstance(c, float | np.floating):
+            return _last(span, lambda cost: as_written(self.to_user(cost)) <= written)
+        return _last(span, lambda cost: Fraction(cost, unit) <= written)
+
+    def bound_from_user(self, bound: float, span: Value) -> Value:
+        """The least that a reported lower bound stands for: several costs may be reported alike."""
+        if self.units_per_one is None or bound == 0:
+            return self.from_user(bound, span)
+        return 1 + _last(span, lambda cost: not at_most(bound, self.to_user(cost)))
 
     def below(self, cost: Value) -> Value:
         """The largest cost smaller than this one."""
@@ -69,98 +124,33 @@ class Scale:
         return start + int(end - start) * int(fraction * 2**20) // 2**20
 
 
-def scaled(values: Array) -> tuple[Array, Scale]:
-    """The values in internal units, NaN where missing. May share memory with the input."""
-    match values.dtype.kind:
-        case "b" | "i" | "u":
-            return _scaled_integers(values), Scale(1, integer_input=True)
-        case "f":
-            return _scaled_floats(values)
-        case "O":
-            return _scaled_objects(values)
-    raise ValueError(f"the matrix must hold real numbers, got dtype {values.dtype}")
+def as_written(number: Any) -> Any:
+    """A number that compares exactly: a float becomes the decimal that it prints as."""
+    if isinstance(number, float):
+        return Decimal(repr(float(number)))
+    if isinstance(number, np.floating):
+        return Decimal(np.format_float_scientific(number))
+    return int(number) if isinstance(number, numbers.Integral | np.bool_) else number
 
 
-def _plain_number(number: Any) -> int | float:
-    if isinstance(number, numbers.Integral):
-        return int(number)
-    return float(str(number) if isinstance(number, np.floating) else number)
+def at_most(cost: Any, c: Any) -> bool:
+    """Whether a reported cost is at most c, for numbers of any two types."""
+    return bool(as_written(cost) <= as_written(c))
 
 
-def _scaled_integers(values: Array) -> Array:
-    smallest, largest = int(values.min()), int(values.max())
-    if max(-smallest, largest) < _EXACT_IN_FLOAT64 // 2:
-        return values.astype(np.float64, order="C")
-    if largest - smallest < _EXACT_IN_FLOAT64:
-        return (values - smallest).astype(np.float64, order="C")
-    return values.astype(object) - smallest
+def _is_short(number: float) -> bool:
+    return float(f"{number:.{floats.SURE_DIGITS}g}") == number
 
 
-def _scaled_floats(values: Array) -> tuple[Array, Scale]:
-    if values.dtype.itemsize > 8:
-        return _scaled_objects(values)
-    smallest = float(np.fmin.reduce(values, axis=None))
-    largest = float(np.fmax.reduce(values, axis=None))
-    if math.isinf(smallest) or math.isinf(largest):
-        i, j = np.argwhere(np.isinf(values))[0]
-        raise _bad_cell(i, j, values[i, j], "is infinite")
-    if math.isinf(largest - smallest):
-        return _scaled_objects(values)
-    magnitude = 0.0 if math.isnan(largest) else max(-smallest, largest)
-    if found := _as_decimals(values, magnitude):
-        return found[0], Scale(10 ** found[1])
-    return np.ascontiguousarray(values, dtype=np.float64), Scale(None)
+def _float_at_most(written: Any) -> float:
+    nearest = float(written)
+    return nearest if as_written(nearest) <= written else math.nextafter(nearest, -math.inf)
 
 
-def _as_decimals(values: Array, magnitude: float) -> tuple[Array, int] | None:
-    """The values times 10**d, for the fewest decimals d that write every value, if any do."""
-    # Past these sizes a float no longer tells which decimal was meant.
-    most = 1e15 if values.dtype == np.float64 else 2.0 ** (np.finfo(values.dtype).nmant + 1)
-    whole = np.empty(values.shape)
-    chunks = list(row_chunks(*values.shape))
-    for decimals in range(_MOST_DECIMALS + 1):
-        factor = 10.0**decimals
-        if magnitude * factor > most:
-            break
-        if _is_decimal(values[:1, :64], factor, whole[:1, :64]) and all(
-            _is_decimal(values[rows], factor, whole[rows]) for rows in chunks
-        ):
-            return whole, decimals
-    return None
-
-
-def _is_decimal(values: Array, factor: float, out: Array) -> bool:
-    np.rint(np.multiply(values, factor, out=out, dtype=np.float64), out=out)
-    back = (out / factor).astype(values.dtype, copy=False)
-    return not (back < values).any() and not (back > values).any()  # NaN passes both
-
-
-def _scaled_objects(values: Array) -> tuple[Array, Scale]:
-    """The slow, general route: every cell as an exact fraction."""
-    exact = {(i, j): _fraction(i, j, cell) for (i, j), cell in np.ndenumerate(values)}
-    known = {cell: value for cell, value in exact.items() if value is not None}
-    unit = math.lcm(*{value.denominator for value in known.values()})
-    smallest = min(known.values(), default=0)
-    whole = np.full(values.shape, math.nan, dtype=object)
-    for cell, value in known.items():
-        whole[cell] = int((value - smallest) * unit)
-    narrow = (max(known.values(), default=0) - smallest) * unit < _EXACT_IN_FLOAT64
-    integers = all(isinstance(values[cell], numbers.Integral) for cell in known)
-    return (whole.astype(np.float64) if narrow else whole), Scale(unit, integers)
-
-
-def _fraction(i: int, j: int, cell: Any) -> Fraction | None:
-    if isinstance(cell, numbers.Integral | np.bool_):
-        return Fraction(int(cell))
-    if cell is not None and not isinstance(cell, numbers.Real | Decimal):
-        raise _bad_cell(i, j, cell, "is not a number")
-    if cell is None or cell != cell:
-        return None
-    if cell in (math.inf, -math.inf):
-        raise _bad_cell(i, j, cell, "is infinite")
-    return Fraction(str(cell))  # the decimal that a float prints as is the one that was meant
-
-
-def _bad_cell(i: int, j: int, cell: Any, problem: str) -> ValueError:
-    shown = repr(cell) if isinstance(cell, str) else str(cell)
-    return ValueError(f"the cell in row {i}, column {j} (counted from 0) {problem}: {shown}")
+def _last(span: Value, holds: Callable[[int], bool]) -> int:
+    """The last whole cost from 0 to `span` that passes a monotone test, which 0 does."""
+    low, high = 0, int(span)
+    while low < high:
+        middle = (low + high + 1) // 2
+        low, high = (middle, high) if holds(middle) else (low, middle - 1)
+    return low

@@ -31,7 +31,7 @@ def cost(matrix: Any, row_labels: Any, column_labels: Any) -> float:
 def score(problem: Problem, rows: Labels, columns: Labels) -> Value:
     """The cost in internal units."""
     low, high = cluster_extremes(problem.long_way, rows, columns)
-    return max((high - low).max(), problem.span * 0)
+    return max(problem.scale.gaps(high.ravel(), low.ravel()).max(), problem.span * 0)
 
 
 def cluster_extremes(problem: Problem, rows: Labels, columns: Labels) -> tuple[Array, Array]:

@@ -16,8 +16,12 @@ from coclust.problem import Problem
 from coclust.result import Stats
 from coclust.scale import Value
 from coclust.scoring import score
+from coclust.windows import next_difference
 
 Phase = Literal["bounds", "encoding", "solving"]
+
+# Cells. A quick "no" is worth a millisecond for its bound, and a run that was cut short 30.
+_SORTED_AFTER_AN_ANSWER, _SORTED_AFTER_A_STOP = 1 << 12, 1 << 18
 
 
 class OutOfTime(Exception):
@@ -120,7 +124,19 @@ class Search:
 
     def refute(self, c: Value) -> None:
         """Record that no solution costs c or less."""
-        self.prove(self.problem.scale.above(c))
+        problem = self.problem
+        if problem.scale.noise and problem.has_few_values:  # or the bound would be a long float
+            self.prove(next_difference(problem.scale, problem.alphabet, c))
+        else:
+            self.prove(problem.scale.above(c))
+
+    def round_bound_up(self) -> None:
+        """Raise an open bound to the next cost that can occur, unless that takes long."""
+        problem = self.problem
+        most = _SORTED_AFTER_AN_ANSWER if self.finished else _SORTED_AFTER_A_STOP
+        if 0 < self.lower < self.upper and (problem.low.size <= most or problem.has_few_values):
+            refuted = problem.scale.below(self.lower)
+            self.prove(next_difference(problem.scale, problem.alphabet, refuted))
 
     def _progressed(self) -> None:
         if self.lower > self.upper:

@@ -139,6 +139,7 @@ def run_search(search: Search, method: str, callback: Callable[[Result], object]
         search.on_progress = lambda _: callback(result_of(search, method))
     with suppress(OutOfTime):
         methods.run(method, search)
+    search.round_bound_up()
     return result_of(search, method)
 
 

@@ -41,14 +41,14 @@ class Case:
 
     def settle(self, decider: Decider, values: Callable[[], Array] | None = None) -> None:
         """Decide the goal, or optimise by bisecting the differences of sorted `values` (Σ)."""
-        search = self._search
+        search, scale = self._search, self.problem.scale
         if search.goal is not None:
             self.ask(decider, search.goal)
         if search.finished:
             return
         ordered = self.problem.alphabet if values is None else values()
         while not search.finished:
-            c = middle_difference(ordered, self.problem.scale.below(search.lower), search.target)
+            c = middle_difference(scale, ordered, scale.below(search.lower), search.target)
             if c is None:  # every cost is such a difference
                 search.refute(search.target)
             else:

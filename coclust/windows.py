@@ -2,56 +2,68 @@
 
 import numpy as np
 
+from coclust import floats
 from coclust.arrays import Array
-from coclust.scale import Value
+from coclust.scale import Scale, Value
+
+_LARGEST = np.finfo(np.float64).max
 
 
-def reach(ordered: Array, starts: Array, c: Value) -> Array:
+def reach(scale: Scale, ordered: Array, starts: Array, c: Value) -> Array:
     """For each start u, how many of the sorted values v pass the test ``v - u <= c``."""
+    if len(ordered) == 0:
+        return np.zeros(len(starts), dtype=np.intp)
+    if not scale.noise:
+        return np.asarray(np.searchsorted(ordered, starts + c, side="right"))
     with np.errstate(over="ignore"):
-        count: Array = np.searchsorted(ordered, starts + c, side="right")
-    size = len(ordered)
-    if size == 0:
-        return count
-    # u + c may round where v - u does not, so check the guess, and bisect where it is off.
-    too_many = (count > 0) & (ordered[np.maximum(count - 1, 0)] - starts > c)
-    too_few = (count < size) & (ordered[np.minimum(count, size - 1)] - starts <= c)
-    off = np.flatnonzero(too_many | too_few)
-    low, high = np.zeros(len(off), dtype=np.int64), np.full(len(off), size)
-    while (low < high).any():
-        middle = (low + high + 1) // 2
-        passes = (low == high) | (ordered[middle - 1] - starts[off] <= c)
-        low, high = np.where(passes, middle, low), np.where(passes, high, middle - 1)
-    count[off] = low
-    return count
+        # Floats round, so the count is only known to lie between these two.
+        edge = starts + c
+        slack = 2 * floats.slack(starts, np.asarray(c, dtype=np.float64))
+        low: Array = np.searchsorted(ordered, np.minimum(edge, _LARGEST) - slack)
+        unsure = np.flatnonzero(ordered.take(low, mode="clip") <= edge + slack)
+        high = np.searchsorted(ordered, edge[unsure] + slack[unsure], side="right")
+    while (is_open := low[unsure] < high).any():
+        unsure, high = unsure[is_open], high[is_open]
+        middle = (low[unsure] + high) // 2
+        fails = scale.exceeds(ordered[middle], starts[unsure], c)
+        low[unsure], high = np.where(fails, low[unsure], middle + 1), np.where(fails, middle, high)
+    return low
 
 
-def maximal_windows(alphabet: Array, c: Value) -> tuple[Array, Array]:
+def maximal_windows(scale: Scale, alphabet: Array, c: Value) -> tuple[Array, Array]:
     """First and last index into Σ of each window [u, u + c] that lies in no other."""
-    last = reach(alphabet, alphabet, c) - 1
+    last = reach(scale, alphabet, alphabet, c) - 1
     first = np.flatnonzero(np.diff(last, prepend=-1))
     return first, last[first]
 
 
-def middle_difference(ordered: Array, refuted: Value, largest: Value) -> Value:
+def middle_difference(scale: Scale, ordered: Array, refuted: Value, largest: Value) -> Value:
     """A difference of two values in (refuted, largest], or None if there is none.
 
     At least a quarter of all such differences lie on either side of it, so a search that splits
     there takes O(log |Σ|) steps.
     """
-    begin, end = reach(ordered, ordered, refuted), reach(ordered, ordered, largest)
+    begin, end = reach(scale, ordered, ordered, refuted), reach(scale, ordered, ordered, largest)
     starts = np.flatnonzero(end > begin)
     if len(starts) == 0:
         return None
-    medians = ordered[(begin[starts] + end[starts] - 1) // 2] - ordered[starts]
-    order = np.argsort(medians)
+    medians = (begin[starts] + end[starts] - 1) // 2
+    order = np.argsort(ordered[medians] - ordered[starts])
     weight = np.cumsum((end - begin)[starts][order])
-    return medians[order[np.searchsorted(weight, weight[-1] / 2)]]
+    middle = order[np.searchsorted(weight, weight[-1] / 2)]
+    return scale.difference(ordered[medians[middle]], ordered[starts[middle]])
 
 
-def can_cover(alphabet: Array, c: Value, windows: int) -> bool:
+def next_difference(scale: Scale, ordered: Array, c: Value) -> Value:
+    """The least difference of two sorted values that is more than c, which their range is."""
+    beyond = reach(scale, ordered, ordered, c)
+    has_partner = beyond < len(ordered)
+    return -scale.gaps(ordered[has_partner], ordered[beyond[has_partner]]).max()
+
+
+def can_cover(scale: Scale, alphabet: Array, c: Value, windows: int) -> bool:
     """Whether this many windows can hold all of Σ, as the clusters of a solution do."""
-    end, covered = reach(alphabet, alphabet, c), 0
+    end, covered = reach(scale, alphabet, alphabet, c), 0
     while covered < len(alphabet) and windows > 0:
         covered, windows = end[covered], windows - 1
     return bool(covered == len(alphabet))

@@ -46,3 +46,27 @@ def hard_instances(count, missing=0.0, seed=0):
         matrix = random.integers(random.choice([4, 9, 40]), size=(m, n)).astype(float)
         matrix[random.random((m, n)) < missing] = np.nan
         yield matrix, int(random.integers(2, 5)), int(random.integers(2, 5))
+
+
+# Values whose plain float differences fall on the wrong side of one another.
+NEAR_TIES = [
+    [0.1, 0.4, 0.7, 1.0, 0.2, 0.5, 1 / 3],
+    [step * 0.1 for step in range(9)],
+    [step / 7 for step in range(-4, 5)],
+    [1000.01, 1000.03, 1000.05, 1000.07, 1000.02, 1000 + 1 / 30],
+    [1e9 + step / 3 for step in range(8)],
+    [-1e-20, 0.0, 1e-17, 1.0, 1.0000000000000002, 2.0, -1.0],
+    [0.1, 0.4, 0.7, 0.3, 0.6, 1 / 3, 9.969209968386869e36],
+    [step * 5e-324 for step in (0, 1, 2, 3, 5, 8, 9, 10)],
+    [0.0, 0.1, 1e307, 8e307, 9e307, 1.7e308, 1.7976931348623157e308],
+]
+
+
+def near_ties(count, missing=0.0, seed=0, sizes=(4, 7)):
+    """Matrices on which only exact differences give the right optimum."""
+    random = np.random.default_rng(seed)
+    for number in range(count):
+        matrix = random.choice(NEAR_TIES[number % len(NEAR_TIES)], random.integers(*sizes, 2))
+        matrix[random.random(matrix.shape) < missing] = np.nan
+        k, l = (int(random.integers(2, min(size, 4) + 1)) for size in matrix.shape)
+        yield matrix * random.choice([1, -1]), k, l

@@ -86,7 +86,14 @@ def witness(
         ]
         valued = [(cell, values.at(*cell)) for cell in sorted(kept)]
         return listed, list(
-            clauses(valued, listed, (problem.k, problem.l), bound, problem.consecutive)
+            clauses(
+                valued,
+                listed,
+                (problem.k, problem.l),
+                bound,
+                problem.consecutive,
+                values.difference,
+            )
         )
 
     cells = _shrunk(encoded(cells)[1], search, shrink_seconds) or cells

@@ -33,6 +33,14 @@ class Certificate:
                 f"the file is larger than the limit of {_MOST_BYTES >> 20} MiB"
             )
         try:
-            return cls(json.loads(data))
+            return cls(json.loads(data, object_pairs_hook=_without_repeats))
         except (ValueError, RecursionError) as error:
             raise InvalidCertificate(f"the file is not JSON: {error}") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Or a person could read one cost in the file while another is verified."""
+    content = dict(pairs)
+    if len(content) < len(pairs):
+        raise ValueError("a key appears twice")
+    return content

@@ -3,7 +3,8 @@
 Only that direction matters for soundness, so each group of clauses says why a solution obeys it.
 """
 
-from collections.abc import Iterator, Sequence
+import operator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import count, pairwise, product
 from typing import Any
 
@@ -17,6 +18,7 @@ def clauses(
     blocks: tuple[int, int],
     bound: Any,
     consecutive: bool,
+    difference: Callable[[Any, Any], Any] = operator.sub,
 ) -> Iterator[tuple[Cell | None, Clause]]:
     """Each clause, with the cell that it comes from, if any.
 
@@ -31,7 +33,7 @@ def clauses(
         yield from ((None, clause) for clause in _block_clauses(lines, consecutive))
 
     # A cluster's witness values lie in the window of their minimum, so in a maximal window too.
-    windows = _maximal_windows(sorted({value for _, value in cells}), bound)
+    windows = _maximal_windows(sorted({value for _, value in cells}), bound, difference)
     # later[r, s][w] says that cluster (r, s) uses a window after number w.
     later = {rs: [next(variable) for _ in windows[1:]] for rs in product(*map(range, blocks))}
     for ladder in later.values():
@@ -61,12 +63,14 @@ def _block_clauses(lines: dict[int, Clause], consecutive: bool) -> Iterator[Clau
             yield [-choices[r], *(earlier[r - 1] for earlier in table[:place])]
 
 
-def _maximal_windows(values: list[Any], bound: Any) -> list[tuple[Any, Any]]:
+def _maximal_windows(
+    values: list[Any], bound: Any, difference: Callable[[Any, Any], Any]
+) -> list[tuple[Any, Any]]:
     """The longest runs of the sorted values whose range is below the bound, which is above 0."""
     windows: list[tuple[Any, Any]] = []
     end = 0
     for start in values:
-        while end < len(values) and values[end] - start < bound:
+        while end < len(values) and difference(values[end], start) < bound:
             end += 1
         if not windows or values[end - 1] > windows[-1][1]:
             windows.append((start, values[end - 1]))

@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from coclust.arrays import Array
-from coclust.bounds import first_bounds, separation
+from coclust.bounds import column_gaps, first_bounds, separation
 from coclust.certificate import cores
 from coclust.certificate.document import FORMAT, VERSION, Certificate
-from coclust.certificate.values import Values
+from coclust.certificate.values import DECIMAL, ROUNDED, Values
 from coclust.kernels import loading
 from coclust.lazy.cliques import Cliques
 from coclust.lazy.core import rank_lines
@@ -53,16 +52,14 @@ def certify(
     """
     data = as_matrix(matrix)
     problem = Problem.of(data, result.k, result.l, result.consecutive)
-    arithmetic = "float64" if problem.scale.units_per_one is None else "decimal"
+    arithmetic = ROUNDED if problem.scale.units_per_one is None else DECIMAL
     values, rows, columns = Values(data.values, arithmetic), result.row_labels, result.column_labels
     cost = None
     if rows is not None and columns is not None:
         cost = score(problem, rows, columns) if (len(rows), len(columns)) == data.shape else None
         if cost is None or problem.scale.to_user(cost) != result.cost:
             raise ValueError("the labels do not have the result's cost on this matrix")
-    bound = {"optimal": cost, "yes": 0}.get(result.status, problem.limit(result.lower_bound))
-    if isinstance(result, Decision) and result.status == "no":
-        bound = problem.scale.above(problem.limit(result.c))  # the weakest that will do
+    bound = _bound_to_prove(result, problem, cost)
     content = {
         "format": FORMAT,
         "version": VERSION,
@@ -82,11 +79,23 @@ def certify(
         search = Search(problem, make_effort(time_limit), problem.scale.below(bound))
         try:
             content["witness"] = _witness(
-                search, values, values.parse(content["lower_bound"]), shrink_seconds
+                search, values, Fraction(_text(bound, problem.scale)), shrink_seconds
             )
         except OutOfTime:
             raise TimeoutError("no witness was found within the time limit") from None
     return Certificate(content)
+
+
+def _bound_to_prove(result: Result | Decision, problem: Problem, cost: Value) -> Value:
+    if isinstance(result, Decision) and result.status == "yes":
+        if not cost <= problem.limit(result.c):
+            raise ValueError("the labels cost more than the result's c on this matrix")
+        return 0
+    if isinstance(result, Decision) and result.status == "no":
+        return problem.scale.above(problem.limit(result.c))  # the weakest that will do
+    if result.status == "optimal":
+        return cost
+    return problem.scale.bound_from_user(result.lower_bound, problem.span)
 
 
 def _witness(search: Search, values: Values, bound: Any, shrink_seconds: float) -> dict[str, Any]:
@@ -125,8 +134,7 @@ def _witness(search: Search, values: Values, bound: Any, shrink_seconds: float) 
 
 
 def _widest(side: Problem, a: int, b: int) -> int:
-    gap: Array = np.maximum(side.high[a] - side.low[b], side.high[b] - side.low[a])
-    return int(gap.argmax())
+    return int(column_gaps(side, a, b).argmax())
 
 
 def _text(cost: Value, scale: Scale) -> str:

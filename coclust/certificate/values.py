@@ -1,6 +1,9 @@
 """The matrix as the verifier sees it: exact numbers, by arithmetic that is not the solver's."""
 
 import hashlib
+import math
+import numbers
+import sys
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -9,72 +12,109 @@ import numpy as np
 
 from coclust.errors import InvalidCertificate
 
-Number = Any
-"""A Fraction, or a float under float64 arithmetic."""
+DECIMAL = "decimal"
+"""Each entry is the decimal that it prints as, and differences are exact."""
+ROUNDED = "rounded decimal"
+"""The same, with each difference rounded to a float64. Only for a matrix of floats."""
+BINARY = "float64"
+"""Each entry is its binary value, and differences are rounded. Stored certificates may use it."""
+
+_Array = np.ndarray[Any, Any]
 
 
 class Values:
-    """Under "decimal" arithmetic each entry is the decimal that it prints as, and differences are
-    exact. Under "float64", for full-precision floats, a difference is the rounded one.
-    """
+    """A matrix under one arithmetic, which must be one that the matrix allows."""
 
-    def __init__(self, matrix: np.ndarray[Any, Any], arithmetic: object) -> None:
-        if arithmetic != "decimal" and (arithmetic != "float64" or matrix.dtype.kind != "f"):
-            raise InvalidCertificate(f"the arithmetic {arithmetic!r} does not suit this matrix")
-        self._is_decimal = arithmetic == "decimal"
-        matrix = matrix.astype(np.int8) if matrix.dtype == bool else matrix
-        known = (matrix == matrix) & (matrix != None)  # noqa: E711
-        cells = matrix[known]
+    def __init__(self, matrix: _Array, arithmetic: object) -> None:
+        self.arithmetic = arithmetic
+        self._holds_floats = matrix.dtype.kind == "f" and matrix.dtype.itemsize <= 8
+        known = matrix == matrix
         if matrix.dtype == object:
-            cells = np.array([Fraction(str(cell)) for cell in cells], dtype=object)
+            known &= matrix != None  # noqa: E711
+        cells = matrix[known]
+        if matrix.dtype.kind not in "biuf":
+            cells = np.array([_exact(cell) for cell in cells], dtype=object)
+        elif np.isinf(cells).any():
+            raise ValueError("the matrix holds an infinite value")
         self._distinct, ranks = np.unique(cells, return_inverse=True)
         self.rank = np.full(matrix.shape, -1, dtype="<i8")
         """Of each cell among the distinct values; -1 if it is missing."""
         self.rank[known] = ranks
-        if not self._is_decimal and _are_short_decimals(self._distinct):
-            # Rounding could then pass 0.4 - 0.1 off as more than 0.3.
+        self.shape: tuple[int, ...] = matrix.shape
+        if arithmetic != DECIMAL and not (self._holds_floats and arithmetic in (ROUNDED, BINARY)):
+            raise InvalidCertificate(f"the arithmetic {arithmetic!r} does not suit this matrix")
+        if arithmetic == BINARY and _are_short_decimals(self._distinct):
             raise InvalidCertificate("the arithmetic 'float64' does not suit a matrix of decimals")
 
-    def of_rank(self, rank: int) -> Number:
-        return (
-            Fraction(str(self._distinct[rank])) if self._is_decimal else float(self._distinct[rank])
-        )
-
-    def at(self, row: int, column: int) -> Number:
+    def at(self, row: int, column: int) -> Fraction:
+        """The value of a cell, which must not be missing."""
         if self.rank[row, column] < 0:
             raise InvalidCertificate(f"the witness uses the missing cell ({row}, {column})")
-        return self.of_rank(self.rank[row, column])
+        return self._of_rank(self.rank[row, column])
 
-    def parse(self, text: str) -> Number:
-        return Fraction(text) if self._is_decimal else float(text)
+    def difference(self, high: Fraction, low: Fraction) -> Fraction:
+        """The cost of a cluster with these extremes. It never falls as they move apart."""
+        return high - low if self.arithmetic == DECIMAL else self.as_reported(high - low)
+
+    def as_reported(self, cost: Fraction) -> Fraction:
+        """On a matrix of floats a cost is a float too, and one above 0 stays so."""
+        if not self._holds_floats or cost == 0 or cost > sys.float_info.max:
+            return cost
+        return _exact(max(float(cost), math.ulp(0.0)))
+
+    def binary_error(self) -> float:
+        """The most by which a cost under `BINARY` differs from the cost under `ROUNDED`."""
+        magnitude = float(np.abs(self._distinct).max())
+        kind = np.finfo(self._distinct.dtype)
+        return 5 * max(float(kind.eps) * magnitude, float(kind.smallest_subnormal))
 
     def digest(self) -> str:
         """The same for the same numbers, whatever the type or file that held them."""
-        content = hashlib.sha256(f"{self.rank.shape}".encode())
-        if self._is_decimal:
-            content.update(
-                " ".join(str(self.of_rank(r)) for r in range(len(self._distinct))).encode()
-            )
+        content = hashlib.sha256(f"{self.shape}".encode())
+        if self.arithmetic == DECIMAL:
+            content.update(" ".join(str(_exact(value)) for value in self._distinct).encode())
         else:
-            content.update((self._distinct.astype("<f8") + 0.0).tobytes())
+            floats = self._distinct
+            if self.arithmetic == ROUNDED and floats.dtype.itemsize < 8:
+                floats = np.array([np.format_float_scientific(value) for value in floats])
+            content.update((floats.astype("<f8") + 0.0).tobytes())  # -0.0 + 0.0 is 0.0
         content.update(self.rank.tobytes())
         return content.hexdigest()
 
-    def cost(self, rows: list[int], columns: list[int]) -> Number:
-        cluster = np.add.outer(np.array(rows) * (max(columns) + 1), columns)[self.rank >= 0]
-        ranks, count = self.rank[self.rank >= 0], (max(rows) + 1) * (max(columns) + 1)
-        low, high = np.full(count, len(self._distinct)), np.full(count, -1)
-        np.minimum.at(low, cluster, ranks)
-        np.maximum.at(high, cluster, ranks)
-        return max(
-            (self.of_rank(b) - self.of_rank(a) for a, b in zip(low, high, strict=True) if a <= b),
-            default=0,
-        )
+    def cost(self, rows: list[int], columns: list[int]) -> Fraction:
+        """The cost of these labels, which count from 0."""
+        shape = max(rows) + 1, max(columns) + 1
+        i, j = np.nonzero(self.rank >= 0)
+        cluster = np.array(rows)[i], np.array(columns)[j]
+        low, high = np.full(shape, len(self._distinct)), np.full(shape, -1)
+        np.minimum.at(low, cluster, self.rank[i, j])
+        np.maximum.at(high, cluster, self.rank[i, j])
+        ends = zip(high[low < high], low[low < high], strict=True)
+        widths = (self.difference(self._of_rank(a), self._of_rank(b)) for a, b in ends)
+        return max(widths, default=Fraction(0))
+
+    def _of_rank(self, rank: int) -> Fraction:
+        value = self._distinct[rank]
+        return Fraction(float(value)) if self.arithmetic == BINARY else _exact(value)
 
 
-def _are_short_decimals(floats: np.ndarray[Any, Any]) -> bool:
-    """Whether they fit one decimal format with digits to spare."""
-    digits = np.finfo(floats.dtype).precision - 1
-    before_point = Decimal(str(np.abs(floats).max(initial=0))).adjusted() + 1
-    finest = -min(digits - before_point, 20)
-    return all(Decimal(str(value)).scaleb(-finest) % 1 == 0 for value in floats) and finest <= 0
+def _exact(cell: Any) -> Fraction:
+    if isinstance(cell, numbers.Integral | np.bool_):
+        return Fraction(int(cell))
+    if not isinstance(cell, numbers.Real | Decimal) or cell in (math.inf, -math.inf):
+        raise ValueError(f"the matrix holds {cell!r}, which is not a finite number")
+    if isinstance(cell, float | np.floating):
+        return Fraction(np.format_float_scientific(cell))  # the shortest decimal, as it prints
+    return Fraction(cell)  # type: ignore[arg-type]
+
+
+def _are_short_decimals(floats: _Array) -> bool:
+    """Whether one number of decimals writes them all. No release gave those binary arithmetic."""
+    most = 1e15 if floats.dtype == np.float64 else 2.0 ** (np.finfo(floats.dtype).nmant + 1)
+    wide = floats.astype(np.float64)
+    magnitude = float(np.abs(wide).max(initial=0))
+    return any(
+        np.array_equal((np.rint(wide * factor) / factor).astype(floats.dtype), floats)
+        for factor in (10.0**decimals for decimals in range(23))
+        if magnitude * factor <= most
+    )

@@ -1,13 +1,14 @@
 """Checking a certificate, with no SAT solver and none of the solver's code."""
 
 import re
+from fractions import Fraction
 from itertools import combinations, pairwise
 from os import PathLike
 from typing import Any
 
 from coclust.certificate.document import FORMAT, VERSION, Certificate
 from coclust.certificate.formula import clauses
-from coclust.certificate.values import Number, Values
+from coclust.certificate.values import BINARY, Values
 from coclust.errors import InvalidCertificate
 from coclust.matrix import as_matrix
 
@@ -22,8 +23,12 @@ def verify(matrix: Any, certificate: Certificate | str | PathLike[str]) -> str:
     statement = claim.check_status()
     if claim.bound > 0:
         claim.check_witness()
-    blocks = f"{claim.k} × {claim.l}{' consecutive' * claim.consecutive} blocks"
-    return f"{statement}, with {blocks} and {claim.content['arithmetic']} arithmetic"
+    blocks = "consecutive blocks" if claim.consecutive else "blocks"
+    terms = f"{claim.k} × {claim.l} {blocks} and {claim.values.arithmetic} arithmetic"
+    if claim.values.arithmetic == BINARY:
+        error = claim.values.binary_error()
+        terms += f" (on binary values; `solve` reads decimals, and may differ by up to {error:.1e})"
+    return f"{statement}, with {terms}"
 
 
 def formula_and_proof(matrix: Any, certificate: Certificate) -> tuple[str, str]:
@@ -68,7 +73,7 @@ class _Claim:
             _get(content, "version", int) == VERSION, f"only format version {VERSION} is known"
         )
         self.values = Values(as_matrix(matrix).values, content.get("arithmetic"))
-        self.shape = m, n = self.values.rank.shape
+        self.shape = m, n = self.values.shape
         same = content.get("shape") == [m, n] and content.get("sha256") == self.values.digest()
         _require(same, "the certificate is for another matrix, or for this file read another way")
         self.k, self.l = _get(content, "k", int), _get(content, "l", int)
@@ -80,14 +85,10 @@ class _Claim:
             content.get(key) is not None for key in ("row_labels", "column_labels", "cost")
         )
 
-    def number(self, key: str) -> Number:
-        _require(
-            _NUMBER.fullmatch(_get(self.content, key, str)), f"malformed: {key} is not a number"
-        )
-        try:
-            return self.values.parse(self.content[key])
-        except ValueError:
-            raise InvalidCertificate(f"malformed: {key} is not a float") from None
+    def number(self, key: str) -> Fraction:
+        text = _get(self.content, key, str)
+        _require(_NUMBER.fullmatch(text), f"malformed: {key} is not a number")
+        return Fraction(text)
 
     def check_labels(self) -> None:
         if not self.has_labels:
@@ -115,16 +116,13 @@ class _Claim:
 
     def check_status(self) -> str:
         status, content = _get(self.content, "status", str), self.content
-        if status in ("no", "unknown"):
-            _require(
-                status == "unknown" or self.bound > self.number("c"),
-                "the lower bound does not rule out c",
-            )
-            return (
-                f"no co-clustering costs {content['c']} or less"
-                if status == "no"
-                else f"the optimum is at least {content['lower_bound']}"
-            )
+        if status == "unknown":
+            return f"the optimum is at least {content['lower_bound']}"
+        if status == "no":
+            # The certificate's arithmetic must not rule out what the matrix's own allows.
+            least = min(self.bound, self.values.as_reported(self.bound))
+            _require(least > self.number("c"), "the lower bound does not rule out c")
+            return f"no co-clustering costs {content['c']} or less"
         _require(
             status in ("optimal", "feasible", "yes") and self.has_labels,
             "malformed: the status is unknown, or needs labels",
@@ -168,7 +166,7 @@ class _Claim:
                 self.values.at(*((place, line) if by_columns else (line, place))) for line in (a, b)
             )
             _require(
-                abs(first - second) >= self.bound,
+                self.values.difference(max(first, second), min(first, second)) >= self.bound,
                 f"{name} {a} and {b} differ at {place} by less than the bound",
             )
 
@@ -192,10 +190,8 @@ class _Claim:
         )
         _require(size <= _MOST_LITERALS, "the witness is too large to check")
         valued = [((i, j), self.values.at(i, j)) for i, j in cells]
-        formula = [
-            clause
-            for _, clause in clauses(valued, orders, (self.k, self.l), self.bound, self.consecutive)
-        ]
+        terms = (self.k, self.l), self.bound, self.consecutive, self.values.difference
+        formula = [clause for _, clause in clauses(valued, orders, *terms)]
         variables = max((abs(literal) for clause in formula for literal in clause), default=0)
         return f"p cnf {variables} {len(formula)}\n" + "".join(
             f"{' '.join(map(str, clause))} 0\n" for clause in formula
@@ -210,7 +206,9 @@ class _Claim:
                 "checking a proof needs dratify: install the extra `verify`"
             ) from None
         try:
-            result = dratify.check_proof(dratify.parse_dimacs(formula), proof)
+            # Each step must be implied by those before it. A RAT step need not be, and beside
+            # deletions it lets dratify refute a satisfiable formula.
+            result = dratify.check_proof(dratify.parse_dimacs(formula), proof, check_rat=False)
         except ValueError as error:
             raise InvalidCertificate(f"the proof is malformed: {str(error)[:200]}") from None
         _require(

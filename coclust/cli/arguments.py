@@ -2,6 +2,7 @@
 
 import argparse
 import math
+from decimal import Decimal
 from typing import NoReturn
 
 from coclust.datasets import DISCRETIZATIONS
@@ -75,7 +76,7 @@ def _add_blocks(command: argparse.ArgumentParser) -> None:
 
 def _add_search(command: argparse.ArgumentParser, time_limit: str) -> None:
     command.add_argument("--consecutive", action="store_true", help="keep the order of the lines")
-    command.add_argument("--time-limit", type=cost, metavar="S", help=time_limit)
+    command.add_argument("--time-limit", type=amount, metavar="S", help=time_limit)
     command.add_argument("--workers", type=int, default=1, metavar="N", help="cores to use")
     command.add_argument("--seed", type=int, default=0, help="picks among equally good answers")
     command.add_argument("--json", action="store_true", help="print JSON and nothing else")
@@ -106,11 +107,18 @@ def _add_input(command: argparse.ArgumentParser) -> None:
     add("--discretize-by", choices=DISCRETIZATIONS, default="width", help="how levels are cut")
 
 
-def cost(text: str) -> float:
-    value = int(text) if text.isdigit() else float(text)
-    if not 0 <= value < math.inf:
+def cost(text: str) -> float | Decimal:
+    """Exactly as typed: a float only if that prints as the same number."""
+    if text.isdigit():
+        return int(text)
+    nearest = amount(text)
+    return nearest if Decimal(repr(nearest)) == Decimal(text) else Decimal(text)
+
+
+def amount(text: str) -> float:
+    if not 0 <= float(text) < math.inf:
         raise argparse.ArgumentTypeError(f"must be a number that is at least 0, got {text}")
-    return value
+    return float(text)
 
 
 def blocks(text: str) -> int | range | list[int]:

@@ -13,6 +13,7 @@ from coclust.clusters import Cell, describe, names, number
 from coclust.cost_frontier import Frontier
 from coclust.matrix import Matrix
 from coclust.result import Decision, Result
+from coclust.scale import at_most
 from coclust.text import printable
 
 _MOST_NAMES = 60
@@ -112,7 +113,9 @@ def frontier_lines(costs: Frontier, max_cost: float | None) -> Iterator[str]:
         pairs = ", ".join(map(str, costs.minimal_pairs(max_cost))) or "none in this grid"
         yield f"\nMinimal (k, l) for a cost of at most {number(max_cost)}: {pairs}"
         if open_pairs := [
-            p for p, r in costs.results.items() if r.lower_bound <= max_cost < r.cost
+            p
+            for p, r in costs.results.items()
+            if at_most(r.lower_bound, max_cost) and not at_most(r.cost, max_cost)
         ]:
             yield f"Undecided within the time limit: {', '.join(map(str, open_pairs))}"
 

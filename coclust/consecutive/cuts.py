@@ -14,7 +14,7 @@ from coclust.consecutive.greedy import Strips, labels_of_cuts
 from coclust.problem import Problem
 from coclust.sat.descent import descend
 from coclust.sat.formula import Formula
-from coclust.scale import Value
+from coclust.scale import Scale, Value
 from coclust.scoring import cluster_extremes
 from coclust.search import Search
 
@@ -91,7 +91,7 @@ class LazyCuts:
 
     def _conflicts(self, rows: Labels, columns: Labels, c: Value) -> Iterator[Rectangle]:
         low, high = cluster_extremes(self._problem, rows, columns)
-        violated = np.argwhere(high - low > c)
+        violated = np.argwhere(self._problem.scale.exceeds(high, low, c))
         for r, s in violated:
             top, bottom = np.searchsorted(rows, (r, r + 1)).tolist()
             left, right = np.searchsorted(columns, (s, s + 1)).tolist()
@@ -108,14 +108,16 @@ class LazyCuts:
 
     def _range(self, rectangle: Rectangle) -> Value:
         low, high = _cells(self._problem, rectangle)
-        return high.max() - low.min()
+        return self._problem.scale.difference(high.max(), low.min())
 
     def _shrunk(self, rectangle: Rectangle, c: Value) -> Rectangle:
         """A rectangle inside this one that still exceeds c, but not without any outer line."""
         top, _, left, _ = rectangle
         low, high = _cells(self._problem, rectangle)
-        start, end = _shortest_stretch(low.min(axis=1), high.max(axis=1), c)
-        first, last = _shortest_stretch(low[start:end].min(axis=0), high[start:end].max(axis=0), c)
+        scale = self._problem.scale
+        start, end = _shortest_stretch(scale, low.min(axis=1), high.max(axis=1), c)
+        low, high = low[start:end].min(axis=0), high[start:end].max(axis=0)
+        first, last = _shortest_stretch(scale, low, high, c)
         return top + start, top + end, left + first, left + last
 
 
@@ -133,9 +135,10 @@ def _halves(rectangle: Rectangle) -> tuple[Rectangle, Rectangle]:
     return (top, bottom, left, middle), (top, bottom, middle, right)
 
 
-def _shortest_stretch(low: Array, high: Array, c: Value) -> tuple[int, int]:
+def _shortest_stretch(scale: Scale, low: Array, high: Array, c: Value) -> tuple[int, int]:
     def length(low: Array, high: Array) -> int:
-        return 1 + int((np.maximum.accumulate(high) - np.minimum.accumulate(low) > c).argmax())
+        too_wide = scale.exceeds(np.maximum.accumulate(high), np.minimum.accumulate(low), c)
+        return 1 + int(too_wide.argmax())
 
     end = length(low, high)
     return end - length(low[:end][::-1], high[:end][::-1]), end

@@ -12,7 +12,7 @@ class Strips:
     """The rows as seen through fixed column blocks."""
 
     def __init__(self, problem: Problem, columns: Labels) -> None:
-        self._k = problem.k
+        self._k, self._scale = problem.k, problem.scale
         self._low, self._high = block_extremes(problem.T, columns)
 
     def rows_within(self, c: Value) -> Labels | None:
@@ -33,7 +33,8 @@ class Strips:
         while True:
             part = slice(start, start + length)
             high = np.maximum.accumulate(self._high[:, part], axis=1)
-            too_wide = (high - np.minimum.accumulate(self._low[:, part], axis=1) > c).any(axis=0)
+            low = np.minimum.accumulate(self._low[:, part], axis=1)
+            too_wide = np.asarray(self._scale.exceeds(high, low, c).any(axis=0))
             if too_wide[-1]:
                 return start + int(too_wide.argmax())
             if part.stop >= m:

@@ -8,7 +8,7 @@ import numpy as np
 from coclust.arrays import Array
 from coclust.datasets.synthetic import check_sizes
 from coclust.matrix import Matrix, as_matrix
-from coclust.scale import scaled
+from coclust.units import scaled
 
 DISCRETIZATIONS = ("width", "quantile", "deviation")
 

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
+from coclust.floats import WHOLE_AMONG_FLOATS
 from coclust.io import containers, delimited
 from coclust.io.records import MOST_BYTES, Options, too_large
 from coclust.io.table import read_table
@@ -128,7 +129,9 @@ def _with_missing(matrix: Matrix, marks: list[float]) -> Matrix:
             values, np.array(marks, dtype=values.dtype if values.dtype.kind == "f" else None)
         )
     ).any():
-        is_wide = values.dtype.kind in "iu" and np.abs(values.astype(float)).max() >= 2**53
+        is_wide = (
+            values.dtype.kind in "iu" and np.abs(values.astype(float)).max() >= WHOLE_AMONG_FLOATS
+        )
         values = np.where(marked, np.nan, values.astype(object) if is_wide else values)
     if values.dtype.kind == "f" and np.isinf(values).any():
         row, column = np.argwhere(np.isinf(values))[0] + 1

@@ -1,12 +1,14 @@
 """From lines of text fields to a matrix with names."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from coclust.arrays import Array
+from coclust.floats import WHOLE_AMONG_FLOATS
 from coclust.io.cells import (
     PLAIN_CHARACTERS,
     Cells,
@@ -17,7 +19,7 @@ from coclust.io.cells import (
 )
 from coclust.io.layout import Layout, find_layout
 from coclust.io.records import Options, Record, Source
-from coclust.matrix import Matrix
+from coclust.matrix import Matrix, as_matrix
 
 
 def read_table(source: Source, options: Options) -> Matrix:
@@ -39,15 +41,30 @@ def read_table(source: Source, options: Options) -> Matrix:
     if np.isinf(values).any():
         line = sorted(layout.lines)[np.isinf(values).any(axis=1).argmax()]
         raise ValueError(f"line {line}: a number is too large for floating point")
-    if (np.abs(values) >= 2**53).any() and (values == np.rint(values))[values == values].all():
-        exact = [_carefully(record, layout, decimal, cells, Decimal) for record in body()]
-        matrix = np.array(
-            [[v if v != v or v != int(v) else int(v) for v in row] for row in exact], dtype=object
-        )
+    if (np.abs(values) >= WHOLE_AMONG_FLOATS).any():
+        exactly = partial(_carefully, layout=layout, decimal=decimal, cells=cells, kind=Decimal)
+        matrix = _with_large_integers(values, body(), exactly)
     elif (values == np.rint(values)).all():
         matrix = values.astype(np.int64)
     notes = [source.description, *["decimal commas"] * (decimal == ","), *layout.notes]
     return Matrix(matrix, layout.row_names, layout.column_names, "; ".join(notes))
+
+
+def _with_large_integers(
+    values: Array, records: Iterable[Record], exactly: Callable[[Record], list[Any]]
+) -> Array:
+    """Keep every digit of a whole number, whatever the other cells hold."""
+    known = values == values
+    all_whole = (values == np.rint(values))[known].all()
+    to_reread = known if all_whole else np.abs(values) >= WHOLE_AMONG_FLOATS
+    cells = values.astype(object)
+    for i, record in enumerate(records):
+        row = exactly(record) if to_reread[i].any() else []
+        for j in np.flatnonzero(to_reread[i]):
+            # Among decimals, 1.234567890123456789e+20 is a float that was printed at length.
+            if all_whole or row[j].as_tuple().exponent == 0:
+                cells[i, j] = int(row[j]) if row[j] == int(row[j]) else row[j]
+    return as_matrix(cells).values
 
 
 def _quickly(record: Record, layout: Layout, decimal: str) -> list[float] | None:

@@ -4,8 +4,12 @@ So a small instance never waits for numba, and a seed fixes the result whatever 
 """
 
 import functools
+import hashlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
+
+import numpy as np
 
 from coclust.arrays import Array
 
@@ -13,6 +17,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they need no reference counts, which would dominate small loops.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+# Read on import, like the code itself, so that a later edit cannot lend its key to the old code.
+_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_CACHE_KEY = hashlib.sha256(_SOURCES).hexdigest()[:16]
 
 _kernels: list[Callable[..., Any]] = []
 _helpers: list[Callable[..., Any]] = []
@@ -26,8 +34,13 @@ def kernel(function: Function) -> Function:
 
     @functools.wraps(function)
     def call(*args: Any) -> Any:
-        return _in_use.get(function, function)(*args)
+        if function in _in_use:
+            return _in_use[function](*args)
+        with np.errstate(over="ignore"):  # compiled code does not warn either
+            return function(*args)
 
+    # numba names its cache files after this, and by itself watches only the kernel's own file.
+    function.__qualname__ += f"_{_CACHE_KEY}"
     return cast(Function, call)
 
 
@@ -41,6 +54,13 @@ def is_compiled() -> bool:
     return bool(_in_use)
 
 
+def is_disabled() -> bool:
+    """Whether the user has switched numba off, as with NUMBA_DISABLE_JIT=1."""
+    import numba
+
+    return bool(getattr(numba.config, "DISABLE_JIT"))  # noqa: B009
+
+
 def can_cache() -> bool:
     return all(dispatcher.stats.cache_path for dispatcher in _declare().values())
 
@@ -49,6 +69,8 @@ def compile_all(examples: dict[Callable[..., Any], tuple[Any, ...]]) -> None:
     """Compile each kernel, or load it from numba's cache, for arguments like the example's."""
     import numba
 
+    if is_disabled():
+        return
     for call, args in examples.items():
         _declare()[cast(Any, call).__wrapped__].compile(tuple(map(numba.typeof, args)))
     _in_use.update(_dispatchers)

@@ -136,10 +136,11 @@ def _examples() -> dict[Any, tuple[Any, ...]]:
     values, index = np.zeros((2, 2)), np.zeros(2, dtype=np.int64)
     spans = np.zeros((2, 2, 2), dtype=np.int32)
     walk = local_search.new_state(values, values, 2, 2, seed=1)
+    placed = placing.new_state(values, values, 2, 2, 0.0, 0.0)
     return {
         branching.branch: (branching.new_state(spans, 2, 2, np.ones(4)), 0, 0),
         cliques.grow: (cliques.new_state(spans, 2, seed=1), 0),
-        placing.place: (placing.new_state(values, values, 2, 2, 0.0, 0.0), 0, index, index, 0.0),
+        placing.place: (placed, 0, index, index, 0.0, 0.0),
         local_search.measure: (walk,),
         local_search.improve: (walk, 0.0, 0),
     }

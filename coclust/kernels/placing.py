@@ -43,8 +43,11 @@ def new_state(low: Array, high: Array, k: int, l: int, smallest: Value, largest:
 
 
 @kernel
-def place(s: State, side: int, lines: Array, others: Array, c: Value) -> int:
-    """Place `lines` by their cells in `others`, lines of the other side. Counts the misfits."""
+def place(s: State, side: int, lines: Array, others: Array, c: Value, slack: Value) -> int:
+    """Place `lines` by their cells in `others`, lines of the other side. Counts the misfits.
+
+    A range above 0 is taken to be wider by `slack` times the magnitude of its ends.
+    """
     blocks, across = s.geometry[side, 1], s.geometry[1 - side, 1]
     stride, other_stride = s.geometry[side, 2], s.geometry[1 - side, 2]
     first, other_label = side * s.geometry[0, 0], s.label[(1 - side) * s.geometry[0, 0] :]
@@ -68,8 +71,11 @@ def place(s: State, side: int, lines: Array, others: Array, c: Value) -> int:
             for t in range(across):
                 cluster = block * step + t * other_step
                 low, high = s.window[LOW, cluster], s.window[HIGH, cluster]
-                width = max(high, s.own[HIGH, t]) - min(low, s.own[LOW, t])
+                top, bottom = max(high, s.own[HIGH, t]), min(low, s.own[LOW, t])
+                width = top - bottom
                 growth = max(growth, width - max(high - low, c - c))
+                if width > 0:
+                    width += slack * max(top, -bottom)
                 if width > cost:
                     cost, worst = width, t
                     if best >= 0 and cost > best_cost:

@@ -24,7 +24,7 @@ _SHORTEST_STRIDE, _LONGEST_STRIDE = 1 / 64, 0.8
 def closing(context: Context) -> Stage:
     """Lower the cost in strides while that is easy, then put all effort into the last step."""
     search, prober = context.search, _Prober(context)
-    is_close = 20 * (search.upper - search.lower) < search.upper
+    is_close = search.lower > search.problem.scale.between(0, search.upper, 0.95)
     stride, budget, refuted = 0.0 if is_close else _LONGEST_STRIDE, _FIRST_BUDGET, 0
     while prober.fits:
         c = context.aim(stride)

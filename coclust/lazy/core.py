@@ -46,8 +46,8 @@ class Core:
         """The cells at cost c, in the form of `kernels.spans`."""
         if self._alphabet is None:
             return np.array([self._high, self._low + int(c)])
-        last = (reach(self._alphabet, self._alphabet, c) - 1).astype(np.int32)
-        return np.array([self._high, last[self._low]])
+        last = reach(self._problem.scale, self._alphabet, self._alphabet, c) - 1
+        return np.array([self._high, last.astype(np.int32)[self._low]])
 
     def _cut_out(self) -> None:
         problem, cells = self._problem, np.ix_(self.rows, self.columns)

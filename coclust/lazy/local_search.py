@@ -64,6 +64,7 @@ class Walk:
             yield 10_000 + int(state.tally[WORK]) - before
         return found
 
+    @np.errstate(over="ignore")  # what overflows is clipped
     def _widen_to(self, width: float) -> None:
         window, (smallest, largest) = self._state.window, self._problem.extremes
         low, high = np.clip(window, smallest, largest)

@@ -6,7 +6,7 @@ Clause learning pays where branching repeats itself, as on instances with struct
 import numpy as np
 
 from coclust.arrays import Array
-from coclust.bounds import distances, separation
+from coclust.bounds import rough_distances, separation
 from coclust.lazy.cliques import Cliques
 from coclust.lazy.extension import Extension
 from coclust.lazy.stage import Context, Stage
@@ -120,5 +120,6 @@ class _Pins:
         if len(new):
             size = len(self._clique)
             part = self._side.part(np.concatenate([self._clique, new]), slice(None))
-            far = np.stack([distances(part, pin)[size:] > self._c for pin in range(size)], axis=1)
+            distance = np.stack([rough_distances(part, pin)[size:] for pin in range(size)], axis=1)
+            far = distance - part.scale.noise > self._c  # leaving out a near-tie loses nothing
             self._formula.add(-self._lines.choices(new)[:, :size][far])

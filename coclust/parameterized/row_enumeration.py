@@ -14,7 +14,7 @@ import numpy as np
 
 from coclust.arrays import Array, Labels, Solution
 from coclust.problem import Problem
-from coclust.scale import Value
+from coclust.scale import Scale, Value
 from coclust.scoring import block_extremes
 from coclust.search import Effort, Search
 from coclust.special_case import Case
@@ -32,7 +32,7 @@ def _log_partitions(problem: Problem) -> float:
 
 
 def enumerate_rows(problem: Problem, c: Value, effort: Effort) -> Solution | None:
-    if not can_cover(problem.alphabet, c, problem.k * problem.l):
+    if not can_cover(problem.scale, problem.alphabet, c, problem.k * problem.l):
         return None
     for rows in _partitions(problem.m, problem.k):
         if (columns := complete(problem, rows, c, effort)) is not None:
@@ -44,10 +44,10 @@ def complete(problem: Problem, rows: Labels, c: Value, effort: Effort) -> Labels
     """Column labels that give cost at most c with these row labels."""
     effort.check_time()
     low, high = block_extremes(problem, rows)
-    if (high - low > c).any():
+    if problem.scale.exceeds(high, low, c).any():
         return None
     # Sets of columns are bit masks. `chosen[s]` is column block s, and `left[s]` what remained.
-    fitting = [_window_masks(low[r], high[r], c, effort) for r in range(len(low))]
+    fitting = [_window_masks(problem.scale, low[r], high[r], c, effort) for r in range(len(low))]
     left, chosen = [(1 << problem.n) - 1], list[int]()
     pending = [_column_blocks(fitting, left[0], effort)]
     while pending:
@@ -65,12 +65,13 @@ def complete(problem: Problem, rows: Labels, c: Value, effort: Effort) -> Labels
     return None
 
 
-def _window_masks(low: Array, high: Array, c: Value, effort: Effort) -> set[int]:
+def _window_masks(scale: Scale, low: Array, high: Array, c: Value, effort: Effort) -> set[int]:
     """For each window that begins at a column's minimum, the columns that fit in it."""
     masks = set()
     for start in np.unique(low):
         effort.check_time()
-        fits = np.packbits((low >= start) & (high - start <= c), bitorder="little")
+        too_high = scale.exceeds(high, np.full_like(high, start), c)
+        fits = np.packbits((low >= start) & ~too_high, bitorder="little")
         masks.add(int.from_bytes(fits.tobytes(), "little"))
     return masks
 

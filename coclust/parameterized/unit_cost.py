@@ -46,7 +46,7 @@ def run(search: Search) -> None:
 
 def solution(problem: Problem, effort: Effort, above: Value = -math.inf) -> Solution | None:
     effort.check_time()
-    if not can_cover(problem.alphabet, 1, 2 * problem.l):
+    if not can_cover(problem.scale, problem.alphabet, 1, 2 * problem.l):
         return None
     if problem.l == 1:
         transposed = ColumnRanges(problem.T).solution_within(1)

@@ -40,9 +40,10 @@ class ColumnRanges:
         self._smallest_left = np.minimum.accumulate(self.alpha[::-1])[::-1]
 
     def fewest_blocks(self, c: Value) -> Labels | None:
-        if (self.beta - self.alpha > c).any():
+        scale = self._problem.scale
+        if scale.exceeds(self.beta, self.alpha, c).any():
             return None
-        block_end = reach(self.beta, self._smallest_left, c).tolist()
+        block_end = reach(scale, self.beta, self._smallest_left, c).tolist()
         opens, position = np.zeros(len(block_end), dtype=np.int64), block_end[0]
         while position < len(block_end):
             opens[position], position = 1, block_end[position]

@@ -10,7 +10,7 @@ from scipy.sparse import block_array, csr_array
 from scipy.sparse.csgraph import connected_components
 
 from coclust.arrays import Array, Labels, Solution
-from coclust.bounds import distance_matrix
+from coclust.bounds import RowDistances
 from coclust.memory import require_memory
 from coclust.scale import Value
 from coclust.search import Search
@@ -21,11 +21,11 @@ def run(search: Search) -> None:
     needs = "one_sided needs k = 2 and l = n, or l = 2 and k = m"
     case = Case(search, lambda p: p.k == 2 and p.l == p.n, needs)
     problem, effort = case.problem, search.effort
-    distance = cache(lambda: distance_matrix(problem, effort))
+    distances = cache(lambda: RowDistances(problem, effort))
 
     def solution_within(c: Value) -> Solution | None:
         require_memory(80 * problem.m**2, "the graph of conflicting rows", effort.memory_limit)
-        rows = _two_colouring(distance() > c)
+        rows = _two_colouring(distances().conflicts(c))
         return None if rows is None else (rows, np.arange(problem.n))
 
     case.settle(solution_within)

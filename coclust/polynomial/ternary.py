@@ -38,7 +38,7 @@ def run(search: Search) -> None:
 def _solution_within(
     problem: Problem, alphabet: Array, ranks: Array, effort: Effort, c: Value
 ) -> Solution | None:
-    apart = np.diff(alphabet) > c
+    apart = problem.scale.exceeds(alphabet[1:], alphabet[:-1], c)
     if apart.any():
         merged = np.concatenate([[0], np.cumsum(apart)]).astype(np.int8)
         return perfect_solution(merged[ranks], 2, problem.l)

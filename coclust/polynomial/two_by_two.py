@@ -26,7 +26,7 @@ def run(search: Search) -> None:
     values = np.arange(len(alphabet)) if is_small else alphabet
 
     def solution_within(c: Value) -> Solution | None:
-        first, last = maximal_windows(alphabet, c)
+        first, last = maximal_windows(problem.scale, alphabet, c)
         return two_by_two(low, high, values[first], values[last], search.effort)
 
     case.settle(solution_within)

@@ -8,6 +8,7 @@ import numpy as np
 
 from coclust.arrays import Array, Labels
 from coclust.result import Decision, Result, Verdict
+from coclust.scale import at_most
 from coclust.scoring import cost
 from coclust.solving import decide
 
@@ -31,7 +32,7 @@ class Reduction(Generic[Answer]):
     def recover(self, answer: Result | Decision) -> Answer:
         """The solution of the source problem that this co-clustering stands for."""
         rows, columns = answer.row_labels, answer.column_labels
-        if rows is None or columns is None or cost(self.matrix, rows, columns) > self.c:
+        if rows is None or columns is None or not at_most(cost(self.matrix, rows, columns), self.c):
             raise ValueError(f"only a co-clustering of cost at most {self.c} maps back")
         if (
             self.consecutive

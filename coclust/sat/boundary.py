@@ -63,7 +63,7 @@ class _SelectorEncoding:
 
     def solution_within(self, c: Value) -> Solution | None:
         problem = self._problem
-        first, last = maximal_windows(problem.alphabet, c)
+        first, last = maximal_windows(problem.scale, problem.alphabet, c)
         nothing_outside = -np.stack([self._at_most[first], self._at_least[last + 2]], axis=-1)
         if problem.k <= problem.l:
             nothing_outside = nothing_outside.swapaxes(1, 2)

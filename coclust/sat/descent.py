@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from coclust.arrays import Array, Labels, Solution, row_chunks
-from coclust.bounds import distance_matrix, farthest_first
+from coclust.bounds import RowDistances, farthest_first
 from coclust.problem import Problem
 from coclust.sat.formula import Formula, block_choices
 from coclust.scale import Value
@@ -56,23 +56,23 @@ def _best_row_clustering(problem: Problem, start: Labels, bound: Value, outer: S
     search.offer(start, apart)
     if search.finished:
         return search.rows
-    distance = distance_matrix(problem, effort)
+    distances = RowDistances(problem, effort)
     with Formula(effort) as formula:
         colour = block_choices(formula, problem.m, problem.k)
-        encoded = problem.span
+        encoded = np.zeros((problem.m, problem.m), dtype=bool)
 
         def colouring(c: Value) -> Solution | None:
             nonlocal encoded
-            conflicts = distance > c
+            conflicts = distances.conflicts(c)
             clique = _greedy_clique(conflicts)
             if len(clique) > problem.k:
                 return None
-            new = np.triu(conflicts & (distance <= encoded), 1)
+            new = np.triu(conflicts & ~encoded, 1)
             formula.reserve(int(new.sum()) * problem.k, "the one-sided encoding")
             first, second = np.nonzero(new)
             for edges in row_chunks(len(first), problem.k):
                 formula.add(-colour[first[edges]], -colour[second[edges]])
-            encoded = c
+            encoded = conflicts
             pinned = colour[clique, np.arange(len(clique))].tolist()
             return (formula.labels(colour)[0], apart) if formula.solve(pinned) else None
 

@@ -53,7 +53,7 @@ class PairwiseEncoding:
         problem = self._problem
         # In the order of `high`, the new partners of a cell are one stretch.
         ordered, lows = problem.high.ravel()[self._by_high], problem.low.ravel()[self._by_high]
-        begin, end = reach(ordered, lows, c), reach(ordered, lows, self._c)
+        begin, end = (reach(problem.scale, ordered, lows, cost) for cost in (c, self._c))
         pairs = int((end - begin).sum())
         self._formula.reserve(pairs * problem.k * problem.l, "the direct encoding")
         for small, large in _stretches(begin, end, problem.k * problem.l):
@@ -68,10 +68,14 @@ class PairwiseEncoding:
         self._formula.add(not_x[i[same]], not_y[j[same]], not_y[q[same]])
         same = j == q
         self._formula.add(not_x[i[same]], not_x[p[same]], not_y[j[same]])
+
+        def other_conflicts(cost: Value) -> Array:
+            exceeds = self._problem.scale.exceeds
+            return exceeds(high[i, q], low[p, j], cost) | exceeds(high[p, j], low[i, q], cost)
+
         # Both diagonals of a rectangle give the same clauses; only the first to conflict adds them.
-        other = np.maximum(high[i, q] - low[p, j], high[p, j] - low[i, q])
-        wins_tie = ((i < p) == (j < q)) & (other <= self._c)
-        new = (i != p) & (j != q) & ((other <= c) | wins_tie)
+        wins_tie = ((i < p) == (j < q)) & ~other_conflicts(self._c)
+        new = (i != p) & (j != q) & (~other_conflicts(c) | wins_tie)
         self._formula.add(not_x[i[new]], not_x[p[new]], not_y[j[new]], not_y[q[new]])
 
 

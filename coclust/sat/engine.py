@@ -1,8 +1,11 @@
 """SAT engines behind one interface. No other module imports one."""
 
+import ctypes
 import math
 import multiprocessing
 import signal
+import sys
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -11,6 +14,7 @@ from functools import partial
 from importlib.util import find_spec
 from itertools import takewhile
 from multiprocessing.connection import Connection
+from multiprocessing.process import BaseProcess
 from typing import Any, Protocol
 
 import numpy as np
@@ -20,6 +24,9 @@ from coclust.errors import NotApplicable
 from coclust.search import Effort
 
 DEFAULT_ENGINE = "cadical195"
+
+_SET_PARENT_DEATH_SIGNAL = 1
+_starting = threading.Lock()
 
 
 class Engine(Protocol):
@@ -133,7 +140,7 @@ class _OneShot:
         receiver, sender = context.Pipe(duplex=False)
         clauses = [*self._clauses, np.array(assumptions, dtype=np.int32).reshape(-1, 1)]
         child = context.Process(target=_solve_once, args=(self._name, clauses, sender))
-        child.start()
+        _start(child)
         sender.close()
         try:
             while not receiver.poll(0.02):
@@ -157,8 +164,24 @@ class _OneShot:
         self._clauses.clear()
 
 
+def _start(child: BaseProcess) -> None:
+    """A worker of a `multiprocessing.Pool` is a daemon, which may not have children.
+
+    That rule is against orphans, and this child leaves none: it is killed with its parent.
+    """
+    with _starting:
+        this = multiprocessing.current_process()
+        was_daemon, this.daemon = this.daemon, False
+        try:
+            child.start()
+        finally:
+            this.daemon = was_daemon
+
+
 def _solve_once(name: str, batches: list[Array], sender: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL, 0, 0, 0)
     clauses = (clause for batch in batches for clause in batch.tolist())
     if name == "picosat":
         import pycosat

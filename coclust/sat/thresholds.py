@@ -52,7 +52,7 @@ class ThresholdEncoding:
             np.array(ladder.values, dtype=self._problem.low.dtype)
             for ladder in (self._at_most, self._at_least)
         )
-        first = reach(highs, lows, c)
+        first = reach(self._problem.scale, highs, lows, c)
         # Of the lows that share that high threshold, the last stands for all.
         tight = (first < len(highs)) & (np.diff(first, append=-1) != 0)
         pairs = zip(lows[tight].tolist(), highs[first[tight]].tolist(), strict=True)

@@ -25,6 +25,11 @@ CASES = [
     for missing in (0, 0.2)
     for matrix, k, l in cases.hard_instances(30, missing, seed=1)
 ]
+NEAR_TIES = [
+    (matrix, k, l, float(oracle.optimum(matrix, k, l)))
+    for missing in (0, 0.2)
+    for matrix, k, l in cases.near_ties(27, missing, seed=2)
+]
 
 
 def alone(stage, matrix, k, l, c=None, turns=10**6):
@@ -71,6 +76,34 @@ def test_exact_stages_on_ranks_of_floats_and_of_wide_integers(stage, factor):
         search = alone(stage, scaled, k, l)
         assert search.finished
         assert oracle.cost(matrix, search.rows, search.columns) == best
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.usefixtures("_any_core")
+@pytest.mark.parametrize("stage", [branching.closing, branching.raising, sat.stage])
+def test_each_exact_stage_settles_near_ties_exactly(stage):
+    for matrix, k, l, best in NEAR_TIES:
+        search = alone(stage, matrix, k, l)
+        assert search.finished
+        assert search.problem.scale.to_user(search.upper) == best
+        if stage is not branching.raising:
+            assert alone(stage, matrix, k, l, best).upper == search.upper
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_the_heuristic_stages_claim_nothing_false_on_near_ties():
+    for matrix, k, l, best in NEAR_TIES:
+        for stage in (cliques.stage, local_search.stage):
+            search = alone(stage, matrix, k, l, turns=10)
+            to_user = search.problem.scale.to_user
+            assert to_user(search.lower) <= best <= to_user(search.upper)
+
+
+@pytest.mark.parametrize("factor", [2**22, 2**25, 2**27, 2**31, 2**34])
+def test_branching_on_values_around_the_size_of_its_integers(factor):
+    for matrix, k, l, best in CASES[:12]:
+        search = alone(branching.closing, matrix * factor, k, l, turns=10**4)
+        assert search.lower == search.upper == best * factor
 
 
 def test_branching_is_the_same_interpreted_compiled_or_paused_at_every_step():
@@ -231,6 +264,35 @@ print(coclust.solve(matrix, 3, 3, time_limit=200).status, jit.is_compiled())
     assert done.stdout == "feasible False\noptimal True\n"
     assert done.stderr.count("compiling") == 1
     assert list(tmp_path.rglob("*.nbi"))
+
+
+def test_with_numba_switched_off_the_kernels_are_interpreted():
+    program = """
+coclust.warm_up()
+for shape in ((30, 30), (3000, 30)):
+    print(coclust.solve(coclust.datasets.uniform(*shape), 2, 3, time_limit=100, workers=2).cost)
+"""
+    done = python(program, NUMBA_DISABLE_JIT="1")
+    costs = [coclust.solve(datasets.uniform(m, 30), 2, 3).cost for m in (30, 3000)]
+    assert (list(map(float, done.stdout.split())), done.stderr) == (costs, "")
+
+
+def test_a_cached_kernel_is_not_reused_after_a_helper_in_another_file_changes(tmp_path):
+    ignore = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(Path(coclust.__file__).parent, tmp_path / "coclust", ignore=ignore)
+    program = """
+import numpy as np
+from coclust.kernels import cliques, jit
+state = cliques.new_state(np.array([[[0], [5]]] * 2, dtype=np.int32), 2, seed=1)
+jit.compile_all({cliques.grow: (state, 0)})
+print(cliques.grow(state, 50))
+"""
+    settings = {"PYTHONPATH": str(tmp_path), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    assert python(program, **settings).stdout == "2\n"
+    assert list((tmp_path / "cache").rglob("*.nbi"))
+    helper = next(tmp_path.rglob("spans.py"))
+    helper.write_text(helper.read_text().replace("out[other] = found", "out[other] = False"))
+    assert python(program, **settings).stdout == "1\n"
 
 
 def test_ctrl_c_while_numba_loads_does_not_spoil_the_next_solve():
