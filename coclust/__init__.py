@@ -10,7 +10,7 @@ from coclust.complexity_table import ComplexityCase, complexity
 from coclust.cost_frontier import Frontier, frontier
 from coclust.errors import DataUnavailable, InvalidCertificate, NotApplicable, TooLarge
 from coclust.io.reader import read_matrix
-from coclust.matrix import Matrix
+from coclust.matrix import Matrix, as_matrix
 from coclust.methods import METHODS, warm_up
 from coclust.polynomial.one_row_block import fewest_column_blocks
 from coclust.rescaling import rescale
@@ -40,6 +40,7 @@ __all__ = [
     "Status",
     "TooLarge",
     "Verdict",
+    "as_matrix",
     "certify",
     "complexity",
     "cost",

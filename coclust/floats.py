@@ -92,4 +92,5 @@ def _shortest_decimals(narrow: Array) -> Array:
     factor = _COARSE_FACTORS.take((narrow.view(np.uint32) >> 23).astype(np.uint8))
     coarse = np.rint(narrow * factor) / factor
     factor *= 10
-    return np.where(coarse.astype(np.float32) == narrow, coarse, np.rint(narrow * factor) / factor)
+    fine = np.rint(narrow * factor) / factor
+    return np.asarray(np.where(coarse.astype(np.float32) == narrow, coarse, fine))

@@ -43,7 +43,10 @@ class Matrix:
 
 
 def as_matrix(data: Any) -> Matrix:
-    """Convert an array, nested lists, a data frame or a sparse matrix. No value changes."""
+    """An array, nested lists, a data frame or a sparse matrix, as `solve` reads it.
+
+    No value changes. A masked cell becomes NaN among floats, and None among other numbers.
+    """
     if not isinstance(data, Matrix) and is_frame(data):
         data = Matrix(*frame_parts(data))
     given = data.values if isinstance(data, Matrix) else data

@@ -15,9 +15,10 @@ from experiments.targets import arguments_of, function_of
 
 
 def load_matrix(data: dict[str, Any]) -> NDArray[Any]:
-    values = np.ascontiguousarray(function_of(data)(**arguments_of(data)))
-    if values.ndim != 2 or values.size == 0:
-        raise ValueError(f"expected a matrix, got an array of shape {values.shape}")
+    """The values as solvers get them: a plain array, with NaN for a missing cell."""
+    values = np.ascontiguousarray(coclust.as_matrix(function_of(data)(**arguments_of(data))).values)
+    if values.dtype == object:
+        return np.where(values == None, np.nan, values)  # noqa: E711
     return values
 
 

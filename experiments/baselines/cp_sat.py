@@ -115,7 +115,9 @@ def _tuned_solver(workers: int, seed: int) -> Any:
 
 def _as_integers(matrix: Any) -> tuple[Any, int]:
     """CP-SAT takes integers. The least becomes 0, and missing cells stay NaN."""
-    values = np.asarray(matrix, dtype=np.float64)
+    given = np.asarray(matrix)
+    is_narrow = given.dtype in (np.float16, np.float32)  # they count as what they print as
+    values = (given.astype(str) if is_narrow else given).astype(np.float64)
     for unit in (10**decimals for decimals in range(_MOST_DECIMALS + 1)):
         whole = np.rint(values * unit)
         if _largest(abs(whole)) >= 2**50:

@@ -34,6 +34,7 @@ def judge(cell: Cell, matrix: Any, seen: Observed) -> Outcome:
         outcome.status, outcome.detail = _status(cell, claim, outcome)
     except _Wrong as error:
         outcome.status, outcome.detail = "wrong", str(error)
+    outcome.cost = None if outcome.cost is None else float(outcome.cost)
     return outcome
 
 
@@ -49,7 +50,8 @@ def _score(cell: Cell, matrix: Any, claim: dict[str, Any], outcome: Outcome) -> 
         claim.get("column_labels"), "column", matrix.shape[1], cell.l, cell.consecutive
     )
     outcome.row_labels, outcome.column_labels = rows, columns
-    outcome.cost = cost = float(coclust.cost(matrix, rows, columns))
+    outcome.cost = coclust.cost(matrix, rows, columns)  # with every digit, to compare with c
+    cost = float(outcome.cost)
     # A solver that subtracts decimals as floats is off by a rounding of the entries, not wrong.
     rounding = 0.0
     if matrix.dtype.kind == "f":
@@ -84,7 +86,7 @@ def _status(cell: Cell, claim: dict[str, Any], outcome: Outcome) -> tuple[str, s
     if said is None and cost is None and outcome.lower_bound is None:
         return "error", "the solver returned neither labels, a bound nor a status"
     if said == "optimal":
-        outcome.lower_bound = cost
+        outcome.lower_bound = float(cost or 0)
     verdict = _verdict(cell.c, said, cost, outcome.lower_bound)
     in_time = cell.time_limit is None or claim["seconds"] <= cell.time_limit
     if verdict is None:
@@ -97,7 +99,7 @@ def _verdict(
 ) -> str | None:
     if c is None:
         # Beyond 2**53 a cost and a lower bound that differ can be the same float.
-        is_proved = cost == 0 or (cost is not None and cost == bound and said != "feasible")
+        is_proved = cost == 0 or (cost is not None and float(cost) == bound and said != "feasible")
         return "optimal" if is_proved else None
     reached = cost is not None and cost <= c
     if said in ("yes", "no") and reached != (said == "yes"):

@@ -71,7 +71,11 @@ def optimal_cost(runs: pl.DataFrame) -> pl.DataFrame:
         .str.join(" "),
         **_COVERAGE,
     )
-    proved = ((pl.col("cost") == pl.col("lower_bound")) | (pl.col("cost") == 0)).fill_null(False)
+    # From 2**53 on, a cost and a bound that differ can be the same float.
+    meet = (pl.col("cost") == pl.col("lower_bound")) & (
+        (pl.col("cost") < 2**53) | (pl.col("proved_by") != "")
+    )
+    proved = (meet | (pl.col("cost") == 0)).fill_null(False)
     return table.select(
         *INSTANCE,
         pl.when(proved).then("cost").alias("optimal_cost"),

@@ -60,7 +60,9 @@ def cross_checked(table: pl.DataFrame) -> pl.DataFrame:
     same = ("matrix", "k", "l", "consecutive")
     best = pl.col("cost").min().over(same)
     by = pl.col("solver").sort_by("cost", nulls_last=True).first().over(same)
-    beaten = (pl.col("lower_bound") > best) | ((pl.col("status") == "no") & (pl.col("c") >= best))
+    # The columns are floats, which from 2**53 on can make a cost equal to a c that it exceeds.
+    reaches_c = (pl.col("c") > best) | ((pl.col("c") == best) & (best < 2**53))
+    beaten = (pl.col("lower_bound") > best) | ((pl.col("status") == "no") & reaches_c)
     wrong = beaten.fill_null(False) & (pl.col("status") != "wrong")
     detail = pl.format("claimed that cost {} is impossible, but {} reached it", best, by)
     return table.with_columns(

@@ -94,3 +94,11 @@ def test_certify_checks_every_proved_run_and_exposes_a_lone_liar(harness):
     harness.add_solvers(LIARS, "worse")
     harness("run", "-cd", "mine", "m=6", "n=6", "solver=worse", "certify=true", status=1)
     assert "refused" in harness.runs()["detail"][0]
+
+
+def test_the_harness_reads_a_matrix_as_the_library_does(harness):
+    code = "import numpy\ndef masked(): return numpy.ma.masked_equal([[0, 2**53 + 1, -9]], -9)\n"
+    harness.write("mine/my_data.py", code)
+    harness.write("mine/data/masked.yaml", "_target_: my_data.masked\n")
+    harness("run", "-cd", "mine", "data=masked", "k=1", "l=1", f"c=null,{2**53},{2**53 + 1}")
+    assert harness.runs()["status"].to_list() == ["optimal", "no", "yes"]

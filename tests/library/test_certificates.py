@@ -78,6 +78,13 @@ def test_any_kind_of_number(matrix):
     certified(matrix, coclust.decide(matrix, 2, 3, result.cost * 0.9))
 
 
+def test_near_ties_are_certified_to_the_last_bit():
+    for matrix, k, l in cases.near_ties(18, missing=0.1):
+        result = coclust.solve(matrix, k, l)
+        assert float(certified(matrix, result)["cost"]) == float(oracle.optimum(matrix, k, l))
+        certified(matrix, coclust.decide(matrix, k, l, np.nextafter(result.cost, 0)))
+
+
 def test_the_bound_of_a_run_that_stopped_early():
     matrix, seen = datasets.uniform(14, 14, 1000), []
     coclust.solve(matrix, 3, 3, callback=seen.append)
@@ -99,6 +106,8 @@ def test_a_false_result_cannot_be_certified():
     result = coclust.solve(MATRIX, 3, 3)
     with pytest.raises(ValueError, match="do not have the result's cost"):
         coclust.certify(MATRIX * 2, result)
+    with pytest.raises(ValueError, match="cost more than the result's c"):
+        coclust.certify(MATRIX, replace(coclust.decide(MATRIX, 3, 3, result.cost), c=1))
     with pytest.raises(ValueError, match="lower bound is false"):
         coclust.certify(
             MATRIX, replace(coclust.decide(MATRIX, 3, 3, result.cost - 1), c=result.cost)

@@ -8,7 +8,7 @@ from sklearn.metrics import consensus_score
 from sklearn.utils.estimator_checks import check_estimator
 
 import coclust
-from tests import cases
+from tests import cases, oracle
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")
@@ -21,11 +21,10 @@ def test_a_checkerboard_is_recovered():
     data, rows, columns = make_checkerboard((60, 50), (3, 4), noise=1, random_state=0)
     model = coclust.MaxNormCoclustering((3, 4), random_state=0).fit(data)
     assert consensus_score(model.biclusters_, (rows, columns)) == 1
-    assert (
-        max(np.ptp(model.get_submatrix(i, data)) for i in range(12))
-        == model.cost_
-        == model.lower_bound_
-    )
+    assert model.cost_ == model.lower_bound_
+    assert model.cost_ == float(oracle.cost(data, model.row_labels_, model.column_labels_))
+    widest = max(np.ptp(model.get_submatrix(i, data)) for i in range(12))
+    assert widest == pytest.approx(model.cost_, rel=1e-14)
 
 
 @pytest.mark.parametrize(

@@ -139,3 +139,20 @@ for _ in range(2):
             assert child.wait(30) == 0
         finally:
             child.kill()
+
+
+def test_engines_that_start_a_process_work_inside_a_pool():
+    program = """
+import coclust, multiprocessing
+
+def cost(engine):
+    result = coclust.solve(coclust.datasets.uniform(8, 8, 50), 3, 3, "direct", engine=engine)
+    assert result.stats.sat_calls and multiprocessing.current_process().daemon
+    return result.cost
+
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    print(*pool.map(cost, ["picosat", "kissat404", "lingeling"]))
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    best = oracle.optimum(datasets.uniform(8, 8, 50), 3, 3)
+    assert done.stdout.split() == [str(best)] * 3, done.stderr

@@ -166,6 +166,14 @@ def test_each_branch_of_unit_cost_finds_its_kind_of_solution(starts, finder):
         assert coclust.decide(matrix, 2, len(starts), 1, "unit_cost").status == "yes"
 
 
+@pytest.mark.parametrize("height", [1, 2, 3])
+def test_overlapping_bounds_where_a_column_needs_every_row_of_both_blocks(height):
+    matrix = np.array([[0, 2]] * height + [[2, 0]] * (4 - height))
+    matrix = np.column_stack([matrix, np.ones(4, dtype=int)])
+    labels = unit_cost.with_overlapping_bounds(Problem.of(matrix, 2, 2), Effort())
+    assert oracle.cost(matrix, *labels) <= 1
+
+
 def test_unit_cost_agrees_with_brute_force():
     answers = Counter()
 
