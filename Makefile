@@ -7,7 +7,7 @@ MACHINE ?= local
 BENCH ?= .
 ASV := $(BIN)/python -m asv
 
-.PHONY: run test lint setup bench bench-check bench-compare dashboard machine
+.PHONY: run test test-lowest mutate lint setup bench bench-check bench-compare dashboard machine
 
 run: $(READY)
 	$(BIN)/python -m experiments run +sweep=sat_vs_boundary $(ARGS)
@@ -19,6 +19,15 @@ lint: $(READY)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy --strict
+
+test-lowest:
+	$(PYTHON) scripts/lowest_versions.py $(ARGS)
+
+# Changes the verifier and the comparison of values in small ways, and lists what no test notices.
+mutate: $(READY)
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt 'mutmut>=3.10'
+	COCLUST_OFFLINE=1 $(BIN)/mutmut run
+	$(BIN)/mutmut results
 
 bench: machine
 	$(ASV) run --machine $(MACHINE) --bench '$(BENCH)' --show-stderr $(or $(COMMITS),'HEAD^!')
