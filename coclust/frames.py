@@ -11,9 +11,12 @@ Names = tuple[str, ...] | None
 
 
 def is_frame(data: Any) -> bool:
-    return type(data).__module__.partition(".")[0] in ("pandas", "polars") and hasattr(
-        data, "columns"
-    )
+    kind = type(data)
+    if kind.__module__.partition(".")[0] not in ("pandas", "polars"):
+        return False
+    if kind.__name__ == "LazyFrame":
+        raise ValueError("a LazyFrame has no values yet; pass the result of its collect()")
+    return hasattr(data, "columns")
 
 
 def frame_parts(frame: Any) -> tuple[Array, Names, Names]:
@@ -38,9 +41,11 @@ def _reads_as_number(cell: Any) -> bool:
 
 
 def _values(column: Any, is_pandas: bool) -> Array:
-    array: Array = column.to_numpy()
-    has_gaps = column.hasnans if is_pandas else column.has_nulls()
-    if array.dtype == object or (has_gaps and "int" in str(column.dtype).lower()):
+    kind = str(column.dtype).lower()
+    array: Array = np.array([None]) if "int128" in kind else column.to_numpy()
+    # With a gap in them, integers come out as floats, whatever type of column held them.
+    may_be_rounded = array.dtype == np.float64 and "float" not in kind
+    if array.dtype == object or may_be_rounded:
         absent = column.isna() if is_pandas else column.is_null()
         cells = [None if gap else cell for cell, gap in zip(column.to_list(), absent, strict=True)]
         fits = all(

@@ -53,7 +53,7 @@ def as_matrix(data: Any) -> Matrix:
     values = _to_array(given)
     _check_shape(values)
     if values.dtype == object:
-        values = _as_floats_if_possible(values)
+        values = _as_floats_if_possible(_with_none_for_missing(values))
     if not isinstance(data, Matrix):
         return Matrix(values)
     return data if values is given else replace(data, values=values)
@@ -104,6 +104,13 @@ def _may_have_changed(rows: Any, values: Array) -> bool:
         return True
     has_integers = any(issubclass(kind, numbers.Integral) for kind in types)
     return has_integers and bool((np.abs(values) >= _LARGE_INTEGER).any())
+
+
+def _with_none_for_missing(values: Array) -> Array:
+    """pandas' NA and numpy's `masked` mean what None does."""
+    absent = [type(cell).__name__ in ("NAType", "MaskedConstant") for cell in values.flat]
+    missing: Any = None
+    return np.where(np.reshape(absent, values.shape), missing, values) if any(absent) else values
 
 
 def _as_floats_if_possible(values: Array) -> Array:

@@ -1,6 +1,8 @@
 """Pictures, with matplotlib. Names are drawn as plain text, never as mathtext."""
 
+import math
 from collections.abc import Iterable
+from decimal import Decimal
 from typing import Any, cast
 
 import matplotlib as mpl
@@ -20,6 +22,7 @@ __all__ = ["frontier", "heatmap"]
 
 _PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 _MOST_NAMED, _MOST_DRAWN, _LONGEST_NAME = 100, 1500, 24
+_LARGEST_EXPONENT = 300
 _INCH_PER_NAME, _RED = 0.125, "#E8112D"
 
 
@@ -38,7 +41,7 @@ def heatmap(
     if result.row_labels is None or result.column_labels is None:
         raise ValueError("there are no labels to draw: the answer is not 'yes'")
     data = as_matrix(matrix)
-    values = np.where(data.values == None, np.nan, data.values).astype(float)  # noqa: E711
+    values, unit = _drawable(np.where(data.values == None, np.nan, data.values))  # noqa: E711
     clusters, (row_names, column_names) = (
         describe(data, result.row_labels, result.column_labels),
         names(data),
@@ -52,7 +55,7 @@ def heatmap(
     mesh = ax.pcolormesh(columns.edges, rows.edges, shown, cmap=colours, rasterized=True)
     if (known := values[~np.isnan(values)]).size:
         mesh.set_clim(known.min(), known.max())
-    cast(Figure, ax.figure).colorbar(mesh, ax=ax, shrink=0.6, pad=0.015, aspect=30)
+    cast(Figure, ax.figure).colorbar(mesh, ax=ax, shrink=0.6, pad=0.015, aspect=30, label=unit)
     ax.hlines(rows.borders[1:-1], 0, 1, color="white", linewidth=1.3)
     ax.vlines(columns.borders[1:-1], 0, 1, color="white", linewidth=1.3)
 
@@ -91,6 +94,17 @@ def heatmap(
     title = f"{blocks}, cost {number(result.cost)} ({claim})"
     ax.set_title(f"{title}\nred: the cluster and the two cells that set the cost", fontsize=10)
     return ax
+
+
+def _drawable(values: Array) -> tuple[Array, str]:
+    """As floats, and their unit if they had to be shrunk: matplotlib overflows on large ones."""
+    known = values[values == values]
+    magnitude = max(-int(known.min()), int(known.max())) if known.size else 0
+    if magnitude < 10**_LARGEST_EXPONENT:
+        return values.astype(float), ""
+    exponent = int(math.log10(magnitude))
+    shrunk = [int(cell) / 10**exponent if cell == cell else np.nan for cell in values.flat]
+    return np.reshape(shrunk, values.shape), f"× 1e{exponent}"
 
 
 class _Side:
@@ -139,12 +153,14 @@ def frontier(costs: Frontier, max_cost: float | None = None, ax: Axes | None = N
             dpi=130,
             layout="constrained",
         ).subplots()
-    table = np.array([[float(costs.results[k, l].cost) for l in ls] for k in ks])
+    table, unit = _drawable(np.array([[costs.results[k, l].cost for l in ls] for k in ks]))
     image = ax.imshow(table, cmap="viridis", aspect="auto")
-    cast(Figure, ax.figure).colorbar(image, ax=ax, label="cost")
+    cast(Figure, ax.figure).colorbar(image, ax=ax, label=f"cost {unit}".strip())
     for (k, l), result in costs.results.items():
-        text = "≤ " * (result.status != "optimal") + f"{result.cost:.4g}"
-        colour = "black" if result.cost > table.min() + 0.55 * np.ptp(table) else "white"
+        cost = Decimal(result.cost) if unit else result.cost  # it may be past the largest float
+        text = "≤ " * (result.status != "optimal") + f"{cost:.4g}"
+        is_light = table[ks.index(k), ls.index(l)] > table.min() + 0.55 * np.ptp(table)
+        colour = "black" if is_light else "white"
         ax.text(ls.index(l), ks.index(k), text, ha="center", va="center", fontsize=8, color=colour)
     for k, l in [] if max_cost is None else costs.minimal_pairs(max_cost):
         ax.add_patch(

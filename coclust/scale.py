@@ -126,6 +126,8 @@ class Scale:
 
 def as_written(number: Any) -> Any:
     """A number that compares exactly: a float becomes the decimal that it prints as."""
+    if isinstance(number, np.ndarray):
+        number = number[()]
     if isinstance(number, float):
         return Decimal(repr(float(number)))
     if isinstance(number, np.floating):
@@ -135,7 +137,7 @@ def as_written(number: Any) -> Any:
 
 def at_most(cost: Any, c: Any) -> bool:
     """Whether a reported cost is at most c, for numbers of any two types."""
-    return bool(as_written(cost) <= as_written(c))
+    return bool(c == c and as_written(cost) <= as_written(c))
 
 
 def _is_short(number: float) -> bool:

@@ -125,7 +125,7 @@ class Search:
     def refute(self, c: Value) -> None:
         """Record that no solution costs c or less."""
         problem = self.problem
-        if problem.scale.noise and problem.has_few_values:  # or the bound would be a long float
+        if problem.has_few_values:  # then the next cost that can occur is quick to find
             self.prove(next_difference(problem.scale, problem.alphabet, c))
         else:
             self.prove(problem.scale.above(c))

@@ -9,6 +9,8 @@ from typing import Any, Self
 from coclust.errors import InvalidCertificate
 
 FORMAT, VERSION = "coclust-certificate", 1
+MOST_DIGITS = 700
+"""Of a number. Any difference of floats has fewer."""
 _MOST_BYTES = 256 << 20
 
 

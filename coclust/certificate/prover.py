@@ -9,7 +9,7 @@ import numpy as np
 
 from coclust.bounds import column_gaps, first_bounds, separation
 from coclust.certificate import cores
-from coclust.certificate.document import FORMAT, VERSION, Certificate
+from coclust.certificate.document import FORMAT, MOST_DIGITS, VERSION, Certificate
 from coclust.certificate.values import DECIMAL, ROUNDED, Values
 from coclust.kernels import loading
 from coclust.lazy.cliques import Cliques
@@ -142,17 +142,21 @@ def _text(cost: Value, scale: Scale) -> str:
     if scale.units_per_one is None:
         return repr(float(cost))
     exact = Fraction(int(cost), scale.units_per_one)
-    with localcontext(prec=1500):
+    if max(exact.numerator, exact.denominator) >= 10**MOST_DIGITS:
+        raise ValueError(f"a certificate cannot hold a cost of more than {MOST_DIGITS} digits")
+    with localcontext(prec=MOST_DIGITS):
         decimal = Decimal(exact.numerator) / exact.denominator
-    return f"{decimal:f}" if Fraction(decimal) == exact else str(exact)
+    is_decimal = Fraction(decimal) == exact and len(f"{decimal:f}") <= MOST_DIGITS
+    return f"{decimal:f}" if is_decimal else str(exact)
 
 
 def _text_of_c(c: Any, problem: Problem) -> str:
     """As the user wrote it, unless that is no finite decimal or hides a rounding."""
-    limit, written = problem.limit(c), str(c)
-    unit = problem.scale.units_per_one
+    limit, unit = problem.limit(c), problem.scale.units_per_one
     if (
         unit is not None
+        and limit < problem.span
+        and len(written := str(c)) <= MOST_DIGITS
         and written.replace(".", "", 1).isdigit()
         and limit <= Fraction(written) * unit < limit + 1
     ):

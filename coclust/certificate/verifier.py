@@ -6,13 +6,14 @@ from itertools import combinations, pairwise
 from os import PathLike
 from typing import Any
 
-from coclust.certificate.document import FORMAT, VERSION, Certificate
+from coclust.certificate.document import FORMAT, MOST_DIGITS, VERSION, Certificate
 from coclust.certificate.formula import clauses
 from coclust.certificate.values import BINARY, Values
 from coclust.errors import InvalidCertificate
 from coclust.matrix import as_matrix
 
-_NUMBER = re.compile(r"[0-9]{1,700}((\.[0-9]{1,700})?(e[+-]?[0-9]{1,3})?|/[1-9][0-9]{0,700})")
+_DIGITS = f"[0-9]{{1,{MOST_DIGITS}}}"
+_NUMBER = re.compile(rf"{_DIGITS}((\.{_DIGITS})?(e[+-]?[0-9]{{1,3}})?|/(?!0){_DIGITS})")
 _MOST_LITERALS = 50_000_000
 
 

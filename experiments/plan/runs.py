@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+import math
+import sys
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
@@ -108,8 +110,11 @@ def _examine(data: dict[str, Any]) -> _Facts:
         return _Facts(unavailable=str(error))
     except (OSError, ValueError, TypeError, ImportError, AttributeError) as error:
         raise UsageError(f"data {data['name']}: {error}") from error
-    m, n = values.shape
-    return _Facts(m, n, len(np.unique(values[values == values])), digest(values))
+    (m, n), alphabet = values.shape, np.unique(values[values == values])
+    ends = [int(end) for end in (*alphabet[:1], *alphabet[-1:]) if abs(end) != math.inf]
+    is_too_wide = bool(ends) and ends[-1] - ends[0] > sys.float_info.max
+    reason = "its range is past the largest float, which tables hold" if is_too_wide else None
+    return _Facts(m, n, len(alphabet), digest(values), reason)
 
 
 def _cell(point: Point, dataset: str, solver: str, repetition: int, facts: _Facts) -> Cell:

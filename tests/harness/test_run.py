@@ -102,3 +102,9 @@ def test_the_harness_reads_a_matrix_as_the_library_does(harness):
     harness.write("mine/data/masked.yaml", "_target_: my_data.masked\n")
     harness("run", "-cd", "mine", "data=masked", "k=1", "l=1", f"c=null,{2**53},{2**53 + 1}")
     assert harness.runs()["status"].to_list() == ["optimal", "no", "yes"]
+
+
+def test_a_range_past_the_largest_float_is_skipped(harness):
+    harness.write("m.csv", "a,b\n1e308,-1e308\n1,2\n")
+    assert "past the largest float" in harness("run", "data=file", "data.path=m.csv", "k=1", "l=1")
+    assert harness.runs()["status"].to_list() == ["skipped"]

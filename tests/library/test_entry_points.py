@@ -33,6 +33,11 @@ def containers(cells, dtypes):
     yield from (cells, objects, np.where(mask, np.nan, objects).tolist(), coclust.Matrix(objects))
     yield pd.DataFrame(objects, columns=same_names)
     yield pd.DataFrame(objects, columns=[0, *map(str, range(1, len(same_names)))])
+    yield np.where(mask, pd.NA, objects)
+    yield pd.DataFrame(objects).astype(pd.SparseDtype(object))
+    if all(isinstance(value, int) for value in objects[~mask]):
+        yield pd.DataFrame({j: pd.Categorical(column) for j, column in enumerate(objects.T)})
+        yield pl.DataFrame(cells, dict.fromkeys("abcd", pl.Int128), orient="row")
     for dtype in dtypes:
         masked = np.ma.masked_array(np.where(mask, 77, objects).astype(dtype), mask)
         yield from (masked, list(masked), coclust.Matrix(masked))
@@ -103,3 +108,17 @@ def test_the_command_line_takes_c_as_it_is_typed(row, c, answer, tmp_path, capsy
 def test_exact_numbers_reach_the_estimator_unrounded():
     matrix = [[Decimal(1), Decimal("1.00000000000000000001")]]
     assert coclust.MaxNormCoclustering(1).fit(matrix).cost_ == 1e-20
+
+
+def test_a_lazy_frame_is_refused_with_the_cure():
+    with pytest.raises(ValueError, match="collect"):
+        coclust.solve(pl.LazyFrame({"a": [1]}), 1, 1)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_range_past_the_largest_float_is_drawn_and_certified(tmp_path):
+    (file := tmp_path / "m.csv").write_text("a,b\n1e308,-1e308\n1,2\n")
+    flags = [str(file), "-k1", "-l2", f"--plot={tmp_path / 'p.png'}"]
+    assert main(["solve", *flags, f"--certificate={tmp_path / 'c.json'}"]) == 0
+    assert main(["verify", str(file), str(tmp_path / "c.json")]) == 0
+    assert main(["frontier", *flags]) == 0

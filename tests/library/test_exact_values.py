@@ -132,6 +132,13 @@ def test_a_long_value_changes_no_cost_and_no_bound():
     assert all(result.lower_bound == round(result.lower_bound, 2) for result in seen)
 
 
+def test_bounds_on_the_way_are_costs_that_can_occur():
+    seen = []
+    coclust.solve(datasets.uniform(40, 40, 100) * 7, 5, 5, callback=seen.append)
+    assert len({result.lower_bound for result in seen}) > 2
+    assert all(result.lower_bound % 7 == 0 for result in seen)
+
+
 def test_an_open_bound_is_a_cost_that_can_occur():
     for matrix in (datasets.uniform(130, 130), datasets.uniform(60, 60, 1000) * 7):
         values = np.unique(matrix)
@@ -174,8 +181,9 @@ def test_c_may_be_any_size(matrix, huge):
 def test_a_float_c_is_the_decimal_that_it_prints_as():
     assert coclust.decide([[0, 10**23]], 1, 1, 1e23).status == "yes"
     costs = coclust.frontier([[0.0, 0.1, 0.4]], 1, 3)
-    for c in (0.1, Decimal("0.1"), Fraction(1, 10), np.float32(0.1), np.float16(0.1)):
+    for c in (0.1, Decimal("0.1"), Fraction(1, 10), np.float32(0.1), np.array(0.1)):
         assert costs.minimal_pairs(c) == [(1, 2)]
+    assert costs.minimal_pairs(np.nan) == []
 
 
 def test_floats_are_rounded_alike_where_their_range_overflows():

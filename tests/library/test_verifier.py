@@ -358,3 +358,12 @@ def test_whatever_verifies_after_random_edits_is_true(consecutive):
                 check_is_true(matrix, forger.content)
                 accepted.update(edits)
     assert min(min(accepted[edit], refused[edit]) for edit in Forger.EDITS) >= 10
+
+
+@pytest.mark.parametrize("high", [10**699, Fraction(1, 10**699), Fraction(1, 2**2000)])
+def test_what_is_written_is_short_enough_to_verify(high):
+    matrix = [[0, high]]
+    for answer in (coclust.solve(matrix, 1, 1), coclust.decide(matrix, 1, 1, 10**5000)):
+        assert coclust.verify(matrix, coclust.certify(matrix, answer))
+    with pytest.raises(ValueError, match="more than 700 digits"):
+        coclust.certify([[0, 10**700]], coclust.solve([[0, 10**700]], 1, 1))
