@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from coclust import datasets, reductions
+from coclust.base.scoring import cost
 from coclust.certificate.document import Certificate
 from coclust.certificate.verifier import verify
 from coclust.complexity_table import ComplexityCase, complexity
@@ -16,7 +17,6 @@ from coclust.polynomial.one_row_block import fewest_column_blocks
 from coclust.rescaling import rescale
 from coclust.result import Decision, Result, Stats, Status, Verdict
 from coclust.sat.engine import ENGINES
-from coclust.scoring import cost
 from coclust.solving import decide, solve
 
 if TYPE_CHECKING:

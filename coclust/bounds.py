@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coclust.arrays import Array, Labels, row_chunks
-from coclust.memory import require_memory
-from coclust.problem import Problem
-from coclust.scale import Value
-from coclust.search import Effort, Search
+from coclust.base.arrays import Array, Labels, row_chunks
+from coclust.base.memory import require_memory
+from coclust.base.problem import Problem
+from coclust.base.scale import Value
+from coclust.base.search import Effort, Search
 
 
 def rough_distances(problem: Problem, row: int) -> Array:

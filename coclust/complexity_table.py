@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from coclust.problem import Problem
+from coclust.base.problem import Problem
 
 
 @dataclass(frozen=True)

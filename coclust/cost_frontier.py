@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
-from coclust.problem import Problem
+from coclust.base.problem import Problem
+from coclust.base.scale import at_most
+from coclust.base.search import Search
 from coclust.result import Result
-from coclust.scale import at_most
-from coclust.search import Search
 from coclust.solving import make_effort, result_of, run_search
 
 Pair = tuple[int, int]

@@ -8,10 +8,10 @@ from sklearn.base import BaseEstimator, BiclusterMixin
 from sklearn.utils import check_array, check_random_state
 from sklearn.utils.validation import validate_data
 
-from coclust.frames import is_frame
+from coclust.base.frames import is_frame
+from coclust.base.units import scaled
 from coclust.matrix import Matrix, as_matrix
 from coclust.solving import solve
-from coclust.units import scaled
 
 
 class MaxNormCoclustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]

@@ -4,9 +4,9 @@ import math
 from importlib import import_module
 from typing import NamedTuple
 
+from coclust.base.problem import Problem
+from coclust.base.search import Effort, Search
 from coclust.errors import NotApplicable
-from coclust.problem import Problem
-from coclust.search import Effort, Search
 
 
 class _Modules(NamedTuple):

@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from coclust.arrays import Array, Labels
-from coclust.clusters import describe, names, number
+from coclust.base.arrays import Array, Labels
+from coclust.base.clusters import describe, names, number
 from coclust.cost_frontier import Frontier
 from coclust.matrix import as_matrix
 from coclust.result import Decision, Result, Status

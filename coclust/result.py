@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from coclust.arrays import Labels
+from coclust.base.arrays import Labels
 
 
 class Status(StrEnum):

@@ -9,11 +9,11 @@ from dataclasses import replace
 from typing import Any
 
 from coclust import methods
-from coclust.labels import numbered
-from coclust.problem import Problem
+from coclust.base.labels import numbered
+from coclust.base.problem import Problem
+from coclust.base.search import Effort, OutOfTime, Search
 from coclust.result import Decision, Result, Status, Verdict
 from coclust.sat.engine import DEFAULT_ENGINE, check_engine
-from coclust.search import Effort, OutOfTime, Search
 
 _INGREDIENTS = ("branching", "cliques", "local_search", "sat")
 

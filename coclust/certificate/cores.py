@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from coclust.arrays import Array
+from coclust.base.arrays import Array
+from coclust.base.search import Search
 from coclust.certificate.formula import Cell, Clause, clauses
 from coclust.certificate.values import Values
 from coclust.consecutive.cuts import LazyCuts
@@ -16,7 +17,6 @@ from coclust.lazy.stage import Context
 from coclust.sat.engine import Refuter
 from coclust.sat.formula import Formula
 from coclust.sat.thresholds import ThresholdEncoding
-from coclust.search import Search
 
 Orders = list[list[int]]
 _FALSE_BOUND = "the result's lower bound is false for this matrix: a cheaper solution exists"

@@ -7,6 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from coclust.base.problem import Problem
+from coclust.base.scale import Scale, Value
+from coclust.base.scoring import score
+from coclust.base.search import OutOfTime, Search
 from coclust.bounds import column_gaps, first_bounds, separation
 from coclust.certificate import cores
 from coclust.certificate.document import FORMAT, MOST_DIGITS, VERSION, Certificate
@@ -16,11 +20,7 @@ from coclust.lazy.cliques import Cliques
 from coclust.lazy.core import rank_lines
 from coclust.lazy.stage import Context
 from coclust.matrix import as_matrix
-from coclust.problem import Problem
 from coclust.result import Decision, Result
-from coclust.scale import Scale, Value
-from coclust.scoring import score
-from coclust.search import OutOfTime, Search
 from coclust.solving import make_effort
 
 _CLIQUE_STEPS, _STEPS_PER_LINE = 20_000, 20

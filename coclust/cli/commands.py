@@ -8,14 +8,14 @@ from fractions import Fraction
 from typing import Any
 
 from coclust import cost_frontier, solving
+from coclust.base.clusters import names, number
+from coclust.base.problem import Problem
 from coclust.certificate import verifier
 from coclust.certificate.document import Certificate
 from coclust.cli import display, files
 from coclust.cli.explanation import explanation_lines, witness_cells
-from coclust.clusters import names, number
 from coclust.errors import InvalidCertificate
 from coclust.matrix import Matrix
-from coclust.problem import Problem
 from coclust.result import Decision, Result, Verdict
 from coclust.text import printable
 

@@ -8,12 +8,12 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from coclust.arrays import Labels
-from coclust.clusters import Cell, describe, names, number
+from coclust.base.arrays import Labels
+from coclust.base.clusters import Cell, describe, names, number
+from coclust.base.scale import at_most
 from coclust.cost_frontier import Frontier
 from coclust.matrix import Matrix
 from coclust.result import Decision, Result
-from coclust.scale import at_most
 from coclust.text import printable
 
 _MOST_NAMES = 60

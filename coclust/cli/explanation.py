@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import combinations
 
+from coclust.base.clusters import Cell, names, number
 from coclust.certificate.document import Certificate
-from coclust.clusters import Cell, names, number
 from coclust.matrix import Matrix
 from coclust.text import printable
 

@@ -8,11 +8,11 @@ cuts of the other side.
 import math
 from itertools import combinations
 
-from coclust.arrays import Solution
+from coclust.base.arrays import Solution
+from coclust.base.problem import Problem
+from coclust.base.scale import Value
+from coclust.base.search import Search
 from coclust.consecutive.greedy import Strips, labels_of_cuts
-from coclust.problem import Problem
-from coclust.scale import Value
-from coclust.search import Search
 from coclust.special_case import Case
 
 

@@ -9,14 +9,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from coclust.arrays import Array, Labels, Solution
+from coclust.base.arrays import Array, Labels, Solution
+from coclust.base.problem import Problem
+from coclust.base.scale import Scale, Value
+from coclust.base.scoring import cluster_extremes
+from coclust.base.search import Search
 from coclust.consecutive.greedy import Strips, labels_of_cuts
-from coclust.problem import Problem
 from coclust.sat.descent import descend
 from coclust.sat.formula import Formula
-from coclust.scale import Scale, Value
-from coclust.scoring import cluster_extremes
-from coclust.search import Search
 
 Rectangle = tuple[int, int, int, int]
 """First row, row after the last, first column, column after the last."""

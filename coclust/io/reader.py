@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from coclust.floats import WHOLE_AMONG_FLOATS
+from coclust.base.floats import WHOLE_AMONG_FLOATS
 from coclust.io import containers, delimited
 from coclust.io.records import MOST_BYTES, Options, too_large
 from coclust.io.table import read_table

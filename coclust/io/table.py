@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from coclust.arrays import Array
-from coclust.floats import WHOLE_AMONG_FLOATS
+from coclust.base.arrays import Array
+from coclust.base.floats import WHOLE_AMONG_FLOATS
 from coclust.io.cells import (
     PLAIN_CHARACTERS,
     Cells,

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coclust.arrays import Array
+from coclust.base.arrays import Array
 from coclust.kernels.jit import helper, kernel
 from coclust.kernels.spans import FROM, TO, find_conflicts
 

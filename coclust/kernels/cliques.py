@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coclust.arrays import Array
+from coclust.base.arrays import Array
 from coclust.kernels.jit import helper, kernel, random_below
 from coclust.kernels.spans import FROM, TO, find_conflicts
 

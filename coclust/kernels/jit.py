@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from coclust.arrays import Array
+from coclust.base.arrays import Array
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

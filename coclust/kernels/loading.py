@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
+from coclust.base.search import Effort
 from coclust.kernels import branching, cliques, jit, local_search, placing
-from coclust.search import Effort
 
 _log = logging.getLogger("coclust")
 _lock = threading.Lock()

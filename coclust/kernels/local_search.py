@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coclust.arrays import Array
+from coclust.base.arrays import Array
 from coclust.kernels.jit import helper, kernel, random_below, read_only
 
 WATCHED, VIOLATED, WORK = range(3)

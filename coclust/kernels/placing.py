@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coclust.arrays import Array
+from coclust.base.arrays import Array
+from coclust.base.scale import Value
 from coclust.kernels.jit import helper, kernel, read_only
-from coclust.scale import Value
 
 LOW, HIGH = 0, 1
 

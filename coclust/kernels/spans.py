@@ -5,7 +5,7 @@ span begins after the other ends. A set of cells may share a cluster when the la
 after the earliest TO.
 """
 
-from coclust.arrays import Array
+from coclust.base.arrays import Array
 from coclust.kernels.jit import helper
 
 FROM, TO = 0, 1

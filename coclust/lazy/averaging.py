@@ -6,10 +6,10 @@ columns are clustered by their leading singular directions, then rows and column
 
 import numpy as np
 
-from coclust.arrays import Array, Labels, row_chunks
+from coclust.base.arrays import Array, Labels, row_chunks
+from coclust.base.problem import Problem
 from coclust.lazy.local_search import Walk
 from coclust.lazy.stage import Context, Stage
-from coclust.problem import Problem
 
 _FEWEST_CELLS, _MOST_BLOCKS = 20_000, 100
 _TRIES, _POWER_STEPS, _ROUNDS, _LLOYD_STEPS, _SAMPLE = 2, 2, 2, 3, 600

@@ -5,14 +5,14 @@ from collections.abc import Generator
 
 import numpy as np
 
-from coclust.arrays import Array
+from coclust.base.arrays import Array
+from coclust.base.memory import MIB
+from coclust.base.scale import Value
 from coclust.kernels import branching
 from coclust.kernels.branching import EXHAUSTED, FAILURES, FOUND, WORK
 from coclust.lazy.core import Core
 from coclust.lazy.extension import Extension
 from coclust.lazy.stage import Context, Stage
-from coclust.memory import MIB
-from coclust.scale import Value
 
 _FIRST_RESTART, _RESTART_GROWTH = 30, 16  # a restart throws a proof away, so they are rare
 _FIRST_BUDGET = 300  # dead ends, for a cost that is only a guess

@@ -1,11 +1,11 @@
 """The stage that looks for k + 1 mutually conflicting rows, or ℓ + 1 columns."""
 
-from coclust.arrays import Array
+from coclust.base.arrays import Array
+from coclust.base.scale import Value
 from coclust.bounds import separation
 from coclust.kernels import cliques
 from coclust.lazy.core import Core
 from coclust.lazy.stage import Context, Stage
-from coclust.scale import Value
 
 _POOL = 256  # lines to choose from, on a side that has more
 _MOST_STEPS = 6400

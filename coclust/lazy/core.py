@@ -5,11 +5,11 @@ Any submatrix is a relaxation: if it has no solution of cost c, the matrix has n
 
 import numpy as np
 
-from coclust.arrays import Array
+from coclust.base.arrays import Array
+from coclust.base.problem import Problem
+from coclust.base.scale import Value
+from coclust.base.windows import reach
 from coclust.bounds import Traversal
-from coclust.problem import Problem
-from coclust.scale import Value
-from coclust.windows import reach
 
 _WHOLE_SIDE = 256  # up to here, taking every line costs less than finding out which matter
 _FIRST_LINES = 32

@@ -4,12 +4,12 @@ from typing import Any, cast
 
 import numpy as np
 
-from coclust import floats
-from coclust.arrays import Array, Labels
+from coclust.base import floats
+from coclust.base.arrays import Array, Labels
+from coclust.base.scale import Value
 from coclust.kernels import jit, placing
 from coclust.kernels.placing import HIGH, LOW
 from coclust.lazy.stage import Context
-from coclust.scale import Value
 
 _ENOUGH_MISFITS = 500  # to pick bad ones from; looking further would cost a pass over the matrix
 _STEP_WORK = 4_000_000

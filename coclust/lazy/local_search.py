@@ -4,11 +4,11 @@ from collections.abc import Generator
 
 import numpy as np
 
-from coclust.arrays import Array, Solution
+from coclust.base.arrays import Array, Solution
+from coclust.base.scale import Value
 from coclust.kernels import local_search
 from coclust.kernels.local_search import HIGH, LOW, WEIGHT, WORK
 from coclust.lazy.stage import Context, Stage
-from coclust.scale import Value
 
 _SHORTEST_STRIDE, _LONGEST_STRIDE = 1 / 64, 0.25  # as shares of the gap
 

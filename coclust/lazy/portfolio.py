@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from coclust.base.search import OutOfTime, Phase, Search
 from coclust.bounds import first_bounds
 from coclust.errors import TooLarge
 from coclust.kernels import loading
@@ -16,7 +17,6 @@ from coclust.lazy import averaging, branching, cliques, local_search, sat
 from coclust.lazy.core import rank_lines
 from coclust.lazy.stage import Context, Stage
 from coclust.result import Stats
-from coclust.search import OutOfTime, Phase, Search
 
 
 @dataclass(frozen=True, eq=False)

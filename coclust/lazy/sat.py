@@ -5,15 +5,15 @@ Clause learning pays where branching repeats itself, as on instances with struct
 
 import numpy as np
 
-from coclust.arrays import Array
+from coclust.base.arrays import Array
+from coclust.base.problem import Problem
+from coclust.base.scale import Value
 from coclust.bounds import rough_distances, separation
 from coclust.lazy.cliques import Cliques
 from coclust.lazy.extension import Extension
 from coclust.lazy.stage import Context, Stage
-from coclust.problem import Problem
 from coclust.sat.formula import Formula
 from coclust.sat.thresholds import Lines, ThresholdEncoding
-from coclust.scale import Value
 
 _CLIQUE_STEPS = 300
 _WORK_PER_CLAUSE, _WORK_PER_CONFLICT = 600, 30_000

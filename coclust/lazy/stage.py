@@ -6,9 +6,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from coclust.arrays import Array
-from coclust.scale import Value
-from coclust.search import Effort, Search
+from coclust.base.arrays import Array
+from coclust.base.scale import Value
+from coclust.base.search import Effort, Search
 
 Stage: TypeAlias = Generator[int, None, None]
 """A stage works a little, yields how much, and reports what it finds to the search.

@@ -12,13 +12,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from coclust.arrays import Array, Labels, Solution
-from coclust.problem import Problem
-from coclust.scale import Scale, Value
-from coclust.scoring import block_extremes
-from coclust.search import Effort, Search
+from coclust.base.arrays import Array, Labels, Solution
+from coclust.base.problem import Problem
+from coclust.base.scale import Scale, Value
+from coclust.base.scoring import block_extremes
+from coclust.base.search import Effort, Search
+from coclust.base.windows import can_cover
 from coclust.special_case import Case
-from coclust.windows import can_cover
 
 
 def run(search: Search) -> None:

@@ -15,17 +15,17 @@ from itertools import combinations
 
 import numpy as np
 
-from coclust.arrays import Array, Solution
+from coclust.base.arrays import Array, Solution
+from coclust.base.problem import Problem
+from coclust.base.scale import Value
+from coclust.base.search import Effort, Search
+from coclust.base.windows import can_cover
 from coclust.errors import NotApplicable
 from coclust.parameterized.row_enumeration import complete, enumerate_rows
 from coclust.polynomial.one_row_block import ColumnRanges
 from coclust.polynomial.two_sat import choose_blocks
 from coclust.polynomial.zero_cost import perfect_solution
-from coclust.problem import Problem
-from coclust.scale import Value
-from coclust.search import Effort, Search
 from coclust.special_case import Case, require_complete
-from coclust.windows import can_cover
 
 _NEEDS = "unit_cost needs integer entries and c = 1, or an optimum of at most 1"
 

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from coclust.arrays import Labels, Solution
-from coclust.problem import Problem
-from coclust.scale import Value
-from coclust.search import Search
+from coclust.base.arrays import Labels, Solution
+from coclust.base.problem import Problem
+from coclust.base.scale import Value
+from coclust.base.search import Search
+from coclust.base.windows import reach
 from coclust.special_case import Case
-from coclust.windows import reach
 
 
 def run(search: Search) -> None:

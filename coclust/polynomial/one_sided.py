@@ -9,11 +9,11 @@ import numpy as np
 from scipy.sparse import block_array, csr_array
 from scipy.sparse.csgraph import connected_components
 
-from coclust.arrays import Array, Labels, Solution
+from coclust.base.arrays import Array, Labels, Solution
+from coclust.base.memory import require_memory
+from coclust.base.scale import Value
+from coclust.base.search import Search
 from coclust.bounds import RowDistances
-from coclust.memory import require_memory
-from coclust.scale import Value
-from coclust.search import Search
 from coclust.special_case import Case
 
 

@@ -12,14 +12,14 @@ from functools import partial
 
 import numpy as np
 
-from coclust.arrays import Array, Solution
+from coclust.base.arrays import Array, Solution
+from coclust.base.problem import Problem
+from coclust.base.scale import Value
+from coclust.base.search import Effort, Search
 from coclust.errors import NotApplicable
 from coclust.polynomial.one_row_block import ColumnRanges
 from coclust.polynomial.two_by_two import two_by_two
 from coclust.polynomial.zero_cost import perfect_solution
-from coclust.problem import Problem
-from coclust.scale import Value
-from coclust.search import Effort, Search
 from coclust.special_case import Case, require_complete
 
 _WINDOWS = np.array([0, 1]), np.array([1, 2])  # {α, β} and {β, γ}, by first and last rank

@@ -7,9 +7,9 @@ lines by radix sort; hashing them is linear too.
 
 import numpy as np
 
-from coclust.arrays import Array, Labels, Solution
+from coclust.base.arrays import Array, Labels, Solution
+from coclust.base.search import Search
 from coclust.errors import NotApplicable
-from coclust.search import Search
 from coclust.special_case import Case, require_complete
 
 _NEEDS = "zero_cost needs c = 0, an optimum of 0, or a matrix with at most two different values"

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from coclust.arrays import Array, Labels
+from coclust.base.arrays import Array, Labels
 from coclust.datasets.synthetic import check_sizes
 from coclust.reductions.reduction import Reduction, as_points
 

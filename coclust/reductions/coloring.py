@@ -12,9 +12,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from coclust.arrays import Labels
+from coclust.base.arrays import Labels
+from coclust.base.memory import require_memory
 from coclust.datasets.synthetic import check_sizes
-from coclust.memory import require_memory
 from coclust.reductions.reduction import Reduction
 
 

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from coclust.arrays import Array, Labels
+from coclust.base.arrays import Array, Labels
+from coclust.base.memory import require_memory
 from coclust.datasets.synthetic import check_sizes
-from coclust.memory import require_memory
 from coclust.reductions.reduction import Reduction, as_points
 
 

@@ -6,10 +6,10 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from coclust.arrays import Array, Labels
+from coclust.base.arrays import Array, Labels
+from coclust.base.scale import at_most
+from coclust.base.scoring import cost
 from coclust.result import Decision, Result, Verdict
-from coclust.scale import at_most
-from coclust.scoring import cost
 from coclust.solving import decide
 
 Answer = TypeVar("Answer")

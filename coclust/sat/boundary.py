@@ -14,13 +14,13 @@ from operator import itemgetter
 
 import numpy as np
 
-from coclust.arrays import Solution, row_chunks
-from coclust.problem import Problem
+from coclust.base.arrays import Solution, row_chunks
+from coclust.base.problem import Problem
+from coclust.base.scale import Value
+from coclust.base.search import Effort, Search
+from coclust.base.windows import maximal_windows
 from coclust.sat.descent import descend, one_sided_bounds
 from coclust.sat.formula import Formula, block_choices
-from coclust.scale import Value
-from coclust.search import Effort, Search
-from coclust.windows import maximal_windows
 
 Line = tuple[int, ...]
 

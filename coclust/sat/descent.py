@@ -9,12 +9,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from coclust.arrays import Array, Labels, Solution, row_chunks
+from coclust.base.arrays import Array, Labels, Solution, row_chunks
+from coclust.base.problem import Problem
+from coclust.base.scale import Value
+from coclust.base.search import Search
 from coclust.bounds import RowDistances, farthest_first
-from coclust.problem import Problem
 from coclust.sat.formula import Formula, block_choices
-from coclust.scale import Value
-from coclust.search import Search
 
 _CLIQUE_STARTS = 8
 

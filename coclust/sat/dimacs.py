@@ -7,9 +7,9 @@ from typing import IO, Any
 
 import numpy as np
 
-from coclust.arrays import Array, row_chunks
+from coclust.base.arrays import Array, row_chunks
+from coclust.base.problem import Problem
 from coclust.errors import TooLarge
-from coclust.problem import Problem
 from coclust.sat.direct import PairwiseEncoding
 from coclust.sat.formula import clause_table
 from coclust.sat.thresholds import ThresholdEncoding

@@ -9,13 +9,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from coclust.arrays import Array, Solution, row_chunks
-from coclust.problem import Problem
+from coclust.base.arrays import Array, Solution, row_chunks
+from coclust.base.problem import Problem
+from coclust.base.scale import Value
+from coclust.base.search import Search
+from coclust.base.windows import reach
 from coclust.sat.descent import descend, one_sided_bounds
 from coclust.sat.formula import Clauses, Formula, block_choices
-from coclust.scale import Value
-from coclust.search import Search
-from coclust.windows import reach
 
 
 def run(search: Search) -> None:

@@ -19,9 +19,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from coclust.arrays import Array
+from coclust.base.arrays import Array
+from coclust.base.search import Effort
 from coclust.errors import NotApplicable
-from coclust.search import Effort
 
 DEFAULT_ENGINE = "cadical195"
 

@@ -6,10 +6,10 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from coclust.arrays import Array, Labels, row_chunks
-from coclust.memory import require_memory
+from coclust.base.arrays import Array, Labels, row_chunks
+from coclust.base.memory import require_memory
+from coclust.base.search import Effort
 from coclust.sat.engine import open_engine
-from coclust.search import Effort
 
 _BYTES_PER_CLAUSE = 120  # CaDiCaL: the clause, its two watches, and a copy while it collects
 

@@ -9,11 +9,11 @@ from bisect import bisect_left, bisect_right
 
 import numpy as np
 
-from coclust.arrays import Array, row_chunks
-from coclust.problem import Problem
+from coclust.base.arrays import Array, row_chunks
+from coclust.base.problem import Problem
+from coclust.base.scale import Value
+from coclust.base.windows import reach
 from coclust.sat.formula import Clauses
-from coclust.scale import Value
-from coclust.windows import reach
 
 
 class ThresholdEncoding:

@@ -5,9 +5,15 @@ from itertools import product
 import numpy as np
 import pytest
 
-from coclust import floats
-from coclust.units import scaled
-from coclust.windows import can_cover, maximal_windows, middle_difference, next_difference, reach
+from coclust.base import floats
+from coclust.base.units import scaled
+from coclust.base.windows import (
+    can_cover,
+    maximal_windows,
+    middle_difference,
+    next_difference,
+    reach,
+)
 from tests import cases
 from tests.oracle import exact
 

@@ -12,12 +12,12 @@ import pytest
 
 import coclust
 from coclust import datasets, reductions
+from coclust.base.problem import Problem
+from coclust.base.search import Effort, Search
 from coclust.bounds import farthest_first, separation
 from coclust.kernels import branching as kernel
 from coclust.lazy import averaging, branching, cliques, core, local_search, sat
 from coclust.lazy.stage import Context
-from coclust.problem import Problem
-from coclust.search import Effort, Search
 from tests import cases, oracle
 
 CASES = [

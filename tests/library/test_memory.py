@@ -2,7 +2,7 @@
 
 import pytest
 
-from coclust.memory import room_in_cgroups
+from coclust.base.memory import room_in_cgroups
 
 V1 = "sys/fs/cgroup/memory"
 V2 = "sys/fs/cgroup"

@@ -8,13 +8,13 @@ import pytest
 
 import coclust
 from coclust import datasets
-from coclust.problem import Problem
+from coclust.base.problem import Problem
+from coclust.base.search import Effort, Search
 from coclust.sat.boundary import boundaries
 from coclust.sat.descent import one_sided_bounds
 from coclust.sat.direct import PairwiseEncoding
 from coclust.sat.formula import Formula, clause_table
 from coclust.sat.thresholds import ThresholdEncoding
-from coclust.search import Effort, Search
 from tests import cases, oracle
 
 

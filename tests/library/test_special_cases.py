@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 import coclust
 from coclust import datasets
+from coclust.base.problem import Problem
+from coclust.base.search import Effort
 from coclust.parameterized import unit_cost
-from coclust.problem import Problem
-from coclust.search import Effort
 from tests import cases, oracle
 
 

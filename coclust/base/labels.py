@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coclust.arrays import Labels
+from coclust.base.arrays import Labels
 
 
 def padded(labels: Labels, blocks: int) -> Labels:

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coclust.arrays import Array, Labels
+from coclust.base.arrays import Array, Labels
+from coclust.base.problem import Problem
+from coclust.base.scoring import cluster_extremes
 from coclust.matrix import Matrix
-from coclust.problem import Problem
-from coclust.scoring import cluster_extremes
 
 Cell = tuple[int, int]
 

@@ -10,13 +10,13 @@ from typing import Literal
 
 import numpy as np
 
-from coclust.arrays import Labels
-from coclust.labels import padded
-from coclust.problem import Problem
+from coclust.base.arrays import Labels
+from coclust.base.labels import padded
+from coclust.base.problem import Problem
+from coclust.base.scale import Value
+from coclust.base.scoring import score
+from coclust.base.windows import next_difference
 from coclust.result import Stats
-from coclust.scale import Value
-from coclust.scoring import score
-from coclust.windows import next_difference
 
 Phase = Literal["bounds", "encoding", "solving"]
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from coclust.arrays import Array
-from coclust.floats import WHOLE_AMONG_FLOATS, widened
+from coclust.base.arrays import Array
+from coclust.base.floats import WHOLE_AMONG_FLOATS, widened
 
 Names = tuple[str, ...] | None
 

@@ -10,7 +10,7 @@ from decimal import Context, Decimal
 
 import numpy as np
 
-from coclust.arrays import Array, row_chunks
+from coclust.base.arrays import Array, row_chunks
 
 SLACK = 2.0**-49
 """Plain subtraction misses that difference by less than this share of the larger magnitude…"""

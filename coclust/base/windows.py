@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from coclust import floats
-from coclust.arrays import Array
-from coclust.scale import Scale, Value
+from coclust.base import floats
+from coclust.base.arrays import Array
+from coclust.base.scale import Scale, Value
 
 _LARGEST = np.finfo(np.float64).max
 

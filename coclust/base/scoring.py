@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from coclust.arrays import Array, Labels, row_chunks, run_starts
-from coclust.problem import Problem
-from coclust.scale import Value
+from coclust.base.arrays import Array, Labels, row_chunks, run_starts
+from coclust.base.problem import Problem
+from coclust.base.scale import Value
 
 _FEW_CELLS = 10_000  # beyond this it pays to reduce whole rows at a time first
 

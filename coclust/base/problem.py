@@ -7,10 +7,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from coclust.arrays import Array, row_chunks
+from coclust.base.arrays import Array, row_chunks
+from coclust.base.scale import Scale, Value
+from coclust.base.units import scaled
 from coclust.matrix import as_matrix
-from coclust.scale import Scale, Value
-from coclust.units import scaled
 
 _MOST_SORTED = 1 << 21  # cells; about 10 ms
 _FEW_VALUES, _SAMPLE = 1 << 14, 1 << 12  # a search of Σ takes 2 ms; the sample shows such repeats

@@ -1,0 +1,1 @@
+"""What every method stands on: the instance, its arithmetic, scoring, and a search's state."""
