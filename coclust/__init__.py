@@ -7,16 +7,16 @@ from coclust import datasets, reductions
 from coclust.base.scoring import cost
 from coclust.certificate.document import Certificate
 from coclust.certificate.verifier import verify
-from coclust.complexity_table import ComplexityCase, complexity
 from coclust.cost_frontier import Frontier, frontier
 from coclust.errors import DataUnavailable, InvalidCertificate, NotApplicable, TooLarge
 from coclust.io.reader import read_matrix
 from coclust.matrix import Matrix, as_matrix
-from coclust.methods import METHODS, warm_up
-from coclust.polynomial.one_row_block import fewest_column_blocks
-from coclust.rescaling import rescale
+from coclust.methods.complexity_table import ComplexityCase, complexity
+from coclust.methods.polynomial.one_row_block import fewest_column_blocks
+from coclust.methods.rescaling import rescale
+from coclust.methods.sat.engine import ENGINES
+from coclust.methods.table import METHODS, warm_up
 from coclust.result import Decision, Result, Stats, Status, Verdict
-from coclust.sat.engine import ENGINES
 from coclust.solving import decide, solve
 
 if TYPE_CHECKING:

@@ -8,12 +8,12 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from coclust import methods
 from coclust.base.labels import numbered
 from coclust.base.problem import Problem
 from coclust.base.search import Effort, OutOfTime, Search
+from coclust.methods import table
+from coclust.methods.sat.engine import DEFAULT_ENGINE, check_engine
 from coclust.result import Decision, Result, Status, Verdict
-from coclust.sat.engine import DEFAULT_ENGINE, check_engine
 
 _INGREDIENTS = ("branching", "cliques", "local_search", "sat")
 
@@ -134,11 +134,11 @@ def make_effort(
 
 
 def run_search(search: Search, method: str, callback: Callable[[Result], object] | None) -> Result:
-    method = methods.choose(method, search)
+    method = table.choose(method, search)
     if callback is not None:
         search.on_progress = lambda _: callback(result_of(search, method))
     with suppress(OutOfTime):
-        methods.run(method, search)
+        table.run(method, search)
     search.round_bound_up()
     return result_of(search, method)
 

@@ -84,6 +84,6 @@ def test_the_layers_stay_apart():
     assert not [pair for pair in library if pair[1].startswith(("experiments", "hydra"))]
     assert {
         path for path, name in library if name.startswith(("pysat", "pysolvers", "pycosat"))
-    } == {"coclust/sat/engine.py"}
+    } == {"coclust/methods/sat/engine.py"}
     used = {name for _, name in imports("experiments") if name.startswith("coclust")}
     assert used <= {"coclust", "coclust.datasets", "coclust.text"}

@@ -11,12 +11,12 @@ from coclust.base.arrays import Array
 from coclust.base.search import Search
 from coclust.certificate.formula import Cell, Clause, clauses
 from coclust.certificate.values import Values
-from coclust.consecutive.cuts import LazyCuts
-from coclust.lazy.extension import Extension
-from coclust.lazy.stage import Context
-from coclust.sat.engine import Refuter
-from coclust.sat.formula import Formula
-from coclust.sat.thresholds import ThresholdEncoding
+from coclust.methods.consecutive.cuts import LazyCuts
+from coclust.methods.lazy.extension import Extension
+from coclust.methods.lazy.stage import Context
+from coclust.methods.sat.engine import Refuter
+from coclust.methods.sat.formula import Formula
+from coclust.methods.sat.thresholds import ThresholdEncoding
 
 Orders = list[list[int]]
 _FALSE_BOUND = "the result's lower bound is false for this matrix: a cheaper solution exists"

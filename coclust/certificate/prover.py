@@ -11,15 +11,15 @@ from coclust.base.problem import Problem
 from coclust.base.scale import Scale, Value
 from coclust.base.scoring import score
 from coclust.base.search import OutOfTime, Search
-from coclust.bounds import column_gaps, first_bounds, separation
 from coclust.certificate import cores
 from coclust.certificate.document import FORMAT, MOST_DIGITS, VERSION, Certificate
 from coclust.certificate.values import DECIMAL, ROUNDED, Values
-from coclust.kernels import loading
-from coclust.lazy.cliques import Cliques
-from coclust.lazy.core import rank_lines
-from coclust.lazy.stage import Context
 from coclust.matrix import as_matrix
+from coclust.methods.bounds import column_gaps, first_bounds, separation
+from coclust.methods.lazy.cliques import Cliques
+from coclust.methods.lazy.core import rank_lines
+from coclust.methods.lazy.kernels import loading
+from coclust.methods.lazy.stage import Context
 from coclust.result import Decision, Result
 from coclust.solving import make_effort
 

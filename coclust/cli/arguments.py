@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NoReturn
 
 from coclust.datasets import DISCRETIZATIONS
-from coclust.methods import METHODS
+from coclust.methods.table import METHODS
 from coclust.text import printable
 
 

@@ -192,7 +192,7 @@ def frontier(options: Namespace) -> int:
 
 
 def export(options: Namespace) -> int:
-    from coclust.sat.dimacs import write_dimacs
+    from coclust.methods.sat.dimacs import write_dimacs
 
     matrix = files.load(options)
     instance = matrix, options.k, options.l, options.max_cost, options.method

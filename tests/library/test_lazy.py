@@ -14,10 +14,10 @@ import coclust
 from coclust import datasets, reductions
 from coclust.base.problem import Problem
 from coclust.base.search import Effort, Search
-from coclust.bounds import farthest_first, separation
-from coclust.kernels import branching as kernel
-from coclust.lazy import averaging, branching, cliques, core, local_search, sat
-from coclust.lazy.stage import Context
+from coclust.methods.bounds import farthest_first, separation
+from coclust.methods.lazy import averaging, branching, cliques, core, local_search, sat
+from coclust.methods.lazy.kernels import branching as kernel
+from coclust.methods.lazy.stage import Context
 from tests import cases, oracle
 
 CASES = [
@@ -242,7 +242,7 @@ def test_with_nowhere_to_cache_the_kernels_are_announced_and_compiled_anyway(tmp
     # A file where each cache folder would go stops root too, which permissions would not.
     ignore = shutil.ignore_patterns("__pycache__")
     shutil.copytree(Path(coclust.__file__).parent, tmp_path / "coclust", ignore=ignore)
-    (blocked := tmp_path / "coclust" / "kernels" / "__pycache__").touch()
+    (blocked := tmp_path / "coclust/methods/lazy/kernels/__pycache__").touch()
     done = python(
         "print(coclust.solve(coclust.datasets.uniform(3000, 30), 3, 3).status)",
         PYTHONPATH=str(tmp_path),
@@ -255,7 +255,7 @@ def test_with_nowhere_to_cache_the_kernels_are_announced_and_compiled_anyway(tmp
 
 def test_a_time_limit_does_not_wait_for_the_first_compilation(tmp_path):
     program = """
-from coclust.kernels import jit
+from coclust.methods.lazy.kernels import jit
 matrix = coclust.datasets.uniform(3000, 30)
 print(coclust.solve(matrix, 3, 3, time_limit=1.5).status, jit.is_compiled())
 print(coclust.solve(matrix, 3, 3, time_limit=200).status, jit.is_compiled())
@@ -282,7 +282,7 @@ def test_a_cached_kernel_is_not_reused_after_a_helper_in_another_file_changes(tm
     shutil.copytree(Path(coclust.__file__).parent, tmp_path / "coclust", ignore=ignore)
     program = """
 import numpy as np
-from coclust.kernels import cliques, jit
+from coclust.methods.lazy.kernels import cliques, jit
 state = cliques.new_state(np.array([[[0], [5]]] * 2, dtype=np.int32), 2, seed=1)
 jit.compile_all({cliques.grow: (state, 0)})
 print(cliques.grow(state, 50))

@@ -10,11 +10,11 @@ import coclust
 from coclust import datasets
 from coclust.base.problem import Problem
 from coclust.base.search import Effort, Search
-from coclust.sat.boundary import boundaries
-from coclust.sat.descent import one_sided_bounds
-from coclust.sat.direct import PairwiseEncoding
-from coclust.sat.formula import Formula, clause_table
-from coclust.sat.thresholds import ThresholdEncoding
+from coclust.methods.sat.boundary import boundaries
+from coclust.methods.sat.descent import one_sided_bounds
+from coclust.methods.sat.direct import PairwiseEncoding
+from coclust.methods.sat.formula import Formula, clause_table
+from coclust.methods.sat.thresholds import ThresholdEncoding
 from tests import cases, oracle
 
 

@@ -11,7 +11,7 @@ import coclust
 from coclust import datasets
 from coclust.base.problem import Problem
 from coclust.base.search import Effort
-from coclust.parameterized import unit_cost
+from coclust.methods.parameterized import unit_cost
 from tests import cases, oracle
 
 

@@ -1,0 +1,1 @@
+"""The algorithms. `table` names them, and each reports what it finds to a `Search`."""

@@ -1,0 +1,77 @@
+"""The stage that starts local search from a least-squares co-clustering.
+
+On a large noisy matrix the extremes say little about the blocks, while the means say much. The
+columns are clustered by their leading singular directions, then rows and columns by their means.
+"""
+
+import numpy as np
+
+from coclust.base.arrays import Array, Labels, row_chunks
+from coclust.base.problem import Problem
+from coclust.methods.lazy.local_search import Walk
+from coclust.methods.lazy.stage import Context, Stage
+
+_FEWEST_CELLS, _MOST_BLOCKS = 20_000, 100
+_TRIES, _POWER_STEPS, _ROUNDS, _LLOYD_STEPS, _SAMPLE = 2, 2, 2, 3, 600
+
+
+def stage(context: Context) -> Stage:
+    search, problem = context.search, context.search.problem
+    if problem.low.size < _FEWEST_CELLS or max(problem.k, problem.l) > _MOST_BLOCKS:
+        return
+    if problem.low.dtype == object or not 1e-50 < problem.span < 1e50:  # its powers must be floats
+        return
+    walk, pass_work = Walk(context), 2_000_000 + 2 * problem.low.size
+    middle = sum(problem.extremes) / 2
+    directions = context.random.normal(size=(problem.n, max(problem.k, problem.l) + 2))
+    for _ in range(_TRIES):
+        for _ in range(_POWER_STEPS):
+            basis = np.linalg.qr(_times(problem, directions))[0]
+            yield pass_work
+            directions = _times(problem.T, basis)
+            yield pass_work
+        columns, _ = _k_means(directions, problem.l, context.random)
+        for _ in range(_ROUNDS):
+            rows, _ = _k_means(_means(problem, columns), problem.k, context.random)
+            yield pass_work
+            columns, middles = _k_means(_means(problem.T, rows), problem.l, context.random)
+            yield pass_work
+        search.offer(rows, columns)
+        yield pass_work
+        yield from walk.towards(context.aim(0.8), (rows, columns), middles.T + middle)
+        directions = np.linalg.qr(directions)[0]
+
+
+def _times(problem: Problem, weights: Array) -> Array:
+    """The matrix, less the middle of its range, times the weights. A missing cell counts as 0."""
+    product = problem.low @ weights
+    if problem.has_missing:
+        product = (product + problem.high @ weights) / 2
+    return np.asarray(product - sum(problem.extremes) / 2 * weights.sum(axis=0))
+
+
+def _means(problem: Problem, columns: Labels) -> Array:
+    """Each row's mean in each column block."""
+    member = np.eye(problem.l)[columns]
+    return _times(problem, member / np.maximum(member.sum(axis=0), 1))
+
+
+def _k_means(points: Array, count: int, random: np.random.Generator) -> tuple[Labels, Array]:
+    """Fitted on a sample, from Ward's clustering, which does not merge groups that stand apart."""
+    from scipy.cluster.hierarchy import fcluster, ward
+
+    sample = points[random.permutation(len(points))[:_SAMPLE]]
+    labels = fcluster(ward(sample), count, "maxclust") - 1 if count > 1 else 0 * sample[:, 0]
+    centres = np.zeros((count, points.shape[1]))
+    for _ in range(_LLOYD_STEPS):
+        member = labels[:, None] == np.arange(count)
+        used = member.any(axis=0)
+        centres[used] = (member.T @ sample)[used] / member.sum(axis=0)[used, None]
+        labels = _nearest(sample, centres)
+    return np.concatenate(
+        [_nearest(points[part], centres) for part in row_chunks(*points.shape)]
+    ), centres
+
+
+def _nearest(points: Array, centres: Array) -> Labels:
+    return np.asarray(((centres**2).sum(axis=1) - 2 * points @ centres.T).argmin(axis=1))

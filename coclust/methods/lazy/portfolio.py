@@ -1,0 +1,118 @@
+"""Runs the stages in turns, each with a fixed share of the work, until the gap is closed."""
+
+import math
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing, nullcontext
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from coclust.base.search import OutOfTime, Phase, Search
+from coclust.errors import TooLarge
+from coclust.methods.bounds import first_bounds
+from coclust.methods.lazy import averaging, branching, cliques, local_search, sat
+from coclust.methods.lazy.core import rank_lines
+from coclust.methods.lazy.kernels import loading
+from coclust.methods.lazy.stage import Context, Stage
+from coclust.result import Stats
+
+
+@dataclass(frozen=True, eq=False)
+class _Role:
+    ingredient: str
+    start: Callable[[Context], Stage]
+    share: float
+    waits: float
+    """Work that the first role does before this one starts. Most instances end sooner."""
+    phase: Phase | None
+
+
+_ROLES = (
+    _Role("branching", branching.closing, 1.0, 0, "solving"),
+    _Role("cliques", cliques.stage, 0.1, 20e6, "bounds"),
+    _Role("local_search", local_search.stage, 0.2, 20e6, "bounds"),
+    _Role("local_search", averaging.stage, 2.0, 50e6, "bounds"),
+    _Role("branching", branching.raising, 0.25, 100e6, "solving"),
+    _Role("sat", sat.stage, 0.2, 300e6, None),
+)
+
+
+def run(search: Search) -> None:
+    problem, effort = search.problem, search.effort
+    with effort.phase("bounds"):
+        by_rows, by_columns = first_bounds(search)
+        if search.finished:
+            return
+        ranking = rank_lines(problem.long_way, by_rows), rank_lines(problem.long_way.T, by_columns)
+    roles = [role for role in _ROLES if role.ingredient not in effort.without]
+    context = Context(search, effort, ranking, np.random.default_rng(effort.seed))
+    loading.before_search(problem.low.size, effort)
+    if effort.workers > 1:  # threads cost more than an easy instance does
+        _take_turns(context, roles, until_work=_ROLES[1].waits)
+    if effort.workers == 1 or search.finished:
+        _take_turns(context, roles)
+    else:
+        _in_parallel(context, roles)
+
+
+def _take_turns(context: Context, roles: list[_Role], until_work: float = math.inf) -> None:
+    search, effort, started = context.search, context.effort, time.monotonic()
+    refusal = TooLarge("the rows and columns that matter are too many to branch on")
+    with ExitStack() as stack:
+        stages = {role: stack.enter_context(closing(role.start(context))) for role in roles}
+        clock = {role: role.waits for role in roles}
+        while not search.finished and context.work < until_work:
+            effort.check_time()
+            # With no exact stage left, heuristics are worth running only up to a time limit.
+            can_prove = any(role.phase != "bounds" for role in clock)
+            if not can_prove and not (clock and effort.deadline < math.inf):
+                raise refusal
+            role, turn_started = min(clock, key=clock.__getitem__), time.monotonic()
+            try:
+                with effort.phase(role.phase) if role.phase else nullcontext():
+                    work = next(stages[role], None)
+            except TooLarge as error:
+                work, refusal = None, error
+            if work is None:
+                del clock[role]
+            else:
+                clock[role] += work / role.share
+                context.work += work
+            if not search.finished:
+                loading.after_turn(started, turn_started, effort)
+
+
+def _in_parallel(context: Context, roles: list[_Role]) -> None:
+    """The first role gets this thread to itself. Each other worker runs all, with its own seed.
+
+    Kernels release the interpreter's lock, so threads do use several cores.
+    """
+    effort = context.effort
+    loading.load(effort)
+    helpers = [
+        replace(context, effort=replace(effort, stats=Stats()), random=random)
+        for random in context.random.spawn(effort.workers - 1)
+    ]
+    shared = [replace(role, waits=0) for role in roles]
+    with ThreadPoolExecutor(len(helpers)) as pool:
+        futures = [pool.submit(_take_turns, helper, shared) for helper in helpers]
+        for future in futures:  # a helper that fails must not go unnoticed for long
+            future.add_done_callback(lambda _: effort.stop())
+        try:
+            try:
+                _take_turns(context, roles[:1])
+            except TooLarge:
+                _take_turns(context, shared)
+        except OutOfTime:
+            pass
+        finally:
+            for helper in helpers:
+                helper.effort.stop()
+    for helper, future in zip(helpers, futures, strict=True):
+        for counter in ("sat_calls", "variables", "clauses", "conflicts", "cells", "dead_ends"):
+            total = getattr(effort.stats, counter) + getattr(helper.effort.stats, counter)
+            setattr(effort.stats, counter, total)
+        if (error := future.exception()) and not isinstance(error, OutOfTime):
+            raise error

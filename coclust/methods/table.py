@@ -1,0 +1,76 @@
+"""The table of methods. Adding one is a module with a `run(search)` and a line here."""
+
+import math
+from importlib import import_module
+from typing import NamedTuple
+
+from coclust.base.problem import Problem
+from coclust.base.search import Effort, Search
+from coclust.errors import NotApplicable
+
+
+class _Modules(NamedTuple):
+    """Loaded on first use, so that `import coclust` stays quick."""
+
+    any_blocks: str | None
+    consecutive: str | None = None
+
+
+_TABLE = {
+    "lazy": _Modules("lazy.portfolio", consecutive="consecutive.cuts"),
+    "direct": _Modules("sat.direct"),
+    "boundary": _Modules("sat.boundary"),
+    "zero_cost": _Modules("polynomial.zero_cost"),
+    "one_row_block": _Modules("polynomial.one_row_block"),
+    "two_by_two": _Modules("polynomial.two_by_two"),
+    "one_sided": _Modules("polynomial.one_sided"),
+    "ternary": _Modules("polynomial.ternary"),
+    "row_enumeration": _Modules("parameterized.row_enumeration"),
+    "unit_cost": _Modules("parameterized.unit_cost"),
+    "cut_enumeration": _Modules(None, consecutive="consecutive.cut_enumeration"),
+}
+METHODS = ("auto", *_TABLE)
+
+
+def choose(name: str, search: Search) -> str:
+    """The method that `name` stands for on this instance."""
+    if name not in METHODS:
+        raise ValueError(f"unknown method {name!r}; choose from {', '.join(METHODS)}")
+    return _fastest(search.problem, search.goal == 0) if name == "auto" else name
+
+
+def _fastest(problem: Problem, zero_goal: bool) -> str:
+    """A special case where the `polynomial` sweep shows it ahead of `lazy`."""
+    if problem.consecutive:
+        return "cut_enumeration" if 1 in (problem.k, problem.l) else "lazy"
+    alphabet = problem.small_alphabet(5)
+    sigma = math.inf if alphabet is None else len(alphabet)
+    if (zero_goal or sigma <= 2) and not problem.has_missing:
+        return "zero_cost"
+    if 1 in (problem.k, problem.l):
+        return "one_row_block"
+    if sigma == 3 and 2 in (problem.k, problem.l) and not problem.has_missing:
+        return "ternary"
+    if sigma <= 5 and problem.k == problem.l == 2 and problem.low.size >= 250_000:
+        return "two_by_two"
+    return "lazy"
+
+
+def run(name: str, search: Search) -> None:
+    consecutive = search.problem.consecutive
+    module = _TABLE[name].consecutive if consecutive else _TABLE[name].any_blocks
+    if module is None:
+        raise NotApplicable(f"{name} needs consecutive={not consecutive}")
+    import_module(f"{__package__}.{module}").run(search)
+
+
+def warm_up() -> None:
+    """Import every method and compile the kernels now, so that no later solve waits for it."""
+    from coclust.methods.lazy.kernels import loading
+
+    ours = (
+        f"{__package__}.{module}" for modules in _TABLE.values() for module in modules if module
+    )
+    for module in ("psutil", "pysat.solvers", "scipy.cluster.hierarchy", *ours):
+        import_module(module)
+    loading.load(Effort())
