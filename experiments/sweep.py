@@ -2,14 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
-from experiments import terminal
+from experiments import slurm, terminal
 from experiments.errors import INTERRUPTED
 from experiments.ladders import chains, unfinished
 from experiments.model import FAILED, Outcome, Run
 from experiments.plan.config import Request
 from experiments.plan.runs import make_plan
 from experiments.report.writing import write_report
-from experiments.run import slurm
 from experiments.run.local import run_locally
 from experiments.store.provenance import provenance
 from experiments.store.records import Manifest, Store

@@ -11,9 +11,9 @@ from typing import Any, cast
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from experiments.analyses import ANALYSES
 from experiments.errors import UsageError, unknown
 from experiments.plan.config import AXES, Request
+from experiments.tables.analyses import ANALYSES
 
 _NODES = ("data", "solver")
 _SWEEP_KEYS = ("axes", "grids", "give_up_after", "analyses")

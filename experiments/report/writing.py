@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from experiments.analyses import Analysis
 from experiments.report import typeset
 from experiments.store.files import write_atomically
 from experiments.tables import derived
+from experiments.tables.analyses import Analysis
 from experiments.tables.outputs import Findings
 
 if TYPE_CHECKING:

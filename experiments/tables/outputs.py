@@ -9,10 +9,10 @@ from typing import Any
 import polars as pl
 
 from coclust.text import for_spreadsheet
-from experiments.analyses import Analysis, analyse
 from experiments.store.files import write_atomically
 from experiments.store.records import Manifest, Store
 from experiments.tables import derived
+from experiments.tables.analyses import Analysis, analyse
 from experiments.tables.runs import runs_table
 
 

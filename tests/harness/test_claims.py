@@ -3,7 +3,7 @@
 import polars as pl
 import pytest
 
-from experiments.analyses import claims
+from experiments.tables.analyses import claims
 from tests.harness.test_not_run import one_run
 
 SAT, BOUNDS, TIMEOUT, NEVER = (1, 3), (1, 0), ("timeout", 3), (None, None)

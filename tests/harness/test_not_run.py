@@ -4,9 +4,9 @@ import polars as pl
 import pytest
 
 from experiments import terminal
-from experiments.analyses import analyse
 from experiments.report import figures, page
 from experiments.tables import derived
+from experiments.tables.analyses import analyse
 from experiments.tables.runs import GAVE_UP, NOT_RUN
 from tests.harness.test_commands import table
 

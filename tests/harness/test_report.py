@@ -5,8 +5,8 @@ import subprocess
 import polars as pl
 import pytest
 
-from experiments.analyses import analyse
 from experiments.report import typeset
+from experiments.tables.analyses import analyse
 from tests.harness.test_commands import table
 
 NAME = "=<img src=x onerror=alert(1)>$x^_&%#|é中.csv"

@@ -10,7 +10,7 @@ from typing import Any
 
 import polars as pl
 
-from experiments.analyses import tightness
+from experiments.tables.analyses import tightness
 from experiments.tables.derived import attempted, side_by_side, solved, tasks_not_run, unsolved
 
 REPRODUCED, NOT_REPRODUCED, EXCEEDED = "reproduced", "not reproduced", "exceeded"

@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from experiments.analyses import claims, growth, peers, tightness
+from experiments.tables.analyses import claims, growth, peers, tightness
 
 
 @dataclass(frozen=True)
