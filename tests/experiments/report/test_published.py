@@ -10,7 +10,7 @@ from polars.testing import assert_frame_equal
 
 from experiments.report.writing import write_typeset
 from experiments.tables.outputs import write_derived
-from tests.harness.conftest import ROOT
+from tests.experiments.conftest import ROOT
 
 PUBLISHED = ROOT / "results" / "published"
 ADVICE = "run `python -m experiments publish --from-runs`"

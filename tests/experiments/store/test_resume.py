@@ -8,7 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from experiments.store.privacy import impersonal
-from tests.harness.test_faults import eventually
+from tests.experiments.run.test_faults import eventually
 
 COUNTING = """
 import pathlib, time
@@ -84,7 +84,7 @@ def test_errors_are_retried_and_nothing_personal_is_written(harness):
         text = str(pl.read_parquet(path).rows()) if path.suffix == ".parquet" else path.read_text()
         for personal in (
             str(harness.folder),
-            str(Path(__file__).parents[2]),
+            str(Path(__file__).parents[3]),
             socket.getfqdn() + "/",
         ):
             assert personal not in text

@@ -5,7 +5,7 @@ import yaml
 from experiments.model import Cell, Outcome, Run
 from experiments.tables import derived
 from experiments.tables.runs import runs_table
-from tests.harness.conftest import ROOT
+from tests.experiments.conftest import ROOT
 
 
 def table(*outcomes, **cell):

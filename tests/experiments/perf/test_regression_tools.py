@@ -4,7 +4,7 @@ import runpy
 import pyperf
 import pytest
 
-from tests.harness.conftest import ROOT
+from tests.experiments.conftest import ROOT
 
 SLEEPERS = """
 import time

@@ -8,7 +8,7 @@ from experiments.report import figures, page
 from experiments.tables import derived
 from experiments.tables.analyses import analyse
 from experiments.tables.runs import GAVE_UP, NOT_RUN
-from tests.harness.test_commands import table
+from tests.experiments.test_commands import table
 
 
 def one_run(solver, outcome, reason=GAVE_UP, **cell):

@@ -7,7 +7,7 @@ import pytest
 
 from experiments.report import typeset
 from experiments.tables.analyses import analyse
-from tests.harness.test_commands import table
+from tests.experiments.test_commands import table
 
 NAME = "=<img src=x onerror=alert(1)>$x^_&%#|é中.csv"
 

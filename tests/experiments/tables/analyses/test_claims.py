@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 from experiments.tables.analyses import claims
-from tests.harness.test_not_run import one_run
+from tests.experiments.tables.test_not_run import one_run
 
 SAT, BOUNDS, TIMEOUT, NEVER = (1, 3), (1, 0), ("timeout", 3), (None, None)
 
