@@ -7,7 +7,7 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
 def printable(text: str) -> str:
-    """The text on one line, with escape codes and direction overrides spelled out."""
+    """The text with breaks, escape codes and direction overrides spelled out."""
     return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
 
 

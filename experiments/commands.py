@@ -39,7 +39,7 @@ def plan_command(options: Namespace) -> int:
     to_do = [run for chain in chains(runs) for run in unfinished(chain, stored)]
     pending = {run.key for run in to_do}
     rows = [
-        {key: getattr(run.cell, key) for key in (*INSTANCE, "c", "solver")}
+        {key: getattr(run.spec, key) for key in (*INSTANCE, "c", "solver")}
         | {"state": "stored" if run.key in stored else "to do" if run.key in pending else "skipped"}
         for run in runs[:_MOST_LISTED]
     ]
@@ -48,7 +48,7 @@ def plan_command(options: Namespace) -> int:
     for reason in dict.fromkeys(run.skip for run in runs if run.skip):
         terminal.say(f"skipped: {reason}")
     terminal.say(sweep.overview(request.name, runs, stored, len(to_do)))
-    limits = [run.cell.time_limit for run in to_do]
+    limits = [run.spec.time_limit for run in to_do]
     if None in limits:
         terminal.say("worst case: unbounded, since there is no time_limit")
     else:
@@ -70,7 +70,7 @@ def list_command(options: Namespace) -> int:
 
 def _purpose(path: Path) -> str:
     """A YAML file's first comment."""
-    comments = (line[1:].strip() for line in path.read_text().splitlines() if line.startswith("#"))
+    comments = (text[1:].strip() for text in path.read_text().splitlines() if text.startswith("#"))
     return next((comment for comment in comments if not comment.startswith("@")), "")
 
 

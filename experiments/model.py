@@ -13,8 +13,8 @@ UNPROVED = "stopped without a proof"
 
 
 @dataclass(frozen=True)
-class Cell:
-    """One point of a sweep, as the tables show it."""
+class Spec:
+    """The parameters of one run, as the tables show them."""
 
     dataset: str
     m: int | None
@@ -38,9 +38,9 @@ class Cell:
 
 @dataclass(frozen=True)
 class Run:
-    """A cell, with all that it takes to run it and to find it in the store."""
+    """A spec, with all that it takes to run it and to find it in the store."""
 
-    cell: Cell
+    spec: Spec
     data: dict[str, Any]
     solver: dict[str, Any]
     key: str | None

@@ -160,7 +160,7 @@ def _submit(array: list[Batch], logs: Path, settings: Mapping[str, Any]) -> list
     import submitit
 
     runs = [[run for chain in batch.chains for run in chain] for batch in array]
-    cells = [run.cell for batch in runs for run in batch]
+    specs = [run.spec for batch in runs for run in batch]
     executor = submitit.AutoExecutor(logs, cluster=settings["cluster"], slurm_max_num_timeout=0)
     executor.update_parameters(
         name="coclust",
@@ -171,9 +171,9 @@ def _submit(array: list[Batch], logs: Path, settings: Mapping[str, Any]) -> list
         slurm_array_parallelism=settings["parallel"],
         slurm_additional_parameters=dict(settings["sbatch"]),
     )
-    if all(cell.memory_limit for cell in cells):  # above our own limit, so that ours acts first
+    if all(spec.memory_limit for spec in specs):  # above our own limit, so that ours acts first
         most = max(
-            (cell.memory_limit or 0) + 32 * (cell.m or 0) * (cell.n or 0) / 2**20 for cell in cells
+            (spec.memory_limit or 0) + 32 * (spec.m or 0) * (spec.n or 0) / 2**20 for spec in specs
         )
         executor.update_parameters(slurm_mem=f"{math.ceil(most) + _SET_UP_MIB}M")
     os.environ["PYTHONPATH"] = import_path()  # jobs inherit the environment
@@ -184,7 +184,7 @@ def _submit(array: list[Batch], logs: Path, settings: Mapping[str, Any]) -> list
 
 
 def _worst_seconds(runs: list[Run]) -> float:
-    limits = (run.cell.time_limit or _UNLIMITED_SECONDS for run in runs)
+    limits = (run.spec.time_limit or _UNLIMITED_SECONDS for run in runs)
     return sum(limit + grace(limit) for limit in limits)
 
 

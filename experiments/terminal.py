@@ -33,7 +33,7 @@ def say(message: str) -> None:
 
 @contextmanager
 def progress(total: int) -> Iterator[Callable[[Run, Outcome | None], None]]:
-    """A bar, and a line at once for each run that fails or has to be killed."""
+    """A bar, and a message at once for each run that fails or has to be killed."""
     with Progress(
         BarColumn(), MofNCompleteColumn(), "runs", TimeElapsedColumn(), console=err
     ) as bar:
@@ -44,8 +44,8 @@ def progress(total: int) -> Iterator[Callable[[Run, Outcome | None], None]]:
             if outcome is None:
                 return
             if outcome.status in (*FAILED, "memout") or outcome.detail == KILLED:
-                name = derived.run_name(vars(run.cell))
-                warn(f"{outcome.status}: {name}: {_last_line(outcome.detail)}")
+                name = derived.run_name(vars(run.spec))
+                warn(f"{outcome.status}: {name}: {_gist(outcome.detail)}")
 
         yield advance
 
@@ -75,10 +75,11 @@ def summary(runs: pl.DataFrame) -> None:
         say(f"{count} not run on {data}: {reason}")
     failed = runs.filter(pl.col("status").is_in(FAILED))
     for row in failed.head(_MOST_FAILURES).iter_rows(named=True):
-        say(f"{row['status']}: {derived.run_name(row)}: {_last_line(row['detail'])}")
+        say(f"{row['status']}: {derived.run_name(row)}: {_gist(row['detail'])}")
     if len(failed) > _MOST_FAILURES:
         say(f"and {len(failed) - _MOST_FAILURES} more failures; see runs.parquet")
 
 
-def _last_line(detail: str | None) -> str:
+def _gist(detail: str | None) -> str:
+    """A traceback ends with its cause."""
     return (detail or "").strip().rpartition("\n")[2]

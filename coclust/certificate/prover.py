@@ -11,7 +11,7 @@ from coclust.base.problem import Problem
 from coclust.base.scale import Scale, Value
 from coclust.base.scoring import score
 from coclust.base.search import OutOfTime, Search
-from coclust.certificate import cores
+from coclust.certificate import cell_witness
 from coclust.certificate.document import FORMAT, MOST_DIGITS, VERSION, Certificate
 from coclust.certificate.values import DECIMAL, ROUNDED, Values
 from coclust.matrix import as_matrix
@@ -121,15 +121,17 @@ def _witness(search: Search, values: Values, bound: Any, shrink_seconds: float) 
                 "places": [_widest(side, *pair) for pair in combinations(ordered, 2)],
             }
     if problem.consecutive:
-        return cores.witness(search, values, bound, *cores.of_cuts(search), shrink_seconds)
+        return cell_witness.witness(
+            search, values, bound, *cell_witness.of_cuts(search), shrink_seconds
+        )
     seeds: list[Any] = [
         (line, _widest(side, *pair))[::turn]
         for side, lines, turn in zip(sides.values(), cliques, (1, -1), strict=True)
         for pair in combinations(lines.tolist(), 2)
         for line in pair
     ]
-    return cores.witness(
-        search, values, bound, *cores.of_thresholds(context, cliques, seeds), shrink_seconds
+    return cell_witness.witness(
+        search, values, bound, *cell_witness.of_thresholds(context, cliques, seeds), shrink_seconds
     )
 
 

@@ -75,9 +75,11 @@ def _add_blocks(command: argparse.ArgumentParser) -> None:
 
 
 def _add_search(command: argparse.ArgumentParser, time_limit: str) -> None:
-    command.add_argument("--consecutive", action="store_true", help="keep the order of the lines")
+    command.add_argument(
+        "--consecutive", action="store_true", help="keep the order of rows and columns"
+    )
     command.add_argument("--time-limit", type=amount, metavar="S", help=time_limit)
-    command.add_argument("--workers", type=int, default=1, metavar="N", help="cores to use")
+    command.add_argument("--workers", type=int, default=1, metavar="N", help="CPUs to use")
     command.add_argument("--seed", type=int, default=0, help="picks among equally good answers")
     command.add_argument("--json", action="store_true", help="print JSON and nothing else")
     command.add_argument("--plot", metavar="OUT", help="draw to a .png, .svg or .pdf file")
@@ -88,11 +90,13 @@ def _add_input(command: argparse.ArgumentParser) -> None:
         "file", metavar="FILE", help="text, xlsx, Parquet, npy or Matrix Market; - for stdin"
     )
     add = command.add_argument_group("reading the file (worked out, unless given)").add_argument
-    add("--header", action=argparse.BooleanOptionalAction, help="the first line names the columns")
+    add(
+        "--header", action=argparse.BooleanOptionalAction, help="the table begins with column names"
+    )
     add("--name-columns", type=int, metavar="N", help="columns on the left that hold names")
     add("--separator", type=separator, metavar="CHAR", help="a character, tab or space")
     add("--decimal", choices=".,", metavar="MARK", help="the decimal mark: . or ,")
-    add("--skip", type=int, metavar="N", help="lines to ignore at the top")
+    add("--skip", type=int, metavar="N", help="ignore the file up to line N")
     add("--encoding", help="such as utf-8 or cp1251")
     add("--sheet", help="of a workbook")
     add(
@@ -102,7 +106,7 @@ def _add_input(command: argparse.ArgumentParser) -> None:
         metavar="VALUE",
         help="also means missing; repeatable",
     )
-    add("--keep-totals", action="store_true", help="treat a last line of totals as data")
+    add("--keep-totals", action="store_true", help="treat a last row or column of totals as data")
     add("--discretize", type=int, metavar="LEVELS", help="replace the values by this many levels")
     add("--discretize-by", choices=DISCRETIZATIONS, default="width", help="how levels are cut")
 

@@ -13,7 +13,7 @@ from coclust.base.problem import Problem
 from coclust.certificate import verifier
 from coclust.certificate.document import Certificate
 from coclust.cli import display, files
-from coclust.cli.explanation import explanation_lines, witness_cells
+from coclust.cli.explanation import explanation_text, witness_cells
 from coclust.errors import InvalidCertificate
 from coclust.matrix import Matrix
 from coclust.result import Decision, Result, Verdict
@@ -25,7 +25,7 @@ _DEFAULT_BLOCKS = 6
 
 def solve(options: Namespace) -> int:
     matrix = files.load(options)
-    Problem.of(matrix, options.k, options.l)  # a mistake should be the only line
+    Problem.of(matrix, options.k, options.l)  # a mistake should be the only output
     _say_how_read(options, matrix)
     answer, interrupted = _search(matrix, options)
     if options.json:
@@ -33,7 +33,7 @@ def solve(options: Namespace) -> int:
     try:  # files first, so that a closed pipe loses none; the answer even if one fails
         _write_labels_and_plot(matrix, answer, options)
     finally:
-        _say(options, display.answer_lines(matrix, answer))
+        _say(options, display.answer_text(matrix, answer))
     if (options.certificate or options.explain) and not interrupted:
         _certify(matrix, answer, options)
     elif options.certificate:
@@ -59,7 +59,7 @@ def _certify(matrix: Matrix, answer: Result | Decision, options: Namespace) -> N
                 options.plot, plot.heatmap(matrix, answer, marked=witness_cells(certificate))
             )
         print(
-            *explanation_lines(matrix, certificate),
+            *explanation_text(matrix, certificate),
             sep="\n",
             file=sys.stderr if options.json else sys.stdout,
         )
@@ -82,7 +82,7 @@ def verify(options: Namespace) -> int:
         print(f"coclust: not verified: {printable(str(error))}", file=sys.stderr)
         return 1
     if options.explain and Fraction(certificate.content["lower_bound"]) > 0:  # else it is unchecked
-        _say(options, explanation_lines(matrix, certificate))
+        _say(options, explanation_text(matrix, certificate))
     return 0
 
 
@@ -187,7 +187,7 @@ def frontier(options: Namespace) -> int:
         minimal = None if options.max_cost is None else costs.minimal_pairs(options.max_cost)
         results = [dict(zip(header, row, strict=True)) for row in rows]
         print(json.dumps({"shape": matrix.shape, "results": results, "minimal_pairs": minimal}))
-    _say(options, display.frontier_lines(costs, options.max_cost))
+    _say(options, display.frontier_text(costs, options.max_cost))
     return status
 
 
@@ -214,6 +214,6 @@ def _say_how_read(options: Namespace, matrix: Matrix) -> None:
     )
 
 
-def _say(options: Namespace, lines: Iterable[str]) -> None:
+def _say(options: Namespace, text: Iterable[str]) -> None:
     if not getattr(options, "json", False):
-        print("\n".join(lines))
+        print("\n".join(text))

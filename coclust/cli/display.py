@@ -21,7 +21,7 @@ _MOST_NAMES = 60
 
 @contextmanager
 def live() -> Iterator[Callable[[str], None]]:
-    """One line of progress, on a terminal only."""
+    """A status that updates in place, on a terminal only."""
     if not sys.stderr.isatty():
         yield lambda _: None
         return
@@ -34,7 +34,7 @@ def live() -> Iterator[Callable[[str], None]]:
         yield lambda text: progress.update(task, description=text)
 
 
-def answer_lines(matrix: Matrix, answer: Result | Decision) -> Iterator[str]:
+def answer_text(matrix: Matrix, answer: Result | Decision) -> Iterator[str]:
     yield f"{_verdict(answer)} (method {answer.method})"
     if answer.row_labels is None or answer.column_labels is None:
         return
@@ -43,12 +43,13 @@ def answer_lines(matrix: Matrix, answer: Result | Decision) -> Iterator[str]:
     yield from _blocks("Column", answer.column_labels, column_names)
     clusters = describe(matrix, answer.row_labels, answer.column_labels)
     yield "\nRange (max − min) of each cluster; * is the widest"
-    cells = [
+    ranges = [
         ["empty" if width is None else number(width) for width in row] for row in clusters.ranges
     ]
-    cells[clusters.worst[0]][clusters.worst[1]] = f"*{cells[clusters.worst[0]][clusters.worst[1]]}"
-    header = ["", *(f"C{block}" for block in range(len(cells[0])))]
-    yield from table([header, *([f"R{block}", *row] for block, row in enumerate(cells))])
+    r, s = clusters.worst
+    ranges[r][s] = f"*{ranges[r][s]}"
+    header = ["", *(f"C{block}" for block in range(len(ranges[0])))]
+    yield from table([header, *([f"R{block}", *row] for block, row in enumerate(ranges))])
     if answer.cost:
         yield "\nThe cost is set by"
         yield from (f"  {cell_text(matrix, cell)}" for cell in (clusters.highest, clusters.lowest))
@@ -88,17 +89,17 @@ def _blocks(side: str, labels: Labels, line_names: list[str]) -> Iterator[str]:
         if len(members) > _MOST_NAMES:
             listed += f", and {len(members) - _MOST_NAMES} more (all are in --output)"
         lead = f"  {side[0]}{block} ({len(members)}): "
-        lines = textwrap.wrap(
+        wrapped = textwrap.wrap(
             lead + listed,
             width,
             subsequent_indent=" " * len(lead),
             break_long_words=False,
             break_on_hyphens=False,
         )
-        yield from (line.replace("\0", " ") for line in lines)  # a name is never broken
+        yield from (part.replace("\0", " ") for part in wrapped)  # a name is never broken
 
 
-def frontier_lines(costs: Frontier, max_cost: float | None) -> Iterator[str]:
+def frontier_text(costs: Frontier, max_cost: float | None) -> Iterator[str]:
     ks, ls = (sorted({pair[side] for pair in costs.results}) for side in (0, 1))
 
     def shown(result: Result) -> str:
@@ -123,4 +124,4 @@ def frontier_lines(costs: Frontier, max_cost: float | None) -> Iterator[str]:
 def table(rows: Sequence[Sequence[str]]) -> Iterator[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
-        yield "".join(cell.rjust(width + 2) for cell, width in zip(row, widths, strict=True))
+        yield "".join(text.rjust(width + 2) for text, width in zip(row, widths, strict=True))

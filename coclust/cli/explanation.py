@@ -22,7 +22,7 @@ def witness_cells(certificate: Certificate) -> list[Cell]:
     return [(line, place) if is_rows else (place, line) for pair, place in pairs for line in pair]
 
 
-def explanation_lines(matrix: Matrix, certificate: Certificate) -> Iterator[str]:
+def explanation_text(matrix: Matrix, certificate: Certificate) -> Iterator[str]:
     content, cells = certificate.content, witness_cells(certificate)
     kind, bound = content["witness"].get("kind"), content["lower_bound"]
     if not cells:

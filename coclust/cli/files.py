@@ -78,7 +78,7 @@ def replacing(target: str) -> Iterator[Path]:
 
 def write_csv(target: str, rows: Iterable[Iterable[object]]) -> None:
     with replacing(target) as path, path.open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file).writerows([for_spreadsheet(str(cell)) for cell in row] for row in rows)
+        csv.writer(file).writerows([for_spreadsheet(str(field)) for field in row] for row in rows)
 
 
 def write_plot(target: str, axes: Any) -> None:

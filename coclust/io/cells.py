@@ -51,7 +51,7 @@ def decimal_mark(records: Iterable[Record], first_column: int, separator: str | 
     """The mark that the first telling number uses. 1,234 and 1.234 tell nothing."""
     doubtful: dict[str, str] = {}
     has_whole_numbers = False
-    for line, fields in records:
+    for number, fields in records:
         if not re.search("[.,]", "".join(fields[first_column:])):
             has_whole_numbers = True
             continue
@@ -60,7 +60,7 @@ def decimal_mark(records: Iterable[Record], first_column: int, separator: str | 
             if len(marks) == 1:
                 return marks[0]
             if marks and (used := re.search("[.,]", text)):
-                doubtful.setdefault(used[0], f"line {line}, column {column}: {text}")
+                doubtful.setdefault(used[0], f"line {number}, column {column}: {text}")
             elif marks:
                 has_whole_numbers = True
     usual = "," if separator == ";" else "."

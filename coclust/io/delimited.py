@@ -16,20 +16,20 @@ _BYTE_ORDER_MARKS = (
     *((codecs.BOM_UTF16_LE, "UTF-16"), (codecs.BOM_UTF16_BE, "UTF-16")),
 )
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?![^ \t])|([^ \t]+)')
-_SAMPLE_LINES, _SAMPLE_FIELDS = 200, 60
+_SAMPLE_RECORDS, _SAMPLE_FIELDS = 200, 60
 
 
 def text_records(data: bytes, options: Options) -> Source:
     text, encoding = _decode(data, options.encoding)
     if max(text.count(mark) for mark in "\t;,\n") > 1.1 * MOST_CELLS:
         raise too_large("the table")
-    lines = text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a").split("\n")
+    texts = text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a").split("\n")
     skip, separator, cells = options.skip, options.separator, Cells(options.missing)
-    if skip < len(lines) and (hint := re.fullmatch(r'"?sep=(.)"?\s*', lines[skip])):  # Excel's own
+    if skip < len(texts) and (hint := re.fullmatch(r'"?sep=(.)"?\s*', texts[skip])):  # Excel's own
         skip, separator = skip + 1, separator or hint[1]
-    separator = separator or _find_separator(lines[skip:], cells)
+    separator = separator or _find_separator(texts[skip:], cells)
     description = f"{encoding} text separated by {_SEPARATORS.get(separator, repr(separator))}"
-    return Source(partial(_split, lines, skip, separator, cells), description, separator)
+    return Source(partial(_split, texts, skip, separator, cells), description, separator)
 
 
 def _decode(data: bytes, given: str | None) -> tuple[str, str]:
@@ -53,15 +53,15 @@ def _decode(data: bytes, given: str | None) -> tuple[str, str]:
     )
 
 
-def _split(lines: list[str], skip: int, separator: str, cells: Cells) -> Iterator[Record]:
+def _split(texts: list[str], skip: int, separator: str, cells: Cells) -> Iterator[Record]:
     if separator == " ":
-        for number, line in enumerate(islice(lines, skip, None), skip + 1):
-            yield Record(number, _words(line, cells))
+        for number, text in enumerate(islice(texts, skip, None), skip + 1):
+            yield Record(number, _words(text, cells))
         return
-    # A stray quote in a comment must not swallow the lines after it.
+    # A stray quote in a comment must not swallow the records after it.
     rest = (
-        (line.replace('"', "'") if line.startswith("#") and line.count('"') % 2 else line) + "\n"
-        for line in islice(lines, skip, None)
+        (text.replace('"', "'") if text.startswith("#") and text.count('"') % 2 else text) + "\n"
+        for text in islice(texts, skip, None)
     )
     reader, number = csv.reader(rest, delimiter=separator, skipinitialspace=True), skip + 1
     try:
@@ -72,10 +72,10 @@ def _split(lines: list[str], skip: int, separator: str, cells: Cells) -> Iterato
         raise ValueError(f"line {number}: {error}; is a quote left open?") from error
 
 
-def _words(line: str, cells: Cells) -> list[str]:
-    if '"' in line:
-        return [quoted.replace('""', '"') or bare for quoted, bare in _WORD.findall(line)]
-    words = line.split()
+def _words(text: str, cells: Cells) -> list[str]:
+    if '"' in text:
+        return [quoted.replace('""', '"') or bare for quoted, bare in _WORD.findall(text)]
+    words = text.split()
     name = list(takewhile(cells.is_text, words))
     rest = words[len(name) :]
     if len(name) > 1 and rest and not any(map(cells.is_text, rest)):  # a name with spaces
@@ -83,15 +83,15 @@ def _words(line: str, cells: Cells) -> list[str]:
     return words
 
 
-def _find_separator(lines: list[str], cells: Cells) -> str:
-    """The first one that gives most lines the form "names, then numbers"."""
-    filled = (line for line in lines if line.strip() and not line.lstrip().startswith("#"))
-    sample = [line[:20_000] for line in islice(filled, _SAMPLE_LINES) if re.search(r"\d", line)]
-    sample = sample or lines[:_SAMPLE_LINES]
+def _find_separator(texts: list[str], cells: Cells) -> str:
+    """The first one that gives most records the form "names, then numbers"."""
+    filled = (text for text in texts if text.strip() and not text.lstrip().startswith("#"))
+    sample = [text[:20_000] for text in islice(filled, _SAMPLE_RECORDS) if re.search(r"\d", text)]
+    sample = sample or texts[:_SAMPLE_RECORDS]
     scores = {}
     for separator in _SEPARATORS:
         rows = [
-            next(_split([line], 0, separator, cells)).fields[:_SAMPLE_FIELDS] for line in sample
+            next(_split([text], 0, separator, cells)).fields[:_SAMPLE_FIELDS] for text in sample
         ]
         if 2 * sum(_is_tidy(fields, cells) for fields in rows) >= len(rows):
             return separator

@@ -1,4 +1,4 @@
-"""Which line is the header and which columns are names.
+"""Which record is the header and which columns are names.
 
 Taking years or IDs for data would change the optimum without a sign. So numbers become names only
 on clear evidence, they stay data only without any, and what lies between is an error.
@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 
 from coclust.io.cells import Cells, is_number
 from coclust.io.evidence import LABEL, YEARS, are_years, counts_up, stands_out, whole
-from coclust.io.outline import KEPT_FIELDS, Line, Outline, find_outline
+from coclust.io.outline import KEPT_FIELDS, Outline, Sketch, find_outline
 from coclust.io.records import Options, Source
 
 
 @dataclass(frozen=True)
 class Layout:
-    lines: frozenset[int]
+    record_numbers: frozenset[int]
     first: int
     end: int
     """The columns of numbers."""
@@ -27,11 +27,11 @@ def find_layout(source: Source, options: Options, cells: Cells) -> Layout:
     outline = find_outline(source, cells)
     body, end = outline.body, outline.end
     header = _text_header(outline, source, options)
-    of_years = [are_years(line.fields[outline.start + 1 : end]) for line in body[:2]]
+    of_years = [are_years(record.fields[outline.start + 1 : end]) for record in body[:2]]
     if of_years == [True, False] and options.header is None:
-        header = None  # the words above are a title, or the upper line of two
-    rows = [line for line in (body if header or len(body) == 1 else body[1:]) if line.filled]
-    rows = [line for line in rows if not line.is_comment] or rows
+        header = None  # the words above are a title, or the upper record of two
+    rows = [record for record in (body if header or len(body) == 1 else body[1:]) if record.filled]
+    rows = [record for record in rows if not record.is_comment] or rows
     first = _after_text_columns(rows, outline, cells)
     if options.name_columns is not None:
         first = outline.start + options.name_columns
@@ -43,32 +43,32 @@ def find_layout(source: Source, options: Options, cells: Cells) -> Layout:
         and (options.header or _is_numeric_header(body, outline, first, cells))
     ):
         header, body = body[0], body[1:]
-    for line in body:
-        if line.width < end or line.filled > end:
-            found = line.width if line.width < end else line.filled
+    for record in body:
+        if record.width < end or record.filled > end:
+            found = record.width if record.width < end else record.filled
             raise ValueError(
-                f"line {line.number} has {found} fields, but the other lines have {end}"
+                f"line {record.number} has {found} fields, but the other lines have {end}"
             )
     if options.name_columns is None and first + 1 < min(end, KEPT_FIELDS):
         first += _holds_ids(
             header,
-            [line for line in body if line.filled and not line.is_comment],
+            [record for record in body if record.filled and not record.is_comment],
             outline,
             first,
             cells,
         )
     has_names = first > outline.start
-    # With names, "#1" is a name and a line of empty fields is blank. Without, they are a comment
+    # With names, "#1" is a name and a record of empty fields is blank. Without, they are a comment
     # and a row of missing values.
-    body = [line for line in body if (line.filled if has_names else not line.is_comment)]
+    body = [record for record in body if (record.filled if has_names else not record.is_comment)]
     if not body:
         raise ValueError("the table has a header but no rows")
-    ignored = outline.lines_with_text - sum(line.filled > 0 for line in body) - bool(header)
+    ignored = outline.records_with_text - sum(record.filled > 0 for record in body) - bool(header)
     return Layout(
-        frozenset(line.number for line in body),
+        frozenset(record.number for record in body),
         first,
         end,
-        tuple(line.fields[first - 1] for line in body) if has_names else None,
+        tuple(record.fields[first - 1] for record in body) if has_names else None,
         None if header is None else tuple(([""] * (end - header.width) + header.fields)[first:end]),
         [
             "no header"
@@ -80,63 +80,63 @@ def find_layout(source: Source, options: Options, cells: Cells) -> Layout:
     )
 
 
-def _text_header(outline: Outline, source: Source, options: Options) -> Line | None:
-    """The line of words above the numbers, if it is as wide as they are or, from R, one less."""
-    plain = [line for line in outline.above if not line.is_comment]
+def _text_header(outline: Outline, source: Source, options: Options) -> Sketch | None:
+    """The record of words above the numbers, if it is as wide as they are or, from R, one less."""
+    plain = [record for record in outline.above if not record.is_comment]
     if (
         len(plain) > 1
         and plain[-2].number + 1 == plain[-1].number
         and plain[-2].filled == outline.end
     ):
-        plain = [max(plain[:-3:-1], key=lambda line: len(set(line.fields)))]  # names, not units
-    for line in plain[-1:]:
-        if header := _as_header(line, outline, may_be_short=True):
+        plain = [max(plain[:-3:-1], key=lambda record: len(set(record.fields)))]  # names, not units
+    for record in plain[-1:]:
+        if header := _as_header(record, outline, may_be_short=True):
             if options.header is False:
                 raise ValueError(
-                    f"line {line.number} is not numbers; to ignore it, use --skip {line.number}"
+                    f"line {record.number} is not numbers; to ignore it, use --skip {record.number}"
                 )
             return header
-        _check_is_title(line, outline, source, options)
+        _check_is_title(record, outline, source, options)
     last = outline.above[-1:]
     if last and last[0].is_comment and options.header is not False:
         return _as_header(_uncommented(last[0], outline.end), outline, may_be_short=False)
     return None
 
 
-def _as_header(line: Line, outline: Outline, may_be_short: bool) -> Line | None:
+def _as_header(record: Sketch, outline: Outline, may_be_short: bool) -> Sketch | None:
     end, columns = outline.end, outline.end - outline.start
-    is_one_word = sum(map(bool, line.fields)) == 1 < columns
-    names_second_of_two = columns == 2 and line.fields[outline.start : outline.start + 1] == [""]
+    is_one_word = sum(map(bool, record.fields)) == 1 < columns
+    names_second_of_two = columns == 2 and record.fields[outline.start : outline.start + 1] == [""]
     if is_one_word and not names_second_of_two:
         return None
-    if may_be_short and line.filled == end - 1 and line.width < outline.body[0].width:
-        return replace(line, fields=line.fields[: end - 1], width=end - 1)
-    return line if line.filled <= end <= line.width else None
+    if may_be_short and record.filled == end - 1 and record.width < outline.body[0].width:
+        return replace(record, fields=record.fields[: end - 1], width=end - 1)
+    return record if record.filled <= end <= record.width else None
 
 
-def _uncommented(line: Line, end: int) -> Line:
-    if line.fields[0] == "#" and line.filled == end + 1:  # as numpy's savetxt writes it
-        return replace(line, fields=line.fields[1:], width=end, filled=end)
-    return replace(line, fields=[line.fields[0].lstrip("# ") or "#", *line.fields[1:]])
+def _uncommented(record: Sketch, end: int) -> Sketch:
+    if record.fields[0] == "#" and record.filled == end + 1:  # as numpy's savetxt writes it
+        return replace(record, fields=record.fields[1:], width=end, filled=end)
+    return replace(record, fields=[record.fields[0].lstrip("# ") or "#", *record.fields[1:]])
 
 
-def _check_is_title(line: Line, outline: Outline, source: Source, options: Options) -> None:
+def _check_is_title(record: Sketch, outline: Outline, source: Source, options: Options) -> None:
     """Several fields right above the numbers, but not as many, suggest a wrong separator."""
     below = outline.body[0]
     is_explained = options.header or are_years(below.fields[outline.start + 1 : outline.end])
-    has_fields = sum(map(bool, line.fields)) > 1 and source.separator != " "
-    if has_fields and line.number == below.number - 1 and not is_explained:
+    has_fields = sum(map(bool, record.fields)) > 1 and source.separator != " "
+    if has_fields and record.number == below.number - 1 and not is_explained:
         raise ValueError(
-            f"line {line.number} has {line.filled} fields, but the lines below have {outline.end}; "
-            f"if it is a title, use --skip {line.number}"
+            f"line {record.number} has {record.filled} fields, "
+            f"but the lines below have {outline.end}; if it is a title, use --skip {record.number}"
         )
 
 
-def _after_text_columns(rows: list[Line], outline: Outline, cells: Cells) -> int:
+def _after_text_columns(rows: list[Sketch], outline: Outline, cells: Cells) -> int:
     """Past the last column on the left that is mostly words. Whole numbers may come before it."""
     first = outline.start
     for place in range(outline.start, min(outline.end - 1, KEPT_FIELDS - 1)):
-        column = [line.fields[place] for line in rows if place < line.width]
+        column = [record.fields[place] for record in rows if place < record.width]
         known = [text for text in column if not cells.is_missing(text)]
         if 2 * sum(map(cells.is_text, known)) > len(known):
             first = place + 1
@@ -145,7 +145,7 @@ def _after_text_columns(rows: list[Line], outline: Outline, cells: Cells) -> int
     return first
 
 
-def _is_numeric_header(body: list[Line], outline: Outline, first: int, cells: Cells) -> bool:
+def _is_numeric_header(body: list[Sketch], outline: Outline, first: int, cells: Cells) -> bool:
     top, below, start, end = body[0], body[1:], outline.start, outline.end
     if not below:
         return False
@@ -154,7 +154,7 @@ def _is_numeric_header(body: list[Line], outline: Outline, first: int, cells: Ce
     corner, labels = top.fields[start], top.fields[max(first, start + 1) : end]
     if first > start and LABEL.fullmatch(corner):
         return True
-    others = [line.fields[max(first, start + 1) : end] for line in below[:50]]
+    others = [record.fields[max(first, start + 1) : end] for record in below[:50]]
     all_labels = top.fields[first:end] if first > start or is_number(corner) else labels
     if are_years([text for text in all_labels if is_number(text)]):
         values = [value for row in others for text in row for value in whole([text])]
@@ -164,7 +164,7 @@ def _is_numeric_header(body: list[Line], outline: Outline, first: int, cells: Ce
     else:
         doubt = "looks like numbered columns" * stands_out(all_labels, others)
     if first == start and not is_number(corner):
-        is_index = counts_up([line.fields[start] for line in below if line.filled])
+        is_index = counts_up([record.fields[start] for record in below if record.filled])
         if LABEL.fullmatch(corner) and (corner or doubt or is_index or counts_up(labels)):
             return True
         doubt = doubt or "begins with an empty field" * (corner == "")
@@ -176,10 +176,10 @@ def _is_numeric_header(body: list[Line], outline: Outline, first: int, cells: Ce
 
 
 def _holds_ids(
-    header: Line | None, rows: list[Line], outline: Outline, place: int, cells: Cells
+    header: Sketch | None, rows: list[Sketch], outline: Outline, place: int, cells: Cells
 ) -> bool:
     """Whether the first column that is not words holds names all the same."""
-    column = [line.fields[place] for line in rows]
+    column = [record.fields[place] for record in rows]
     are_whole, is_leftmost = bool(whole(column)), place == outline.start
     doubt = ""
     if header is not None and header.width < outline.end:
@@ -197,7 +197,7 @@ def _holds_ids(
             return True
         if label and LABEL.fullmatch(label) and (are_whole or not all(map(is_number, column))):
             return True
-    sample = [line.fields[place + 1 : min(outline.end, KEPT_FIELDS)] for line in rows]
+    sample = [record.fields[place + 1 : min(outline.end, KEPT_FIELDS)] for record in rows]
     if stands_out(column, [list(other) for other in zip(*sample, strict=True)]):
         doubt = "looks like IDs"
     if doubt:

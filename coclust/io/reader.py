@@ -37,18 +37,18 @@ def read_matrix(
     """Read delimited text, xlsx, Parquet, npy or Matrix Market, gzipped or not; "-" is stdin.
 
     What is left as None is worked out from the file, and `reading` on the result says how. Where
-    the file leaves real doubt, or a cell is no number, a `ValueError` names the line and column.
+    the file leaves real doubt, or a cell is no number, a `ValueError` names the place.
 
     Parameters
     ----------
     header
-        Whether the first line of the table holds column names.
+        Whether the table begins with column names.
     name_columns
         How many columns on the left hold names. The last of them names the rows.
     separator, decimal, encoding
         Of a text file. The separator " " means any run of spaces.
     skip
-        Lines to ignore at the top.
+        Records to ignore at the top. A record is what an editor numbers, or a row of a sheet.
     sheet
         The name of a workbook's sheet; by default the first that has cells.
     missing
@@ -112,8 +112,8 @@ def _without_totals(matrix: Matrix) -> Matrix:
     for axis, side in enumerate(("row", "column")):
         names = getattr(matrix, f"{side}_names")
         if names and len(names) > 2 and _TOTAL.fullmatch(names[-1]):
-            lines = np.moveaxis(matrix.values, axis, 0).astype(float)
-            if np.allclose(np.nansum(lines[:-1], axis=0), np.nan_to_num(lines[-1]), rtol=0.01):
+            records = np.moveaxis(matrix.values, axis, 0).astype(float)
+            if np.allclose(np.nansum(records[:-1], axis=0), np.nan_to_num(records[-1]), rtol=0.01):
                 values = np.delete(matrix.values, -1, axis)
                 reading = f"{matrix.reading}; ignored the last {side}, which holds totals"
                 matrix = replace(

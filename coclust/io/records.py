@@ -39,14 +39,15 @@ class Options:
 
 
 class Record(NamedTuple):
-    line: int
+    number: int
+    """Where it begins in the file, counted from 1. Messages call that its line, as editors do."""
     fields: list[str]
     """Without the spaces around them."""
 
 
 @dataclass(frozen=True)
 class Source:
-    """Lines of text fields. They are made afresh on each pass, since all at once would be huge."""
+    """Records of text fields. They are made afresh on each pass, since all at once would be huge."""
 
     records: Callable[[], Iterator[Record]]
     description: str

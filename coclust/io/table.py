@@ -1,4 +1,4 @@
-"""From lines of text fields to a matrix with names."""
+"""From records of text fields to a matrix with names."""
 
 from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
@@ -27,20 +27,20 @@ def read_table(source: Source, options: Options) -> Matrix:
     layout = find_layout(source, options, cells)
 
     def body() -> Iterator[Record]:
-        for line, fields in source.records():
-            if line in layout.lines:
-                yield Record(line, fields[: layout.end])
+        for number, fields in source.records():
+            if number in layout.record_numbers:
+                yield Record(number, fields[: layout.end])
 
     decimal = options.decimal or decimal_mark(body(), layout.first, source.separator)
-    values = np.empty((len(layout.lines), layout.end - layout.first))
+    values = np.empty((len(layout.record_numbers), layout.end - layout.first))
     for row, record in zip(values, body(), strict=True):
         row[:] = _quickly(record, layout, decimal) or _carefully(
             record, layout, decimal, cells, float
         )
     matrix: Array = values
     if np.isinf(values).any():
-        line = sorted(layout.lines)[np.isinf(values).any(axis=1).argmax()]
-        raise ValueError(f"line {line}: a number is too large for floating point")
+        number = sorted(layout.record_numbers)[np.isinf(values).any(axis=1).argmax()]
+        raise ValueError(f"line {number}: a number is too large for floating point")
     if (np.abs(values) >= WHOLE_AMONG_FLOATS).any():
         exactly = partial(_carefully, layout=layout, decimal=decimal, cells=cells, kind=Decimal)
         matrix = _with_large_integers(values, body(), exactly)
@@ -85,7 +85,7 @@ def _carefully(record: Record, layout: Layout, decimal: str, cells: Cells, kind:
         elif cells.is_missing(text):
             row.append(np.nan)
         else:
-            place = f"line {record.line}, column {layout.first + column + 1}"
+            place = f"line {record.number}, column {layout.first + column + 1}"
             place += f" ({layout.column_names[column][:40]!r})" if layout.column_names else ""
             raise ValueError(f"{place}: {_cause(text, decimal, column)}")
     return row

@@ -1,4 +1,4 @@
-"""The table of methods. Adding one is a module with a `run(search)` and a line here."""
+"""The table of methods. Adding one is a module with a `run(search)` and an entry here."""
 
 import math
 from importlib import import_module

@@ -1,7 +1,7 @@
 """Theorem 6: optimal discretisation reduces to consecutive co-clustering on {0, 1, 2} with c = 1.
 
 Rows are the different y and columns the different x, both ascending. A point is 0 or 2 by its
-colour, and every other cell is 1. Cuts between blocks are then lines that keep the colours apart.
+colour, and every other cell is 1. Cuts between blocks then keep the colours apart.
 """
 
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from coclust.reductions.reduction import Reduction, as_points
 
 @dataclass(frozen=True, eq=False)
 class CutLines:
-    """The y of each horizontal line and the x of each vertical one, midway between points."""
+    """The y of each horizontal cut and the x of each vertical one, midway between points."""
 
     horizontal: Array
     vertical: Array
@@ -26,14 +26,14 @@ class CutLines:
 def cut_lines(
     points: Any, colors: Any, horizontal: int, vertical: int, **options: Any
 ) -> CutLines | None:
-    """Axis-parallel lines that leave no region with points of both colours; None if impossible.
+    """Axis-parallel cuts that leave no region with points of both colours; None if impossible.
 
     Parameters
     ----------
     points, colors
         Pairs (x, y), and for each one of two labels.
     horizontal, vertical
-        How many lines of each direction to use, if there are that many gaps between points.
+        How many cuts of each direction to use, if there are that many gaps between points.
     options
         As for `decide`. `TimeoutError` is raised if a time limit leaves the question open.
     """
@@ -48,7 +48,7 @@ def from_discretization(
     if colour.shape != (len(array),) or len(kinds) > 2:
         raise ValueError(f"colors must give one of two labels to each of the {len(array)} points")
     if min(horizontal, vertical) < 0:
-        raise ValueError("the numbers of lines must be at least 0")
+        raise ValueError("the numbers of cuts must be at least 0")
     (xs, column), (ys, row) = (np.unique(axis, return_inverse=True) for axis in array.T)
     require_memory(8 * len(xs) * len(ys), "the matrix")
     matrix = np.ones((len(ys), len(xs)), dtype=np.int64)
@@ -56,11 +56,11 @@ def from_discretization(
     if (clash := matrix[row, column] != 2 * colour).any():
         raise ValueError(f"the point {tuple(array[clash][0].tolist())} has both colours")
 
-    def lines(rows: Labels, columns: Labels) -> CutLines:
+    def cuts(rows: Labels, columns: Labels) -> CutLines:
         return CutLines(_midpoints(ys, rows), _midpoints(xs, columns))
 
     return Reduction(
-        matrix, min(horizontal + 1, len(ys)), min(vertical + 1, len(xs)), 1, True, lines
+        matrix, min(horizontal + 1, len(ys)), min(vertical + 1, len(xs)), 1, True, cuts
     )
 
 
@@ -70,7 +70,7 @@ def _midpoints(coordinates: Array, labels: Labels) -> Array:
 
 
 def random_discretization(points: int, k: int, l: int, seed: int = 0) -> Reduction[CutLines]:
-    """Points in general position with random colours, for k − 1 and ℓ − 1 lines to separate."""
+    """Points in general position with random colours, for k − 1 and ℓ − 1 cuts to separate."""
     check_sizes(points=points, k=k, l=l)
     random = np.random.default_rng(seed)
     places = np.column_stack([np.arange(points), random.permutation(points)])

@@ -1,4 +1,4 @@
-# `lazy` on two cores.
+# `lazy` on two CPUs.
 _target_: experiments.solvers.method
 method: lazy
 workers: 2

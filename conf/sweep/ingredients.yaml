@@ -1,7 +1,7 @@
 # @package _global_
-# What each ingredient of `lazy` contributes, and what a second core does.
+# What each ingredient of `lazy` contributes, and what a second CPU does.
 time_limit: 10
-jobs: 1 # two_workers needs both cores
+jobs: 1 # two_workers needs both CPUs
 sweep:
   axes:
     solver: [lazy, no_branching, no_cliques, no_local_search, no_sat, two_workers]

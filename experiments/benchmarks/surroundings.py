@@ -40,8 +40,10 @@ class Reading(_InFolder):
         super().setup()
         require(hasattr(coclust, "read_matrix"))
         self.values = coclust.datasets.uniform(2000, 50).round(4)
-        lines = (f"row{i};" + ";".join(map(str, row)) for i, row in enumerate(self.values.tolist()))
-        (self.folder / "m.csv").write_text("\n".join(lines).replace(".", str(marks[0])))
+        records = (
+            f"row{i};" + ";".join(map(str, row)) for i, row in enumerate(self.values.tolist())
+        )
+        (self.folder / "m.csv").write_text("\n".join(records).replace(".", str(marks[0])))
 
     def time_read(self, _: str) -> None:
         np.testing.assert_array_equal(

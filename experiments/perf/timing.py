@@ -31,7 +31,7 @@ def time_solvers(request: Request, processes: int, values: int) -> int:
         raise UsageError(
             "a test of significance needs --processes 2 or more, and --values 1 or more"
         )
-    timed, failed = _screened([run for run in make_plan(request) if run.cell.repetition == 0])
+    timed, failed = _screened([run for run in make_plan(request) if run.spec.repetition == 0])
     if failed:
         return 1
     if not timed:
@@ -67,10 +67,10 @@ def _screened(runs: list[Run]) -> tuple[dict[str, dict[str, Run]], bool]:
         )
         if row["status"] in SOLVED or ended_early:
             instance = (
-                run_name(row).removeprefix(f"{run.cell.solver} on ")
-                + " consecutive" * run.cell.consecutive
+                run_name(row).removeprefix(f"{run.spec.solver} on ")
+                + " consecutive" * run.spec.consecutive
             )
-            timed[run.cell.solver][instance] = run
+            timed[run.spec.solver][instance] = run
         else:
             terminal.warn(f"not timed, {row['status']}: {run_name(row)}: {row['detail'] or ''}")
     return timed, bool(table["status"].is_in(FAILED).any())

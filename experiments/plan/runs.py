@@ -14,7 +14,7 @@ import numpy as np
 import coclust
 from experiments.errors import UsageError, unknown
 from experiments.instances import digest, load_matrix
-from experiments.model import Cell, Run
+from experiments.model import Run, Spec
 from experiments.plan.config import AXES, Request
 from experiments.plan.fingerprint import fingerprint
 from experiments.plan.grids import Point, points
@@ -49,18 +49,18 @@ def make_plan(request: Request) -> list[Run]:
             data = point.values["data"]
             if (source := _canonical(data)) not in facts:
                 facts[source] = _examine(data)
-            cell = _cell(point, dataset, solver, repetition, facts[source])
+            spec = _spec(point, dataset, solver, repetition, facts[source])
             # Axes that a data set ignores, as real data does m and n, make no new runs.
-            identity = _canonical([source, point.values["solver"], _parameters(cell)])
+            identity = _canonical([source, point.values["solver"], _parameters(spec)])
             if identity in runs:
                 continue
-            skip = facts[source].unavailable or _impossible(cell)
-            key = None if skip else _key(cell, point.values["solver"], certify)
+            skip = facts[source].unavailable or _impossible(spec)
+            key = None if skip else _key(spec, point.values["solver"], certify)
             ladder = None
             if point.ladder is not None:
                 ladder = ladders.setdefault((point.ladder, repetition), len(ladders))
             runs[identity] = Run(
-                cell, data, point.values["solver"], key, skip, ladder, patience, certify
+                spec, data, point.values["solver"], key, skip, ladder, patience, certify
             )
     return list(runs.values())
 
@@ -117,9 +117,9 @@ def _examine(data: dict[str, Any]) -> _Facts:
     return _Facts(m, n, len(alphabet), digest(values), reason)
 
 
-def _cell(point: Point, dataset: str, solver: str, repetition: int, facts: _Facts) -> Cell:
+def _spec(point: Point, dataset: str, solver: str, repetition: int, facts: _Facts) -> Spec:
     values = point.values
-    return Cell(
+    return Spec(
         dataset=dataset,
         m=facts.m,
         n=facts.n,
@@ -133,22 +133,22 @@ def _cell(point: Point, dataset: str, solver: str, repetition: int, facts: _Fact
     )
 
 
-def _impossible(cell: Cell) -> str | None:
-    if cell.m is not None and cell.k > cell.m:
-        return f"k is more than the {cell.m} rows"
-    if cell.n is not None and cell.l > cell.n:
-        return f"l is more than the {cell.n} columns"
+def _impossible(spec: Spec) -> str | None:
+    if spec.m is not None and spec.k > spec.m:
+        return f"k is more than the {spec.m} rows"
+    if spec.n is not None and spec.l > spec.n:
+        return f"l is more than the {spec.n} columns"
     return None
 
 
-def _parameters(cell: Cell) -> list[Any]:
-    values = [getattr(cell, key) for key in (*_IN_KEY, "repetition")]
+def _parameters(spec: Spec) -> list[Any]:
+    values = [getattr(spec, key) for key in (*_IN_KEY, "repetition")]
     return [int(v) if isinstance(v, float) and v.is_integer() else v for v in values]
 
 
-def _key(cell: Cell, solver: dict[str, Any], certify: bool) -> str:
+def _key(spec: Spec, solver: dict[str, Any], certify: bool) -> str:
     code = solver["_target_"], arguments_of(solver), _code_of(solver), *["certified"] * certify
-    return hashlib.sha256(_canonical([cell.matrix, _parameters(cell), code]).encode()).hexdigest()[
+    return hashlib.sha256(_canonical([spec.matrix, _parameters(spec), code]).encode()).hexdigest()[
         :32
     ]
 

@@ -12,8 +12,8 @@ import matplotlib as mpl
 import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
+from matplotlib.curves import Line2D
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from coclust.text import printable
@@ -122,10 +122,10 @@ def _panels(count: int, styles: Styles | None = None) -> tuple[Figure, list[Axes
     """Fixed margins, in inches: an automatic layout would take longer than a small sweep."""
     columns = min(count, 3 if count != 4 else 2)
     rows, (width, height) = math.ceil(count / columns), (6.4, 3.8) if count == 1 else (3.4, 2.9)
-    per_line = 3 if columns < 3 else 5
+    per_row = 3 if columns < 3 else 5
     if any(len(label) > _SHORT_LABEL for label in styles or ()):
-        per_line = 1
-    legend = 0.1 + 0.2 * math.ceil(len(styles) / per_line) if styles else 0
+        per_row = 1
+    legend = 0.1 + 0.2 * math.ceil(len(styles) / per_row) if styles else 0
     total = columns * width, rows * height + legend
     figure, panels = Figure(figsize=total), []
     for row, column in (divmod(index, columns) for index in range(count)):
@@ -136,7 +136,7 @@ def _panels(count: int, styles: Styles | None = None) -> tuple[Figure, list[Axes
     if styles:
         handles = [Line2D([], [], **style) for style in styles.values()]
         figure.legend(
-            handles, list(map(printable, styles)), loc="upper center", ncols=per_line, frameon=False
+            handles, list(map(printable, styles)), loc="upper center", ncols=per_row, frameon=False
         )
     return figure, panels
 
@@ -335,24 +335,24 @@ def _costs(runs: pl.DataFrame, _: Styles) -> Figure | None:
     figure, panels = _panels(len(wanted))
     for axes, ((dataset, m, n, sigma, _), group) in zip(panels, wanted, strict=True):
         along, across = ("k", "l") if group["k"].n_unique() > 1 else ("l", "k")
-        lines = {
-            f"{across.replace('l', 'ℓ')} = {value}": line
-            for (value,), line in group.sort(across, maintain_order=True).group_by(
+        curves = {
+            f"{across.replace('l', 'ℓ')} = {value}": curve
+            for (value,), curve in group.sort(across, maintain_order=True).group_by(
                 across, maintain_order=True
             )
-            if len(line) > 2
+            if len(curve) > 2
         }
-        if len(diagonal := group.filter(pl.col("k") == pl.col("l"))) > 1 and len(lines) < 2:
-            lines = {"ℓ = k": diagonal, **lines}
+        if len(diagonal := group.filter(pl.col("k") == pl.col("l"))) > 1 and len(curves) < 2:
+            curves = {"ℓ = k": diagonal, **curves}
         # Shades of one hue, since the palette's colours stand for solvers.
-        shades = mpl.colormaps["Greys"](np.linspace(0.95, 0.45, max(len(lines), 1)))
-        for (label, line), shade, marker in zip(
-            (lines or {"all": group}).items(), shades, cycle(_MARKERS), strict=False
+        shades = mpl.colormaps["Greys"](np.linspace(0.95, 0.45, max(len(curves), 1)))
+        for (label, curve), shade, marker in zip(
+            (curves or {"all": group}).items(), shades, cycle(_MARKERS), strict=False
         ):
             axes.plot(
-                line[along], line["cost"], color=shade, marker=marker, markersize=3, label=label
+                curve[along], curve["cost"], color=shade, marker=marker, markersize=3, label=label
             )
-            open_cases = line.filter(~pl.col("proved"))
+            open_cases = curve.filter(~pl.col("proved"))
             bounds = open_cases["lower_bound"].fill_null(0), open_cases["cost"]
             axes.vlines(open_cases[along], *bounds, color=shade, linewidth=5, alpha=0.45)
             axes.plot(open_cases[along], bounds[1], "o", color=shade, markerfacecolor="white")

@@ -39,7 +39,7 @@ def render(findings: Findings, figures: list[Drawn]) -> str:
     data = json.dumps({"columns": shown.columns, "rows": shown.rows()}, separators=(",", ":"))
     return Template(files(__package__).joinpath("page.html").read_text("utf-8")).substitute(
         name=escape(findings.name),
-        finding="".join(f"<li>{escape(line)}</li>" for line in headline(runs)),
+        finding="".join(f"<li>{escape(sentence)}</li>" for sentence in headline(runs)),
         sections="\n".join(f"<h2>{escape(title)}</h2>\n{body}" for title, body in sections),
         runs=data.replace("<", "\\u003c"),
         provenance="".join(map(_provenance, findings.provenance.values())),
@@ -54,23 +54,23 @@ def headline(runs: pl.DataFrame) -> list[str]:
         return [f"No run was attempted, of {len(runs)} planned."]
     counts = {row["solver"]: row for row in derived.by_solver(runs).iter_rows(named=True)}
     idle = [solver for solver in counts if solver not in ranked]
-    lines = ["; ".join(_score(counts[solver]) for solver in (*ranked, *idle)) + "."]
+    sentences = ["; ".join(_score(counts[solver]) for solver in (*ranked, *idle)) + "."]
     for other in ranked[1:5]:
         pair = derived.side_by_side(tried, ranked[0], other).drop_nulls(["first", "second"])
         if len(pair):
             ratio = pair.select((pl.col("second") / pl.col("first")).log().mean().exp()).item()
             faster, slower = (ranked[0], other) if ratio >= 1 else (other, ranked[0])
-            lines.append(
+            sentences.append(
                 f"{faster} was {max(ratio, 1 / ratio):.1f} times as fast as {slower} "
                 f"(geometric mean over the {len(pair)} instances that both solved)."
             )
     wrong, errors = (len(runs.filter(status=status)) for status in ("wrong", "error"))
-    lines.append(
+    sentences.append(
         f"{wrong} wrong and {errors} failed runs."
         if wrong + errors
         else "No run was wrong or failed."
     )
-    return lines
+    return sentences
 
 
 def _score(counts: dict[str, Any]) -> str:

@@ -1,4 +1,4 @@
-"""Tables as Markdown, booktabs LaTeX and HTML. Every cell is escaped: names come from users."""
+"""Tables as Markdown, booktabs LaTeX and HTML. Every text is escaped: names come from users."""
 
 import html
 import re
@@ -18,7 +18,7 @@ _LATEX = {
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
-    "[": "{[}",  # after a line break these two would be read as its options
+    "[": "{[}",  # after a row break these two would be read as its options
     "*": "{*}",
     "–": "--",
     "ß": r"\ss{}",
@@ -39,40 +39,40 @@ _WIDE_TEXT = 40
 
 
 def markdown(table: pl.DataFrame) -> str:
-    header, *rows = _cells(table, lambda text: re.sub(r"([\\`*_\[\]<>|&~$!#])", r"\\\1", text))
+    header, *rows = _texts(table, lambda text: re.sub(r"([\\`*_\[\]<>|&~$!#])", r"\\\1", text))
     rule = ["--:" if kind.is_numeric() else "---" for kind in table.dtypes]
     return "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *rows))
 
 
 def latex(table: pl.DataFrame) -> str:
-    header, *rows = (" & ".join(row) + r" \\" for row in _cells(table, _latex_text))
+    header, *rows = (" & ".join(row) + r" \\" for row in _texts(table, _latex_text))
     columns = "".join(
         "r" if column.dtype.is_numeric() else "p{5cm}" if _is_wide(column) else "l"
         for column in table
     )
-    lines = [
+    preamble = [
         r"% needs \usepackage{booktabs}",
         rf"\begin{{tabular}}{{{columns}}}",
         r"\toprule",
         header,
     ]
-    return "\n".join([*lines, r"\midrule", *rows, r"\bottomrule", r"\end{tabular}", ""])
+    return "\n".join([*preamble, r"\midrule", *rows, r"\bottomrule", r"\end{tabular}", ""])
 
 
 def as_html(table: pl.DataFrame) -> str:
     marks = [' class="number"' if kind.is_numeric() else "" for kind in table.dtypes]
 
-    def line(tag: str, row: list[str]) -> str:
-        cells = (f"<{tag}{mark}>{cell}</{tag}>" for mark, cell in zip(marks, row, strict=True))
-        return f"<tr>{''.join(cells)}</tr>\n"
+    def html_row(tag: str, row: list[str]) -> str:
+        fields = (f"<{tag}{mark}>{text}</{tag}>" for mark, text in zip(marks, row, strict=True))
+        return f"<tr>{''.join(fields)}</tr>\n"
 
-    header, *rows = _cells(table, html.escape)
-    body = "".join(line("td", row) for row in rows)
-    head = line("th", header)
+    header, *rows = _texts(table, html.escape)
+    body = "".join(html_row("td", row) for row in rows)
+    head = html_row("th", header)
     return f'<div class="wide"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>'
 
 
-def _cells(table: pl.DataFrame, escape: Callable[[str], str]) -> list[list[str]]:
+def _texts(table: pl.DataFrame, escape: Callable[[str], str]) -> list[list[str]]:
     return [[escape(printable(text)) for text in row] for row in (table.columns, *formatted(table))]
 
 

@@ -51,14 +51,14 @@ def attempt(run: Run, matrix: Any, pipe: BinaryIO) -> None:
 
 def bound_solver(run: Run, report: Callable[..., None]) -> Callable[[Any], Any]:
     """The run's solver as a function of the matrix, given the keywords that it asks for."""
-    function, cell = function_of(run.solver), run.cell
-    offered = {key: getattr(cell, key) for key in _OFFERED} | {"report": report}
+    function, spec = function_of(run.solver), run.spec
+    offered = {key: getattr(spec, key) for key in _OFFERED} | {"report": report}
     keywords = _accepted(function, offered) | arguments_of(run.solver)
 
     def solve(matrix: Any) -> Any:
-        if cell.consecutive and "consecutive" not in keywords:
+        if spec.consecutive and "consecutive" not in keywords:
             raise coclust.NotApplicable("the solver takes no `consecutive` argument")
-        return function(matrix, cell.k, cell.l, **keywords)
+        return function(matrix, spec.k, spec.l, **keywords)
 
     return solve
 

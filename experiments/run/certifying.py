@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import coclust
-from experiments.model import Cell, Outcome, Run
+from experiments.model import Outcome, Run, Spec
 from experiments.run.supervise import supervise
 
 _LEAST_SECONDS, _TIMES_THE_LIMIT = 60, 10
@@ -14,9 +14,9 @@ _LEAST_SECONDS, _TIMES_THE_LIMIT = 60, 10
 
 def certify_run(run: Run, matrix: Any, outcome: Outcome, lifeline: int) -> None:
     coclust.warm_up()
-    limit = run.cell.time_limit and max(_LEAST_SECONDS, _TIMES_THE_LIMIT * run.cell.time_limit)
-    task = {"_target_": f"{__name__}.check", "cell": run.cell, "outcome": outcome}
-    second = replace(run, cell=replace(run.cell, time_limit=limit), solver=task)
+    limit = run.spec.time_limit and max(_LEAST_SECONDS, _TIMES_THE_LIMIT * run.spec.time_limit)
+    task = {"_target_": f"{__name__}.check", "spec": run.spec, "outcome": outcome}
+    second = replace(run, spec=replace(run.spec, time_limit=limit), solver=task)
     claim = supervise(second, matrix, lifeline).claim or {}
     outcome.certificate_seconds = claim["seconds"]
     outcome.certificate = claim.get("method") or f"not finished: {claim['failure']}"
@@ -25,10 +25,10 @@ def certify_run(run: Run, matrix: Any, outcome: Outcome, lifeline: int) -> None:
 
 
 def check(
-    matrix: Any, k: int, l: int, consecutive: bool, cell: Cell, outcome: Outcome
+    matrix: Any, k: int, l: int, consecutive: bool, spec: Spec, outcome: Outcome
 ) -> dict[str, str]:
     """Shaped like a solver, so that it can be supervised like one."""
-    facts: dict[str, Any] = {"k": k, "l": l, "consecutive": consecutive, "method": cell.solver}
+    facts: dict[str, Any] = {"k": k, "l": l, "consecutive": consecutive, "method": spec.solver}
     facts |= dict.fromkeys(("row_labels", "column_labels", "cost"))
     if outcome.row_labels and outcome.column_labels and outcome.status != "no":
         rows, columns = _all_blocks(outcome.row_labels, k), _all_blocks(outcome.column_labels, l)
@@ -39,7 +39,7 @@ def check(
         }
     answer: coclust.Result | coclust.Decision
     try:
-        if cell.c is None:
+        if spec.c is None:
             answer = coclust.Result(
                 status=coclust.Status.OPTIMAL, lower_bound=facts["cost"], **facts
             )
@@ -47,7 +47,7 @@ def check(
                 raise ValueError("splitting a block lowers the cost")
         else:
             answer = coclust.Decision(
-                coclust.Verdict(outcome.status), cell.c, lower_bound=0, **facts
+                coclust.Verdict(outcome.status), spec.c, lower_bound=0, **facts
             )
         certificate = coclust.certify(matrix, answer)
         coclust.verify(matrix, certificate)

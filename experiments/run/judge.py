@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import coclust
-from experiments.model import UNPROVED, Cell, Outcome
+from experiments.model import UNPROVED, Outcome, Spec
 from experiments.run.supervise import Observed
 
 _COUNTERS = [field.name for field in fields(coclust.Stats)]
@@ -18,7 +18,7 @@ class _Wrong(Exception):
     pass
 
 
-def judge(cell: Cell, matrix: Any, seen: Observed) -> Outcome:
+def judge(spec: Spec, matrix: Any, seen: Observed) -> Outcome:
     final = seen.claim or {}
     earlier = {key: value for key, value in seen.progress.items() if key not in ("status", "stats")}
     if "row_labels" in final:
@@ -30,24 +30,24 @@ def judge(cell: Cell, matrix: Any, seen: Observed) -> Outcome:
         if key in _COUNTERS:
             setattr(outcome, key, float(value) if key.endswith("seconds") else int(value))
     try:
-        _score(cell, matrix, claim, outcome)
-        outcome.status, outcome.detail = _status(cell, claim, outcome)
+        _score(spec, matrix, claim, outcome)
+        outcome.status, outcome.detail = _status(spec, claim, outcome)
     except _Wrong as error:
         outcome.status, outcome.detail = "wrong", str(error)
     outcome.cost = None if outcome.cost is None else float(outcome.cost)
     return outcome
 
 
-def _score(cell: Cell, matrix: Any, claim: dict[str, Any], outcome: Outcome) -> None:
+def _score(spec: Spec, matrix: Any, claim: dict[str, Any], outcome: Outcome) -> None:
     outcome.lower_bound = bound = claim.get("lower_bound")
     if bound is not None and not math.isfinite(bound):
         outcome.lower_bound = None
         raise _Wrong(f"the lower bound is {bound}")
     if "row_labels" not in claim and "column_labels" not in claim:
         return
-    rows = _checked(claim.get("row_labels"), "row", matrix.shape[0], cell.k, cell.consecutive)
+    rows = _checked(claim.get("row_labels"), "row", matrix.shape[0], spec.k, spec.consecutive)
     columns = _checked(
-        claim.get("column_labels"), "column", matrix.shape[1], cell.l, cell.consecutive
+        claim.get("column_labels"), "column", matrix.shape[1], spec.l, spec.consecutive
     )
     outcome.row_labels, outcome.column_labels = rows, columns
     outcome.cost = coclust.cost(matrix, rows, columns)  # with every digit, to compare with c
@@ -75,7 +75,7 @@ def _checked(labels: Any, side: str, size: int, blocks: int, consecutive: bool) 
     return list(numbered.tolist())
 
 
-def _status(cell: Cell, claim: dict[str, Any], outcome: Outcome) -> tuple[str, str | None]:
+def _status(spec: Spec, claim: dict[str, Any], outcome: Outcome) -> tuple[str, str | None]:
     if "failure" in claim:
         return claim["failure"], claim["detail"]
     said, cost = claim.get("status"), outcome.cost
@@ -87,8 +87,8 @@ def _status(cell: Cell, claim: dict[str, Any], outcome: Outcome) -> tuple[str, s
         return "error", "the solver returned neither labels, a bound nor a status"
     if said == "optimal":
         outcome.lower_bound = float(cost or 0)
-    verdict = _verdict(cell.c, said, cost, outcome.lower_bound)
-    in_time = cell.time_limit is None or claim["seconds"] <= cell.time_limit
+    verdict = _verdict(spec.c, said, cost, outcome.lower_bound)
+    in_time = spec.time_limit is None or claim["seconds"] <= spec.time_limit
     if verdict is None:
         return "timeout", UNPROVED if in_time else None
     return (verdict, None) if in_time else ("timeout", "finished after the time limit")

@@ -99,21 +99,21 @@ class _Worker:
     def execute(self, run: Run) -> Outcome:
         self._check_cancelled()
         matrix: Any = None
-        if run.cell.matrix != self._matrix:
+        if run.spec.matrix != self._matrix:
             try:
                 matrix = load_matrix(run.data)
             except (OSError, ValueError, MemoryError) as error:
                 return Outcome("error", f"the data could not be loaded again: {error}")
-            if digest(matrix) != run.cell.matrix:
+            if digest(matrix) != run.spec.matrix:
                 return Outcome("error", "the data changed while the sweep was running")
         process, connection = self._link = self._link or _start()
-        self._matrix, waited = run.cell.matrix, 0.0
+        self._matrix, waited = run.spec.matrix, 0.0
         with suppress(EOFError, ConnectionError):
             connection.send((run, matrix))
             while not connection.poll(0.1):
                 self._check_cancelled()
                 waited += 0.1
-                if run.cell.time_limit and waited > 2 * run.cell.time_limit + _SET_UP_SECONDS:
+                if run.spec.time_limit and waited > 2 * run.spec.time_limit + _SET_UP_SECONDS:
                     self.stop()
                     return Outcome("error", "the solver hung while it was imported or warmed up")
             outcome: Outcome = connection.recv()

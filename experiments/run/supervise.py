@@ -105,7 +105,7 @@ def _cause_of_death(status: int, output: str) -> dict[str, str]:
 
 class _Watch:
     def __init__(self, run: Run, pid: int, messages: int, output: int) -> None:
-        self._cell, self._process = run.cell, psutil.Process(pid)
+        self._spec, self._process = run.spec, psutil.Process(pid)
         self._messages, self._open = messages, [messages, output]
         self._unread = bytearray()
         self._baseline: int | None = None
@@ -115,11 +115,11 @@ class _Watch:
 
     def until_done(self, lifeline: int) -> dict[str, str] | None:
         """Returns why the attempt must be stopped, or None if it ended by itself."""
-        limit = self._cell.time_limit
+        limit = self._spec.time_limit
         allowed = math.inf if limit is None else limit + grace(limit)
         helpers, helpers_seen = 0, self.started
         while self.observed.claim is None:
-            # Waking for each message would take the core from under the run that is being timed.
+            # Waking for each message would take the CPU from under the run that is being timed.
             urgent = [lifeline, *(fd for fd in self._open if fd != self._messages or self._unread)]
             if lifeline in select.select(urgent, [], [], _POLL_SECONDS)[0]:
                 raise SweepGone
@@ -148,7 +148,7 @@ class _Watch:
             self.observed.peak_mib = max(self.observed.peak_mib, (resident - self._baseline) / _MIB)
 
     def memory_exceeded(self) -> dict[str, str] | None:
-        limit = self._cell.memory_limit
+        limit = self._spec.memory_limit
         if limit is None or self.observed.peak_mib <= limit:
             return None
         return {"failure": "memout", "detail": f"went past the memory limit of {limit:g} MiB"}

@@ -31,7 +31,7 @@ def serve(sweep: Connection) -> None:
                 gc.freeze()  # a collection in a forked run would copy every page of the worker
             # From here the worker must outlive the sweep for a moment, to clean up after the run.
             processes.die_with_parent(False)
-            outcome = judge(run.cell, matrix, supervise(run, matrix, sweep.fileno()))
+            outcome = judge(run.spec, matrix, supervise(run, matrix, sweep.fileno()))
             if run.certify and outcome.status in SOLVED:
                 certify_run(run, matrix, outcome, sweep.fileno())
         except SweepGone:

@@ -12,11 +12,12 @@ from pathlib import Path
 from typing import IO, Any
 
 from experiments.errors import UsageError
-from experiments.model import STATUSES, Cell, Outcome, Run
+from experiments.model import STATUSES, Outcome, Run, Spec
 from experiments.store.files import cannot_write, write_atomically
 from experiments.store.privacy import without_paths
 
 FORMAT = 1
+"""In its files, a run's spec stands under the key "cell"."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class Store:
     def save(self, run: Run, outcome: Outcome, provenance: str | None) -> None:
         outcome.provenance = provenance
         outcome.detail = outcome.detail and without_paths(outcome.detail)
-        self._write(self._path(run), {"cell": vars(run.cell), "outcome": vars(outcome)})
+        self._write(self._path(run), {"cell": vars(run.spec), "outcome": vars(outcome)})
 
     def load(self, run: Run) -> Outcome | None:
         """The stored outcome, without its labels. A damaged record is set aside."""
@@ -99,7 +100,7 @@ class Store:
 
     def save_manifest(self, manifest: Manifest) -> None:
         runs = [
-            {"cell": vars(run.cell)}
+            {"cell": vars(run.spec)}
             | {key: getattr(run, key) for key in ("key", "ladder", "patience")}
             | {"skip": run.skip and without_paths(run.skip)}
             for run in manifest.runs
@@ -112,10 +113,7 @@ class Store:
         try:
             content = self._read(path)
             runs = [
-                Run(
-                    **entry
-                    | {"cell": Cell(**_known(Cell, entry["cell"])), "data": {}, "solver": {}}
-                )
+                Run(Spec(**_known(Spec, entry["cell"])), {}, {}, **_known(Run, entry))
                 for entry in content["runs"]
             ]
             return Manifest(content["name"], runs, content["provenance"])

@@ -159,7 +159,7 @@ def by_setting(runs: pl.DataFrame) -> pl.DataFrame:
         keys.append("c")
     if runs["consecutive"].any():
         keys.append("consecutive")
-    cells = runs.group_by(*keys, "solver", maintain_order=True).agg(
+    groups = runs.group_by(*keys, "solver", maintain_order=True).agg(
         median_time().alias("time"),
         pl.when(pl.col("detail") == UNPROVED)
         .then(pl.lit("unproved"))
@@ -171,11 +171,11 @@ def by_setting(runs: pl.DataFrame) -> pl.DataFrame:
         **_COVERAGE,
     )
     rows: dict[tuple[Any, ...], dict[str, Any]] = {}
-    for *setting, solver, time, failure, optima, ran, not_run_count in cells.rows():
+    for *setting, solver, time, failure, optima, ran, not_run_count in groups.rows():
         row = rows.setdefault(tuple(setting), {"optima": set(), "times": {}})
         row["optima"].update(optima)
         row["times"][solver] = _time_or_reason(time, failure, ran, not_run_count)
-    table = pl.DataFrame(list(rows), schema=cells.select(keys).schema, orient="row")
+    table = pl.DataFrame(list(rows), schema=groups.select(keys).schema, orient="row")
     return table.with_columns(
         pl.Series("optimum", [_range(row["optima"]) for row in rows.values()]),
         *(
@@ -198,14 +198,14 @@ def _range(values: set[float]) -> str:
     )
 
 
-def run_name(cell: dict[str, Any]) -> str:
-    size = f"{cell['m']}×{cell['n']} sigma={cell['sigma']} k={cell['k']} l={cell['l']}"
-    goal = "" if cell["c"] is None else f" c={cell['c']:g}"
-    return f"{cell['solver']} on {cell['dataset']} {size}{goal} seed={cell['seed']}"
+def run_name(spec: dict[str, Any]) -> str:
+    size = f"{spec['m']}×{spec['n']} sigma={spec['sigma']} k={spec['k']} l={spec['l']}"
+    goal = "" if spec["c"] is None else f" c={spec['c']:g}"
+    return f"{spec['solver']} on {spec['dataset']} {size}{goal} seed={spec['seed']}"
 
 
 def formatted(table: pl.DataFrame) -> list[list[str]]:
-    """The cells as text. Costs keep their digits; measurements are cut to three."""
+    """The values as text. Costs keep their digits; measurements are cut to three."""
     exact = [
         name.startswith(("cost", "lower_bound", "optim")) or name in ("c", "c1", "c2")
         for name in table.columns

@@ -45,7 +45,7 @@ def runs_table(runs: list[Run], outcomes: Mapping[str, Outcome]) -> pl.DataFrame
         for run in chain:
             outcome = outcomes.get(run.key or "")
             skip = run.skip or (GAVE_UP if ladder.gave_up(run) else NOT_RUN)
-            rows[id(run)] = vars(run.cell) | vars(outcome or Outcome("skipped", skip))
+            rows[id(run)] = vars(run.spec) | vars(outcome or Outcome("skipped", skip))
             rows[id(run)]["key"] = run.key
             ladder.note(outcome)
     columns = {name: [rows[id(run)][name] for run in runs] for name in SCHEMA}

@@ -2,19 +2,19 @@ import polars as pl
 import pytest
 import yaml
 
-from experiments.model import Cell, Outcome, Run
+from experiments.model import Outcome, Run, Spec
 from experiments.tables import derived
 from experiments.tables.runs import runs_table
 from tests.experiments.conftest import ROOT
 
 
-def table(*outcomes, **cell):
+def table(*outcomes, **spec):
     """A table of runs from (solver, status, seconds, cost) for each."""
     base = {"dataset": "d", "m": 5, "n": 5, "sigma": 3, "k": 2, "l": 2, "c": None, "seed": 0}
     base |= {"consecutive": False, "time_limit": 10, "memory_limit": 9, "grid": "g", "matrix": "x"}
     runs, stored = [], {}
     for number, (solver, status, seconds, cost) in enumerate(outcomes):
-        runs.append(Run(Cell(**base | cell, solver=solver, repetition=number), {}, {}, str(number)))
+        runs.append(Run(Spec(**base | spec, solver=solver, repetition=number), {}, {}, str(number)))
         bound = cost if status == "optimal" else 0
         stored[str(number)] = Outcome(status, cost=cost, lower_bound=bound, seconds=seconds)
     return runs_table(runs, stored)

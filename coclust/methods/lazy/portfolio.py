@@ -87,7 +87,7 @@ def _take_turns(context: Context, roles: list[_Role], until_work: float = math.i
 def _in_parallel(context: Context, roles: list[_Role]) -> None:
     """The first role gets this thread to itself. Each other worker runs all, with its own seed.
 
-    Kernels release the interpreter's lock, so threads do use several cores.
+    Kernels release the interpreter's lock, so threads do use several CPUs.
     """
     effort = context.effort
     loading.load(effort)

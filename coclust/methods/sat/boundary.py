@@ -22,7 +22,8 @@ from coclust.base.windows import maximal_windows
 from coclust.methods.sat.descent import descend, one_sided_bounds
 from coclust.methods.sat.formula import Formula, block_choices
 
-Line = tuple[int, ...]
+Strip = tuple[int, ...]
+"""The windows of the clusters that one block takes part in."""
 
 # Up to here, testing every permutation costs less than the SAT calls that it saves.
 _MOST_PERMUTED = 5
@@ -70,8 +71,8 @@ class _SelectorEncoding:
         _, long, short, _ = nothing_outside.shape
         literals = nothing_outside.reshape(len(first), long * short, 2).swapaxes(0, 1)
         clusters = np.arange(long * short)
-        for lines in boundaries(len(first), short, long, self._effort.check_time):
-            windows = sum(lines, ())
+        for strips in boundaries(len(first), short, long, self._effort.check_time):
+            windows = sum(strips, ())
             # Only the end windows hold the smallest and the largest value.
             if windows[0] != 0 or len(first) - 1 not in windows:
                 continue
@@ -83,8 +84,8 @@ class _SelectorEncoding:
 
 def boundaries(
     windows: int, short: int, long: int, check_time: Callable[[], None]
-) -> Iterator[tuple[Line, ...]]:
-    """Tables of `long` lines of `short` window numbers whose smallest entry is 0.
+) -> Iterator[tuple[Strip, ...]]:
+    """Tables of `long` strips of `short` window numbers whose smallest entry is 0.
 
     Of all tables that differ only by permuting blocks, the lexicographically first is given.
     Every prefix of such a table is itself first of its kind, so the others are cut off early.
@@ -92,35 +93,35 @@ def boundaries(
     """
     moved = min(short, _MOST_PERMUTED)
     shuffles = [itemgetter(*p, *range(moved, short)) for p in permutations(range(moved))][1:]
-    table: list[Line] = []
-    pending = [_lines_from((0,) * short, [True] * (short - 1), windows)]
+    table: list[Strip] = []
+    pending = [_strips_from((0,) * short, [True] * (short - 1), windows)]
     while pending:
         check_time()
         del table[len(pending) - 1 :]
-        line = next(pending[-1], None)
-        if line is None or (not table and line[0] > 0):
+        strip = next(pending[-1], None)
+        if strip is None or (not table and strip[0] > 0):
             pending.pop()
             continue
-        table.append(line)
+        table.append(strip)
         if any(sorted(map(shuffle, table)) < table for shuffle in shuffles):
             continue
         if len(table) == long:
             yield tuple(table)
         else:
             tied = [all(old[p] == old[p + 1] for old in table) for p in range(short - 1)]
-            pending.append(_lines_from(line, tied, windows))
+            pending.append(_strips_from(strip, tied, windows))
 
 
-def _lines_from(start: Line, tied: list[bool], windows: int) -> Iterator[Line]:
-    """Lines from `start` on, in order, that do not fall between positions tied so far."""
-    line = list(start)
+def _strips_from(start: Strip, tied: list[bool], windows: int) -> Iterator[Strip]:
+    """Strips from `start` on, in order, that do not fall between positions tied so far."""
+    strip = list(start)
     while True:
-        yield tuple(line)
-        position = len(line) - 1
-        while position >= 0 and line[position] == windows - 1:
+        yield tuple(strip)
+        position = len(strip) - 1
+        while position >= 0 and strip[position] == windows - 1:
             position -= 1
         if position < 0:
             return
-        line[position] += 1
-        for later in range(position + 1, len(line)):
-            line[later] = line[later - 1] if tied[later - 1] else 0
+        strip[position] += 1
+        for later in range(position + 1, len(strip)):
+            strip[later] = strip[later - 1] if tied[later - 1] else 0

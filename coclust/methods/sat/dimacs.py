@@ -38,8 +38,8 @@ class _Spool:
         table = clause_table(literals)
         self.clause_count += len(table)
         for chunk in row_chunks(*table.shape):
-            line = "%d " * table.shape[1] + "0\n"
-            self.file.write(line * len(table[chunk]) % tuple(table[chunk].ravel().tolist()))
+            template = "%d " * table.shape[1] + "0\n"
+            self.file.write(template * len(table[chunk]) % tuple(table[chunk].ravel().tolist()))
 
 
 def write_dimacs(matrix: Any, k: int, l: int, c: float, encoding: str, out: IO[str]) -> None:

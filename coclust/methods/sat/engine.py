@@ -105,8 +105,8 @@ class Refuter:
         for clause in clauses:
             self._solver.add_clause(clause)
 
-    def core(self, assumptions: list[int], deadline: float = math.inf) -> list[int] | None:
-        """None if the formula is satisfiable, or if the deadline comes first."""
+    def needed(self, assumptions: list[int], deadline: float = math.inf) -> list[int] | None:
+        """The assumptions that a refutation uses; None if there is none before the deadline."""
         while (
             answer := self._engine.solve(assumptions, 2000)
         ) is None and time.monotonic() < deadline:

@@ -7,36 +7,36 @@ from experiments.plan.runs import make_plan
 
 
 def plan(*arguments, folders=()):
-    return [run.cell for run in make_plan(read_request(arguments, Catalogue(folders)))]
+    return [run.spec for run in make_plan(read_request(arguments, Catalogue(folders)))]
 
 
 def test_overrides_multiply():
-    cells = plan("m=8", "sigma=3,4", "k=[2]", "l=2,3", "seed=range(5)", "solver=direct,boundary")
-    assert len(cells) == len(set(cells)) == 40
-    assert {(cell.m, cell.k) for cell in cells} == {(8, 2)}
+    specs = plan("m=8", "sigma=3,4", "k=[2]", "l=2,3", "seed=range(5)", "solver=direct,boundary")
+    assert len(specs) == len(set(specs)) == 40
+    assert {(spec.m, spec.k) for spec in specs} == {(8, 2)}
 
 
 def test_an_override_replaces_the_axis_of_every_grid_and_l_follows_k():
-    cells = plan("+sweep=sat_vs_boundary", "k=2,3", "solver=lazy", "seed=7")
-    assert {(cell.k, cell.l, cell.solver, cell.seed) for cell in cells} == {
+    specs = plan("+sweep=sat_vs_boundary", "k=2,3", "solver=lazy", "seed=7")
+    assert {(spec.k, spec.l, spec.solver, spec.seed) for spec in specs} == {
         (2, 2, "lazy", 7),
         (3, 3, "lazy", 7),
     }
-    assert {"uniform", "iris", "awa"} <= {cell.dataset for cell in cells}
-    assert len(cells) == len(set(cells))
+    assert {"uniform", "iris", "awa"} <= {spec.dataset for spec in specs}
+    assert len(specs) == len(set(specs))
 
 
 def test_axes_that_real_data_ignores_add_no_runs():
-    assert [(cell.m, cell.n, cell.sigma) for cell in plan("data=iris", "m=5,6")] == [(150, 4, 74)]
+    assert [(spec.m, spec.n, spec.sigma) for spec in plan("data=iris", "m=5,6")] == [(150, 4, 74)]
     assert plan("data=iris", "sigma=3")[0].distinct == 3
 
 
 def test_swept_options_of_a_solver_or_data_set_show_in_its_name():
-    cells = plan(
+    specs = plan(
         "data=planted", "data.noise=0.1,0.9", "solver=direct", "solver.engine=glucose4,minisat22"
     )
-    assert {cell.dataset for cell in cells} == {"planted[noise=0.1]", "planted[noise=0.9]"}
-    assert {cell.solver for cell in cells} == {
+    assert {spec.dataset for spec in specs} == {"planted[noise=0.1]", "planted[noise=0.9]"}
+    assert {spec.solver for spec in specs} == {
         "direct[engine=glucose4]",
         "direct[engine=minisat22]",
     }
@@ -75,7 +75,7 @@ def test_a_mistake_is_named_with_the_valid_choices(argument, message):
 def test_a_users_sweep_is_not_shadowed_by_a_built_in_one(tmp_path):
     (tmp_path / "sweep").mkdir()
     (tmp_path / "sweep" / "sat_vs_boundary.yaml").write_text("axes: {k: [4, 5]}")
-    assert [cell.k for cell in plan("+sweep=sat_vs_boundary", folders=[tmp_path])] == [4, 5]
+    assert [spec.k for spec in plan("+sweep=sat_vs_boundary", folders=[tmp_path])] == [4, 5]
 
 
 @pytest.mark.parametrize("sweep", Catalogue().options("sweep"))

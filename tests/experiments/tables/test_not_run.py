@@ -11,14 +11,14 @@ from experiments.tables.runs import GAVE_UP, NOT_RUN
 from tests.experiments.test_commands import table
 
 
-def one_run(solver, outcome, reason=GAVE_UP, **cell):
+def one_run(solver, outcome, reason=GAVE_UP, **spec):
     """`outcome` is the seconds to a proof, "timeout", or None for a run that never ran."""
     if outcome is None:
-        skipped = table((solver, "skipped", None, None), **cell)
+        skipped = table((solver, "skipped", None, None), **spec)
         return skipped.with_columns(detail=pl.lit(reason))
     if outcome == "timeout":
-        return table((solver, "timeout", 10, 2), **cell)
-    return table((solver, "optimal", outcome, 1), **cell)
+        return table((solver, "timeout", 10, 2), **spec)
+    return table((solver, "optimal", outcome, 1), **spec)
 
 
 @pytest.fixture(params=[GAVE_UP, NOT_RUN])

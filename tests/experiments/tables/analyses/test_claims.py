@@ -9,9 +9,9 @@ from tests.experiments.tables.test_not_run import one_run
 SAT, BOUNDS, TIMEOUT, NEVER = (1, 3), (1, 0), ("timeout", 3), (None, None)
 
 
-def run(kind, k, grid, solver="direct", **cell):
+def run(kind, k, grid, solver="direct", **spec):
     outcome, sat_calls = kind
-    row = one_run(solver, outcome, grid=grid, dataset=grid, k=k, l=k, matrix=str(k), **cell)
+    row = one_run(solver, outcome, grid=grid, dataset=grid, k=k, l=k, matrix=str(k), **spec)
     return row.with_columns(sat_calls=pl.lit(sat_calls, pl.Int64))
 
 

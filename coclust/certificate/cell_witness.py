@@ -101,7 +101,7 @@ def witness(
     with closing(
         Refuter((clause for _, clause in formula), search.effort, with_proof=True)
     ) as refuter:
-        if refuter.core([]) is None:
+        if refuter.needed([]) is None:
             raise RuntimeError("internal error: the witness cells allow a cheaper solution")
         proof = refuter.proof()
     listed = [list(cell) for cell in sorted(cells)]
@@ -124,11 +124,12 @@ def _shrunk(
     switched = (clause if cell is None else [*clause, -switch[cell]] for cell, clause in formula)
     deadline = time.monotonic() + seconds
     with closing(Refuter(switched, search.effort)) as refuter:
-        if (kept := refuter.core(list(switch.values()), deadline)) is None:
+        if (kept := refuter.needed(list(switch.values()), deadline)) is None:
             return None
         for candidate in sorted(kept, reverse=True):
             if candidate in kept and time.monotonic() < deadline:
                 kept = (
-                    refuter.core([other for other in kept if other != candidate], deadline) or kept
+                    refuter.needed([other for other in kept if other != candidate], deadline)
+                    or kept
                 )
     return {cells[literal - first] for literal in kept}
