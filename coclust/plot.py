@@ -158,7 +158,7 @@ def frontier(costs: Frontier, max_cost: float | None = None, ax: Axes | None = N
     cast(Figure, ax.figure).colorbar(image, ax=ax, label=f"cost {unit}".strip())
     for (k, l), result in costs.results.items():
         cost = Decimal(result.cost) if unit else result.cost  # it may be past the largest float
-        text = "≤ " * (result.status != "optimal") + f"{cost:.4g}"
+        text = f"{cost:.4g}" if result.status == "optimal" else f"≤ {cost:.4g}"
         is_light = table[ks.index(k), ls.index(l)] > table.min() + 0.55 * np.ptp(table)
         colour = "black" if is_light else "white"
         ax.text(ls.index(l), ks.index(k), text, ha="center", va="center", fontsize=8, color=colour)

@@ -11,7 +11,7 @@ Labels: TypeAlias = NDArray[np.int64]
 Solution: TypeAlias = tuple[Labels, Labels]
 """Row labels and column labels. Some blocks may be unused."""
 
-_CHUNK_CELLS = 1 << 16
+_CHUNK_CELLS = 1 << 16  # half a MiB of floats; smaller chunks pay more for the Python loop
 
 
 def row_chunks(m: int, n: int) -> Iterator[slice]:

@@ -12,6 +12,9 @@ from coclust.base.scale import Scale, Value
 from coclust.base.units import scaled
 from coclust.matrix import as_matrix
 
+TINY_ALPHABET = 8
+"""Up to this many values, one pass over the matrix for each is quicker than sorting it."""
+_NARROW = 64  # columns; along fewer, numpy spends more time starting loops than in them
 _MOST_SORTED = 1 << 21  # cells; about 10 ms
 _FEW_VALUES, _SAMPLE = 1 << 14, 1 << 12  # a search of Σ takes 2 ms; the sample shows such repeats
 
@@ -73,7 +76,7 @@ class Problem:
     @property
     def long_way(self) -> Self:
         """The same instance, laid out so that numpy's inner loops run along the longer side."""
-        is_narrow = self.n <= 64 and self.m >= 2 * self.n and not self.low.flags.f_contiguous
+        is_narrow = self.n <= _NARROW and self.m >= 2 * self.n and not self.low.flags.f_contiguous
         return self._column_major if is_narrow else self
 
     @cached_property
@@ -100,7 +103,7 @@ class Problem:
     @cached_property
     def alphabet(self) -> Array:
         """Σ, sorted."""
-        few = self.small_alphabet(8)
+        few = self.small_alphabet(TINY_ALPHABET)
         return np.unique(self.low) if few is None else few
 
     @cached_property
@@ -116,7 +119,7 @@ class Problem:
         ordered = self.alphabet if alphabet is None else alphabet
 
         def positions(values: Array) -> Array:
-            if len(ordered) > 8:
+            if len(ordered) > TINY_ALPHABET:
                 return np.searchsorted(ordered, values).astype(np.int32)
             found = np.zeros_like(values, dtype=np.int8)
             for value in ordered[1:]:

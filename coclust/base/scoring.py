@@ -10,6 +10,7 @@ from coclust.base.problem import Problem
 from coclust.base.scale import Value
 
 _FEW_CELLS = 10_000  # beyond this it pays to reduce whole rows at a time first
+_LONG_RUN = 500  # cells of one block, on which a plain reduction beats reduceat
 
 
 def cost(matrix: Any, row_labels: Any, column_labels: Any) -> float:
@@ -66,7 +67,7 @@ def _by_block(reduce: np.ufunc, values: Array, labels: Labels, empty: Value) -> 
     for chunk in row_chunks(*values.shape):
         blocks, part = labels[order[chunk]], values[order[chunk]]
         starts = run_starts(blocks)
-        if part.size > 500 * len(starts):  # reduceat is slow on long runs
+        if part.size > _LONG_RUN * len(starts):
             for start, end in pairwise([*starts.tolist(), len(part)]):
                 reduce(out[blocks[start]], reduce.reduce(part[start:end]), out=out[blocks[start]])
         else:

@@ -19,7 +19,8 @@ from coclust.methods.sat.formula import Formula
 from coclust.methods.sat.thresholds import ThresholdEncoding
 
 Orders = list[list[int]]
-_FALSE_BOUND = "the result's lower bound is false for this matrix: a cheaper solution exists"
+_FEWEST_NEW_PAIRS, _CELLS_PER_NEW_PAIR = 2, 24  # fewer give a smaller witness, in more rounds
+FALSE_BOUND = "the result's lower bound is false for this matrix: a cheaper solution exists"
 
 
 def of_thresholds(
@@ -44,12 +45,12 @@ def of_thresholds(
             labels = np.concatenate(
                 formula.labels(*(lines.choices(lines.entered) for lines in sides))
             )
-            most = 2 + len(cells) // 24
+            most = _FEWEST_NEW_PAIRS + len(cells) // _CELLS_PER_NEW_PAIR
             pairs = extension.extend(
                 sides[0].entered, sides[1].entered, labels, c, most, may_conflict=True
             )
             if pairs is None:
-                raise ValueError(_FALSE_BOUND)
+                raise ValueError(FALSE_BOUND)
             encoding.add_cells(pairs[:, 0], pairs[:, 1])
             cells.update(divmod(cell, problem.n) for cell in pairs.ravel().tolist())
         return cells, [lines.entered.tolist() for lines in sides]
@@ -59,7 +60,7 @@ def of_cuts(search: Search) -> tuple[set[Cell], Orders]:
     """The lowest and the highest cell of each rectangle that the cuts could not all cross."""
     problem, method, cells = search.problem, LazyCuts(search), set[Cell]()
     if method.solution_within(search.goal) is not None:
-        raise ValueError(_FALSE_BOUND)
+        raise ValueError(FALSE_BOUND)
     for top, bottom, left, right in method.ranges:
         low, high = (ends[top:bottom, left:right] for ends in (problem.low, problem.high))
         for flat in (low.argmin(), high.argmax()):

@@ -23,6 +23,7 @@ from coclust.methods.lazy.stage import Context
 from coclust.result import Decision, Result
 from coclust.solving import make_effort
 
+# A clique is by far the smallest witness, so the search for one is longer than the solver's.
 _CLIQUE_STEPS, _STEPS_PER_LINE = 20_000, 20
 
 

@@ -103,9 +103,9 @@ def frontier_text(costs: Frontier, max_cost: float | None) -> Iterator[str]:
     ks, ls = (sorted({pair[side] for pair in costs.results}) for side in (0, 1))
 
     def shown(result: Result) -> str:
-        return f"{number(result.lower_bound)} to " * (result.status != "optimal") + number(
-            result.cost
-        )
+        if result.status == "optimal":
+            return number(result.cost)
+        return f"{number(result.lower_bound)} to {number(result.cost)}"
 
     yield "Optimal cost, for k row blocks and l column blocks"
     header = ["", *(f"l={l}" for l in ls)]

@@ -97,7 +97,7 @@ def workbook_records(data: bytes, options: Options) -> Source:
             rows = _sheet(books[0][name], books[1][name])[options.skip :]
             if any(any(row.fields) for row in rows):
                 break
-    others = f" (of {len(names)}; choose with --sheet)" * (len(names) > 1)
+    others = f" (of {len(names)}; choose with --sheet)" if len(names) > 1 else ""
     return Source(lambda: iter(rows), f"xlsx sheet {name!r}{others}")
 
 

@@ -26,7 +26,9 @@ def counts_up(texts: list[str]) -> bool:
 
 def are_years(texts: list[str]) -> bool:
     years = whole(texts)
-    is_ordered = len({(b > a) - (b < a) for a, b in pairwise(years)}) == 1 and len(set(years)) > 1
+    is_ordered = len(years) > 1 and any(
+        years == sorted(set(years), reverse=r) for r in (False, True)
+    )
     return is_ordered and all(year in YEARS for year in years)
 
 

@@ -50,34 +50,45 @@ def find_layout(source: Source, options: Options, cells: Cells) -> Layout:
                 f"line {record.number} has {found} fields, but the other lines have {end}"
             )
     if options.name_columns is None and first + 1 < min(end, KEPT_FIELDS):
-        first += _holds_ids(
-            header,
-            [record for record in body if record.filled and not record.is_comment],
-            outline,
-            first,
-            cells,
-        )
+        rows = [record for record in body if record.filled and not record.is_comment]
+        if _holds_ids(header, rows, outline, first, cells):
+            first += 1
     has_names = first > outline.start
     # With names, "#1" is a name and a record of empty fields is blank. Without, they are a comment
     # and a row of missing values.
     body = [record for record in body if (record.filled if has_names else not record.is_comment)]
     if not body:
         raise ValueError("the table has a header but no rows")
-    ignored = outline.records_with_text - sum(record.filled > 0 for record in body) - bool(header)
+    used = [record for record in (header, *body) if record is not None and record.filled]
     return Layout(
         frozenset(record.number for record in body),
         first,
         end,
         tuple(record.fields[first - 1] for record in body) if has_names else None,
-        None if header is None else tuple(([""] * (end - header.width) + header.fields)[first:end]),
-        [
-            "no header"
-            if header is None
-            else "header" + f" on line {header.number}" * bool(header.number),
-            f"{first - outline.start or 'no'} name column" + "s" * (first - outline.start > 1),
-            *[f"ignored {ignored} lines of titles, comments or notes"] * (ignored > 0),
-        ],
+        None if header is None else _column_names(header, first, end),
+        _notes(header, first - outline.start, outline.records_with_text - len(used)),
     )
+
+
+def _column_names(header: Sketch, first: int, end: int) -> tuple[str, ...]:
+    """A short header, as R writes it, lacks its fields on the left."""
+    lacking = [""] * (end - header.width)
+    return tuple([*lacking, *header.fields][first:end])
+
+
+def _notes(header: Sketch | None, name_columns: int, ignored: int) -> list[str]:
+    """What was decided, in words for the user."""
+    if header is None:
+        notes = ["no header"]
+    else:  # Parquet's names stand on no line
+        notes = [f"header on line {header.number}" if header.number else "header"]
+    if name_columns > 1:
+        notes.append(f"{name_columns} name columns")
+    else:
+        notes.append("1 name column" if name_columns else "no name column")
+    if ignored > 0:
+        notes.append(f"ignored {ignored} lines of titles, comments or notes")
+    return notes
 
 
 def _text_header(outline: Outline, source: Source, options: Options) -> Sketch | None:
@@ -156,18 +167,21 @@ def _is_numeric_header(body: list[Sketch], outline: Outline, first: int, cells: 
         return True
     others = [record.fields[max(first, start + 1) : end] for record in below[:50]]
     all_labels = top.fields[first:end] if first > start or is_number(corner) else labels
+    doubt = ""
     if are_years([text for text in all_labels if is_number(text)]):
         values = [value for row in others for text in row for value in whole([text])]
         if not any(value in YEARS for value in values):
             return True
-        doubt = "looks like a header of years" * (not are_years(others[0]))
-    else:
-        doubt = "looks like numbered columns" * stands_out(all_labels, others)
+        if not are_years(others[0]):
+            doubt = "looks like a header of years"
+    elif stands_out(all_labels, others):
+        doubt = "looks like numbered columns"
     if first == start and not is_number(corner):
         is_index = counts_up([record.fields[start] for record in below if record.filled])
         if LABEL.fullmatch(corner) and (corner or doubt or is_index or counts_up(labels)):
             return True
-        doubt = doubt or "begins with an empty field" * (corner == "")
+        if corner == "" and not doubt:
+            doubt = "begins with an empty field"
     if doubt:
         raise ValueError(
             f"line {top.number}, column {first + 1} onwards, {doubt}; say --header or --no-header"

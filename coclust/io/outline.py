@@ -104,7 +104,8 @@ def _sketches(source: Source, cells: Cells) -> list[Sketch]:
             filled -= 1
         is_numeric = _is_mostly_numbers(fields, cells)
         kept = fields if whole < _WHOLE_RECORDS else fields[:KEPT_FIELDS]
-        whole += is_numeric
+        if is_numeric:
+            whole += 1
         records.append(Sketch(number, kept, len(fields), filled, is_numeric))
         check_cells(len(records), 10)  # a record costs as much memory as ten cells
     return records

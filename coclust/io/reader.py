@@ -68,10 +68,8 @@ def read_matrix(
     except ValueError as error:
         raise ValueError(f"{'standard input' if path == '-' else path}: {error}") from None
     (m, n), gaps = matrix.shape, int((matrix.values != matrix.values).sum())
-    return replace(
-        matrix,
-        reading=f"{m} rows × {n} columns; {matrix.reading}" + f"; {gaps} missing" * bool(gaps),
-    )
+    reading = f"{m} rows × {n} columns; {matrix.reading}"
+    return replace(matrix, reading=f"{reading}; {gaps} missing" if gaps else reading)
 
 
 def _contents(path: str | PathLike[str]) -> bytes:

@@ -40,7 +40,7 @@ class Options:
 
 class Record(NamedTuple):
     number: int
-    """Where it begins in the file, counted from 1. Messages call that its line, as editors do."""
+    """Where it begins in the file, from 1. Messages call that its line, as editors do."""
     fields: list[str]
     """Without the spaces around them."""
 

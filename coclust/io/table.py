@@ -46,8 +46,8 @@ def read_table(source: Source, options: Options) -> Matrix:
         matrix = _with_large_integers(values, body(), exactly)
     elif (values == np.rint(values)).all():
         matrix = values.astype(np.int64)
-    notes = [source.description, *["decimal commas"] * (decimal == ","), *layout.notes]
-    return Matrix(matrix, layout.row_names, layout.column_names, "; ".join(notes))
+    notes = [source.description, "decimal commas"] if decimal == "," else [source.description]
+    return Matrix(matrix, layout.row_names, layout.column_names, "; ".join(notes + layout.notes))
 
 
 def _with_large_integers(
@@ -96,5 +96,5 @@ def _cause(text: str, decimal: str, column: int) -> str:
         return f"{text!r}: infinity is not allowed"
     if is_number(text):
         return f"{text!r} is not a number with {decimal!r} as the decimal mark, which others use"
-    cure = ", or --name-columns if this column holds names" * (column < 3)
+    cure = ", or --name-columns if this column holds names" if column < 3 else ""
     return f"{text[:40]!r} is not a number; use --missing if it marks a missing value{cure}"

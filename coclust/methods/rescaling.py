@@ -25,11 +25,11 @@ def rescale(matrix: Any, c: float) -> tuple[Array, int]:
     size = len(problem.alphabet)
     end = reach(problem.scale, problem.alphabet, problem.alphabet, problem.limit(c))
     first_partner = np.searchsorted(end, np.arange(size), side="right").tolist()
-    layer, by_offset, start = [0] * size, list[int](), 0
+    layer, by_offset, start, current = [0] * size, list[int](), 0, 0
     for value in range(size):
         if value >= end[start]:
-            start = value
-        layer[value] = layer[value - 1] + (start == value) if value else 0
+            start, current = value, current + 1
+        layer[value] = current
         partner = first_partner[value]
         by_offset.insert(by_offset.index(partner) if partner < start else value, value)
     integers = np.array(layer) * size + np.argsort(by_offset)

@@ -31,6 +31,9 @@ _TABLE = {
 }
 METHODS = ("auto", *_TABLE)
 
+# Its time is quadratic in the values, and on smaller matrices `lazy` has the lower overhead.
+_TWO_BY_TWO_MOST_VALUES, _TWO_BY_TWO_FEWEST_CELLS = 5, 250_000
+
 
 def choose(name: str, search: Search) -> str:
     """The method that `name` stands for on this instance."""
@@ -43,7 +46,7 @@ def _fastest(problem: Problem, zero_goal: bool) -> str:
     """A special case where the `polynomial` sweep shows it ahead of `lazy`."""
     if problem.consecutive:
         return "cut_enumeration" if 1 in (problem.k, problem.l) else "lazy"
-    alphabet = problem.small_alphabet(5)
+    alphabet = problem.small_alphabet(_TWO_BY_TWO_MOST_VALUES)
     sigma = math.inf if alphabet is None else len(alphabet)
     if (zero_goal or sigma <= 2) and not problem.has_missing:
         return "zero_cost"
@@ -51,7 +54,8 @@ def _fastest(problem: Problem, zero_goal: bool) -> str:
         return "one_row_block"
     if sigma == 3 and 2 in (problem.k, problem.l) and not problem.has_missing:
         return "ternary"
-    if sigma <= 5 and problem.k == problem.l == 2 and problem.low.size >= 250_000:
+    is_large = problem.low.size >= _TWO_BY_TWO_FEWEST_CELLS
+    if sigma <= _TWO_BY_TWO_MOST_VALUES and problem.k == problem.l == 2 and is_large:
         return "two_by_two"
     return "lazy"
 

@@ -66,10 +66,9 @@ def _screened(runs: list[Run]) -> tuple[dict[str, dict[str, Run]], bool]:
             row["time_limit"] or float("inf")
         )
         if row["status"] in SOLVED or ended_early:
-            instance = (
-                run_name(row).removeprefix(f"{run.spec.solver} on ")
-                + " consecutive" * run.spec.consecutive
-            )
+            instance = run_name(row).removeprefix(f"{run.spec.solver} on ")
+            if run.spec.consecutive:
+                instance += " consecutive"
             timed[run.spec.solver][instance] = run
         else:
             terminal.warn(f"not timed, {row['status']}: {run_name(row)}: {row['detail'] or ''}")

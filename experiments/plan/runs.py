@@ -147,10 +147,11 @@ def _parameters(spec: Spec) -> list[Any]:
 
 
 def _key(spec: Spec, solver: dict[str, Any], certify: bool) -> str:
-    code = solver["_target_"], arguments_of(solver), _code_of(solver), *["certified"] * certify
-    return hashlib.sha256(_canonical([spec.matrix, _parameters(spec), code]).encode()).hexdigest()[
-        :32
-    ]
+    code = [solver["_target_"], arguments_of(solver), _code_of(solver)]
+    if certify:
+        code.append("certified")
+    content = _canonical([spec.matrix, _parameters(spec), code])
+    return hashlib.sha256(content.encode()).hexdigest()[:32]
 
 
 def _canonical(value: Any) -> str:

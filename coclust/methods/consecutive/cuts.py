@@ -21,8 +21,8 @@ from coclust.methods.sat.formula import Formula
 Rectangle = tuple[int, int, int, int]
 """First row, row after the last, first column, column after the last."""
 
-_PER_ROUND = 200
-_HALVINGS = 12
+_PER_ROUND = 200  # rectangles; more take fewer SAT calls, and longer to find
+_HALVINGS = 12  # of the gap; after that, a descent ends sooner than more halving
 
 
 def run(search: Search) -> None:

@@ -11,8 +11,12 @@ from coclust.base.problem import Problem
 from coclust.methods.lazy.local_search import Walk
 from coclust.methods.lazy.stage import Context, Stage
 
-_FEWEST_CELLS, _MOST_BLOCKS = 20_000, 100
-_TRIES, _POWER_STEPS, _ROUNDS, _LLOYD_STEPS, _SAMPLE = 2, 2, 2, 3, 600
+_FEWEST_CELLS = 20_000  # on fewer, the means say no more than the extremes
+_MOST_BLOCKS = 100  # a sample cannot tell more apart
+_SAMPLE = 600  # points; Ward's clustering takes time quadratic in them
+# Each of these buys a better start for more passes over the matrix or the sample.
+_TRIES, _POWER_STEPS, _ROUNDS, _LLOYD_STEPS = 2, 2, 2, 3
+_STRIDE = 0.8  # of the gap; a start that has found the blocks is far better than the best so far
 
 
 def stage(context: Context) -> Stage:
@@ -38,7 +42,7 @@ def stage(context: Context) -> Stage:
             yield pass_work
         search.offer(rows, columns)
         yield pass_work
-        yield from walk.towards(context.aim(0.8), (rows, columns), middles.T + middle)
+        yield from walk.towards(context.aim(_STRIDE), (rows, columns), middles.T + middle)
         directions = np.linalg.qr(directions)[0]
 
 

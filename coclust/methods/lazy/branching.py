@@ -1,4 +1,9 @@
-"""The stages that branch on a growing core: one closes the gap from above, one from below."""
+"""The stages that branch on a growing core: one closes the gap from above, one from below.
+
+The gap is between the bound and the best cost. Each stage asks about one cost at a time, and its
+*stride* is how far into the gap that cost lies, as a share of the gap. A long stride gains more,
+but a cost near the optimum is hard to answer, so such a guess has a budget of dead ends.
+"""
 
 import math
 from collections.abc import Generator
@@ -12,47 +17,58 @@ from coclust.methods.lazy.core import Core
 from coclust.methods.lazy.extension import Extension
 from coclust.methods.lazy.kernels import branching
 from coclust.methods.lazy.kernels.branching import EXHAUSTED, FAILURES, FOUND, WORK
-from coclust.methods.lazy.stage import Context, Stage
+from coclust.methods.lazy.stage import CALL_WORK, SET_UP_WORK, Context, Stage
 
 _FIRST_RESTART, _RESTART_GROWTH = 30, 16  # a restart throws a proof away, so they are rare
-_FIRST_BUDGET = 300  # dead ends, for a cost that is only a guess
-_LARGEST_STATE = 128 * MIB
-# As shares of the gap. Past a half, because an easy "no" is cheaper than an easy "yes".
-_SHORTEST_STRIDE, _LONGEST_STRIDE = 1 / 64, 0.8
+_FIRST_BUDGET = 300  # dead ends; more settles more guesses, and wastes more on the others
+_EASY = _FIRST_BUDGET // 3  # dead ends; an answer this cheap was far from the optimum
+_LARGEST_STATE = 128 * MIB  # beyond this, the SAT stage takes over
+_FEWEST_NEW_PAIRS, _LINES_PER_NEW_PAIR = 4, 16  # more takes fewer rounds, on a larger core
+
+_LAST_STEP = 0.0  # just below the best cost: a "no" there ends the search, so it has no budget
+_SHORTEST_STRIDE = 1 / 64  # a shorter one is as hard as the last step, and proves less
+_CAUTIOUS_STRIDE, _HALF = 1 / 8, 1 / 2
+_LONGEST_STRIDE = 0.8  # past a half, because an easy "no" is cheaper than an easy "yes"
+_NEARLY_CLOSED = 0.95  # a first bound at this share of the cost leaves nothing to guess
+_MOST_REFUTED = 3  # guesses in a row; after that the best solution is probably optimal
+
+_SHORTEST_RISE = 1 / 16  # shorter ones succeed more often, and hardly move the bound
+_RISE_GROWTH, _BUDGET_GROWTH = 1.5, 1.7  # after an answer, and after a guess that was given up
 
 
 def closing(context: Context) -> Stage:
     """Lower the cost in strides while that is easy, then put all effort into the last step."""
     search, prober = context.search, _Prober(context)
-    is_close = search.lower > search.problem.scale.between(0, search.upper, 0.95)
-    stride, budget, refuted = 0.0 if is_close else _LONGEST_STRIDE, _FIRST_BUDGET, 0
+    is_close = search.lower > search.problem.scale.between(0, search.upper, _NEARLY_CLOSED)
+    stride = _LAST_STEP if is_close else _LONGEST_STRIDE
+    budget, refuted = _FIRST_BUDGET, 0
     while prober.fits:
         c = context.aim(stride)
-        last_step = c == search.target
-        answer = yield from prober.probe(c, math.inf if last_step else budget)
-        was_easy = prober.failures < _FIRST_BUDGET // 3
-        refuted = refuted + 1 if answer is False else 0
-        if answer is None:
-            stride = stride / 4 if stride > _SHORTEST_STRIDE else 0.0
-        elif not answer:  # the best solution is often optimal already
-            stride = 0.5 if was_easy and refuted < 3 else 0.0
-        elif last_step:
-            stride = 0.5 if was_easy else 0.125
+        is_last_step = c == search.target
+        is_possible = yield from prober.probe(c, math.inf if is_last_step else budget)
+        was_easy = prober.failures < _EASY
+        refuted = refuted + 1 if is_possible is False else 0
+        if is_possible is None:  # too near the optimum to tell: stay nearer the best cost
+            stride = stride / 4 if stride > _SHORTEST_STRIDE else _LAST_STEP
+        elif not is_possible:  # the bound rose: bisect on only while that is cheap
+            stride = _HALF if was_easy and refuted < _MOST_REFUTED else _LAST_STEP
+        elif is_last_step:  # the best was not optimal after all, so guess again
+            stride = _HALF if was_easy else _CAUTIOUS_STRIDE
             budget = max(budget, prober.failures // 2)
-        else:
+        else:  # a guess found a better solution: dare more
             stride = min(_LONGEST_STRIDE, 2 * stride)
 
 
 def raising(context: Context) -> Stage:
     """Refute ever higher costs, so that a run that is cut short has a good bound."""
     search, prober = context.search, _Prober(context)
-    stride, budget = 0.5, float(_FIRST_BUDGET)
+    stride, budget = _HALF, float(_FIRST_BUDGET)
     while prober.fits and search.goal is None:
-        c = context.aim(1 - stride)
+        c = context.aim(1 - stride)  # these strides are from the bound upwards
         if (yield from prober.probe(c, budget)) is None:
-            stride, budget = max(stride / 2, 1 / 16), budget * 1.7
+            stride, budget = max(stride / 2, _SHORTEST_RISE), budget * _BUDGET_GROWTH
         else:
-            stride = min(0.5, stride * 1.5)
+            stride = min(_HALF, stride * _RISE_GROWTH)
 
 
 class _Prober:
@@ -71,6 +87,7 @@ class _Prober:
         return branching.bytes_needed(*self._core.shape, blocks) <= _LARGEST_STATE
 
     def _first_weights(self, lines: int) -> Array:
+        """Falling with the ranking, with a little noise so that seeds differ."""
         return np.linspace(1.0, 0.5, lines) + 0.05 * self._context.random.random(lines)
 
     def probe(self, c: Value, budget: float) -> Generator[int, None, bool | None]:
@@ -90,7 +107,7 @@ class _Prober:
                 return False
             if outcome != FOUND:
                 break
-            most = 4 + sum(core.shape) // 16
+            most = _FEWEST_NEW_PAIRS + sum(core.shape) // _LINES_PER_NEW_PAIR
             pairs = self._extension.extend(
                 core.rows, core.columns, branching.labels(state), c, most
             )
@@ -104,12 +121,12 @@ class _Prober:
     def _search(self, state: branching.State, c: Value, budget: float) -> Generator[int, None, int]:
         context, tally = self._context, state.tally
         restart_at = run_length = _FIRST_RESTART
-        yield 50_000 + 2 * state.spans.size
+        yield SET_UP_WORK + 2 * state.spans.size
         while context.is_open(c) and self.failures + tally[FAILURES] < budget:
             before, dead_ends = int(tally[WORK]), int(tally[FAILURES])
             outcome = branching.branch(state, restart_at, before + context.turn)
             context.effort.stats.dead_ends += int(tally[FAILURES]) - dead_ends
-            yield 10_000 + int(tally[WORK]) - before
+            yield CALL_WORK + int(tally[WORK]) - before
             if outcome in (EXHAUSTED, FOUND):
                 return outcome
             if tally[FAILURES] >= restart_at:

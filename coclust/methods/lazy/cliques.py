@@ -8,7 +8,9 @@ from coclust.methods.lazy.kernels import cliques
 from coclust.methods.lazy.stage import Context, Stage
 
 _POOL = 256  # lines to choose from, on a side that has more
-_MOST_STEPS = 6400
+_FIRST_STEPS, _MOST_STEPS = 100, 6400  # of one search; longer ones seldom find more
+_BISECTIONS = 5  # for each number of steps; they get within 3% of the gap
+_MOST_CELLS_READ = 10**8  # by one search, which cannot look at the clock
 
 
 class Cliques:
@@ -27,7 +29,9 @@ class Cliques:
             (search.problem.T, core.columns, spans.swapaxes(1, 2)),
         ):
             state = cliques.new_state(cells, side.k + 1, self._context.kernel_seed())
-            clique = lines[state.best[: cliques.grow(state, min(steps, 10**8 // cells[0].size))]]
+            clique = lines[
+                state.best[: cliques.grow(state, min(steps, _MOST_CELLS_READ // cells[0].size))]
+            ]
             self.work += 4 * steps * len(lines) + int(state.known.sum()) * cells.size // 8
             if len(clique) > side.k:
                 search.prove(separation(side, clique))
@@ -37,10 +41,10 @@ class Cliques:
 
 def stage(context: Context) -> Stage:
     """Bisect for the highest cost that a clique refutes, with ever more patience."""
-    search, finder, steps = context.search, Cliques(context), 100
+    search, finder, steps = context.search, Cliques(context), _FIRST_STEPS
     while steps <= _MOST_STEPS:
         too_high = c = search.target
-        for _ in range(1 if search.goal is not None else 5):
+        for _ in range(1 if search.goal is not None else _BISECTIONS):
             finder.find(c, steps)
             yield finder.work
             too_high = c if search.lower <= c else too_high

@@ -12,7 +12,8 @@ from coclust.base.windows import reach
 from coclust.methods.bounds import Traversal
 
 _WHOLE_SIDE = 256  # up to here, taking every line costs less than finding out which matter
-_FIRST_LINES = 32
+_FIRST_LINES = 32  # beyond one for each block; more take fewer rounds, each of them slower
+_WIDEST_UNRANKED = 2**28  # so that a value plus c stays well within the kernels' int32
 
 
 def rank_lines(problem: Problem, traversal: Traversal) -> Array:
@@ -53,7 +54,7 @@ class Core:
         problem, cells = self._problem, np.ix_(self.rows, self.columns)
         values = np.stack([problem.low[cells], problem.high[cells]])
         self._alphabet: Array | None = None
-        if problem.scale.units_per_one is not None and problem.span < 2**28:
+        if problem.scale.units_per_one is not None and problem.span < _WIDEST_UNRANKED:
             codes = values - problem.extremes[0]
         else:  # ranks compare like the values, and `reach` applies the exact test
             self._alphabet, codes = np.unique(values, return_inverse=True)

@@ -9,10 +9,11 @@ from coclust.base.arrays import Array, Labels
 from coclust.base.scale import Value
 from coclust.methods.lazy.kernels import jit, placing
 from coclust.methods.lazy.kernels.placing import HIGH, LOW
-from coclust.methods.lazy.stage import Context
+from coclust.methods.lazy.stage import SET_UP_WORK, Context
 
 _ENOUGH_MISFITS = 500  # to pick bad ones from; looking further would cost a pass over the matrix
-_STEP_WORK = 4_000_000
+_STEP_WORK = 4_000_000  # between two looks at the clock
+_INTERPRETER_SLOWDOWN = 100
 
 
 class Extension:
@@ -85,7 +86,7 @@ class Extension:
 
     def _accept(self, c: Value) -> None:
         search = self._context.search
-        self.work += 50_000 + 2 * search.problem.low.size
+        self.work += SET_UP_WORK + 2 * search.problem.low.size
         search.accept(
             self._state.label[: search.problem.m], self._state.label[search.problem.m :], c
         )
@@ -95,7 +96,7 @@ class Extension:
         place = cast(Any, placing.place).__wrapped__ if self._wide else placing.place
         is_fast = jit.is_compiled() and not self._wide
         each = 3 * len(others) + 2 * self._state.window.shape[1]
-        step, misfits = 1 + _STEP_WORK // each // (1 if is_fast else 100), 0
+        step, misfits = 1 + _STEP_WORK // each // (1 if is_fast else _INTERPRETER_SLOWDOWN), 0
         for start in range(0, len(lines), step):
             self._context.effort.check_time()
             part = lines[start : start + step]

@@ -8,9 +8,12 @@ from coclust.base.arrays import Array, Solution
 from coclust.base.scale import Value
 from coclust.methods.lazy.kernels import local_search
 from coclust.methods.lazy.kernels.local_search import HIGH, LOW, WEIGHT, WORK
-from coclust.methods.lazy.stage import Context, Stage
+from coclust.methods.lazy.stage import CALL_WORK, SET_UP_WORK, Context, Stage
 
-_SHORTEST_STRIDE, _LONGEST_STRIDE = 1 / 64, 0.25  # as shares of the gap
+# As shares of the gap. A walk proves nothing when it fails, so it aims nearer than branching.
+_SHORTEST_STRIDE, _LONGEST_STRIDE = 1 / 64, 0.25
+_FIRST_PATIENCE, _PATIENCE_PER_CELL = 1_000_000, 20  # work on one cost before aiming higher
+_ROOM_FOR_ROUNDING = 1e-12  # on floats, a window [v, v + c] may come out wider than c
 
 
 def stage(context: Context) -> Stage:
@@ -37,7 +40,7 @@ class Walk:
         low = np.ascontiguousarray(problem.low)
         high = np.ascontiguousarray(problem.high) if problem.has_missing else low
         self._state = local_search.new_state(low, high, problem.k, problem.l, context.kernel_seed())
-        self._patience = 1_000_000 + 20 * low.size
+        self._patience = _FIRST_PATIENCE + _PATIENCE_PER_CELL * low.size
 
     def try_longer(self) -> None:
         self._patience += self._patience // 2
@@ -52,16 +55,16 @@ class Walk:
         local_search.measure(state)
         if middles is not None:
             state.window[:] = middles.T if self._order < 0 else middles
-        width = float(c) * (1 - 1e-12 * (problem.scale.units_per_one is None))  # v + c may round up
+        width = float(c) * (1 - _ROOM_FOR_ROUNDING) if problem.scale.noise else float(c)
         self._widen_to(width)
-        yield 50_000 + problem.low.size
+        yield SET_UP_WORK + problem.low.size
         give_up, found = int(state.tally[WORK]) + self._patience, False
         while not found and context.is_open(c) and state.tally[WORK] < give_up:
             before = int(state.tally[WORK])
             if found := local_search.improve(state, width, before + context.turn):
                 rows, columns = np.split(state.label, [problem.m])[:: self._order]
                 found = context.search.offer(rows, columns) <= c
-            yield 10_000 + int(state.tally[WORK]) - before
+            yield CALL_WORK + int(state.tally[WORK]) - before
         return found
 
     @np.errstate(over="ignore")  # what overflows is clipped

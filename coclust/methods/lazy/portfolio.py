@@ -19,23 +19,51 @@ from coclust.methods.lazy.stage import Context, Stage
 from coclust.result import Stats
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class _Role:
-    ingredient: str
+    """A stage, and when it gets a turn."""
+
     start: Callable[[Context], Stage]
+    ingredient: str
+    """Its name for `without`."""
     share: float
+    """Work that it does for each unit that the first role does."""
     waits: float
     """Work that the first role does before this one starts. Most instances end sooner."""
     phase: Phase | None
+    """What its time counts as. None if it tells its phases apart itself."""
 
 
+_MILLISECOND = 1e6  # roughly, in units of work
+_EASY_INSTANCE = 20 * _MILLISECOND  # up to here, branching alone is quickest
 _ROLES = (
-    _Role("branching", branching.closing, 1.0, 0, "solving"),
-    _Role("cliques", cliques.stage, 0.1, 20e6, "bounds"),
-    _Role("local_search", local_search.stage, 0.2, 20e6, "bounds"),
-    _Role("local_search", averaging.stage, 2.0, 50e6, "bounds"),
-    _Role("branching", branching.raising, 0.25, 100e6, "solving"),
-    _Role("sat", sat.stage, 0.2, 300e6, None),
+    _Role(start=branching.closing, ingredient="branching", share=1.0, waits=0, phase="solving"),
+    _Role(
+        start=cliques.stage, ingredient="cliques", share=0.1, waits=_EASY_INSTANCE, phase="bounds"
+    ),
+    _Role(
+        start=local_search.stage,
+        ingredient="local_search",
+        share=0.2,
+        waits=_EASY_INSTANCE,
+        phase="bounds",
+    ),
+    # A large share, since it ends after two tries and they often find the optimum.
+    _Role(
+        start=averaging.stage,
+        ingredient="local_search",
+        share=2.0,
+        waits=50 * _MILLISECOND,
+        phase="bounds",
+    ),
+    _Role(
+        start=branching.raising,
+        ingredient="branching",
+        share=0.25,
+        waits=100 * _MILLISECOND,
+        phase="solving",
+    ),
+    _Role(start=sat.stage, ingredient="sat", share=0.2, waits=300 * _MILLISECOND, phase=None),
 )
 
 
@@ -50,7 +78,7 @@ def run(search: Search) -> None:
     context = Context(search, effort, ranking, np.random.default_rng(effort.seed))
     loading.before_search(problem.low.size, effort)
     if effort.workers > 1:  # threads cost more than an easy instance does
-        _take_turns(context, roles, until_work=_ROLES[1].waits)
+        _take_turns(context, roles, until_work=_EASY_INSTANCE)
     if effort.workers == 1 or search.finished:
         _take_turns(context, roles)
     else:
@@ -58,6 +86,7 @@ def run(search: Search) -> None:
 
 
 def _take_turns(context: Context, roles: list[_Role], until_work: float = math.inf) -> None:
+    """Each role has a clock that runs at its work over its share. The earliest goes next."""
     search, effort, started = context.search, context.effort, time.monotonic()
     refusal = TooLarge("the rows and columns that matter are too many to branch on")
     with ExitStack() as stack:

@@ -15,7 +15,8 @@ from coclust.methods.lazy.stage import Context, Stage
 from coclust.methods.sat.formula import Formula
 from coclust.methods.sat.thresholds import Lines, ThresholdEncoding
 
-_CLIQUE_STEPS = 300
+_CLIQUE_STEPS = 300  # enough for a clique worth pinning; the cliques stage looks harder
+_FEWEST_NEW_PAIRS, _CELLS_PER_NEW_PAIR = 4, 16  # more takes fewer rounds, on a larger formula
 _WORK_PER_CLAUSE, _WORK_PER_CONFLICT = 600, 30_000
 
 
@@ -79,7 +80,7 @@ class _Descent:
                         columns,
                         np.concatenate(labels),
                         c,
-                        4 + encoding.cells // 16,
+                        _FEWEST_NEW_PAIRS + encoding.cells // _CELLS_PER_NEW_PAIR,
                         may_conflict=True,
                     )
                 if pairs is not None:
@@ -95,6 +96,7 @@ class _Descent:
         self._context.effort.stats.cells = self._encoding.cells
 
     def _new_work(self) -> int:
+        """A conflict takes longer on a larger formula, and so does each call."""
         clauses, conflicts = self._formula.clauses, self._formula.conflicts
         total = clauses * _WORK_PER_CLAUSE + conflicts * (_WORK_PER_CONFLICT + clauses // 2)
         work, self._counted = total - self._counted, total

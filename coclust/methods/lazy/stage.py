@@ -16,6 +16,10 @@ Stage: TypeAlias = Generator[int, None, None]
 Work is counted, in units near a nanosecond, and never timed, so that a seed fixes the result.
 """
 
+CALL_WORK, SET_UP_WORK = 10_000, 50_000
+"""What Python adds to one call of a kernel, and to a few operations on arrays."""
+
+# Long turns lose less to switching; short ones notice the time limit and others' findings sooner.
 _SHORTEST_TURN, _LONGEST_TURN = 100_000, 40_000_000
 
 

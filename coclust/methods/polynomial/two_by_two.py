@@ -7,6 +7,7 @@ the boundary. For each of the O(|Σ|²) choices of the other two, the formula is
 import numpy as np
 
 from coclust.base.arrays import Array, Solution
+from coclust.base.problem import TINY_ALPHABET
 from coclust.base.scale import Value
 from coclust.base.search import Effort, Search
 from coclust.base.windows import maximal_windows
@@ -15,13 +16,13 @@ from coclust.methods.special_case import Case
 
 # With the lowest window in cluster 0, the highest is beside it, below it or opposite.
 _PLACES = ((0, 1, 2, 3), (0, 2, 1, 3), (0, 2, 3, 1))
-_FEW_BOUNDARIES = 16
+_FEW_BOUNDARIES = 16  # up to here, trying a range as a whole seldom saves a test
 
 
 def run(search: Search) -> None:
     case = Case(search, lambda p: p.k == p.l == 2, "two_by_two needs k = 2 and l = 2")
     problem, alphabet = case.problem, case.problem.alphabet
-    is_small = len(alphabet) <= 8  # then ranks are quick to find, and quicker to compare
+    is_small = len(alphabet) <= TINY_ALPHABET  # then ranks are quick to find, and to compare
     low, high = problem.ranks() if is_small else (problem.low, problem.high)
     values = np.arange(len(alphabet)) if is_small else alphabet
 

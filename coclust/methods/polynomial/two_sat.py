@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from coclust.base.arrays import Array, Solution, row_chunks
 
-_FIRST_SAMPLE, _SAMPLE_GROWTH = 48, 4
+_FIRST_SAMPLE, _SAMPLE_GROWTH = 48, 4  # lines; a small sample is quick, and refutes less
 
 
 def choose_blocks(low: Array, high: Array, first: Array, last: Array) -> Solution | None:

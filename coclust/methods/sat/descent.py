@@ -16,7 +16,7 @@ from coclust.base.search import Search
 from coclust.methods.bounds import RowDistances, farthest_first
 from coclust.methods.sat.formula import Formula, block_choices
 
-_CLIQUE_STARTS = 8
+_CLIQUE_STARTS = 8  # more find a slightly larger clique, at a quadratic time each
 
 
 def descend(search: Search, solution_within: Callable[[Value], Solution | None]) -> None:

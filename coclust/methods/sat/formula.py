@@ -12,6 +12,8 @@ from coclust.base.search import Effort
 from coclust.methods.sat.engine import open_engine
 
 _BYTES_PER_CLAUSE = 120  # CaDiCaL: the clause, its two watches, and a copy while it collects
+# Conflicts in a slice. Longer slices lose less to restarting, and overrun a time limit by more.
+_SHORTEST_SLICE, _LONGEST_SLICE, _CLAUSES_THAT_HALVE_IT = 100, 4000, 50_000
 
 
 class Clauses(Protocol):
@@ -81,7 +83,8 @@ class Formula:
             self._effort.stats.sat_calls += 1
         # CaDiCaL cannot be interrupted, so it works in slices of about a tenth of a second.
         # Their length does not depend on the clock, or a seed would not fix the result.
-        length = max(100, 4000 * 50_000 // (50_000 + self.clauses))
+        length = _LONGEST_SLICE * _CLAUSES_THAT_HALVE_IT // (_CLAUSES_THAT_HALVE_IT + self.clauses)
+        length = max(_SHORTEST_SLICE, length)
         with self._effort.phase("solving"):
             while conflicts > 0:
                 self._effort.check_time()

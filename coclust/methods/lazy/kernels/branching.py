@@ -24,8 +24,10 @@ EXHAUSTED, FOUND, PAUSED = range(3)
 DEPTH, FAILURES, WORK = range(3)
 LINE, BLOCK, USED = range(3)  # USED + side: blocks that are not empty on entering this depth
 SIZE = 0  # word 0 of `open` counts the open blocks; the others hold one bit for each
-_BITS = 30
-_FAR = 1 << 30
+_BITS = 30  # of an int32, so that no shift reaches the sign
+_FAR = 1 << 30  # beyond any cell: the span of a set with no cells is [-_FAR, _FAR]
+_FORCED = 1e-9  # the price of a line with one option, which puts it before all that have more
+_BLAME, _PASSED_ON = 1.0, 0.5  # weight for causing a dead end, and for forcing a line that did
 
 
 class State(NamedTuple):
@@ -101,6 +103,7 @@ def branch(s: State, failures: int, work: int) -> int:
         side = int(line >= s.lines[0])
         if not is_new:
             _take_back(s, depth, side)
+        # The next open block, up to the first empty one.
         block, end = step[BLOCK] + 1, min(step[USED + side] + 1, s.blocks[side])
         while block < end and not (s.open[depth, 1 + block // _BITS, line] >> block % _BITS) & 1:
             block += 1
@@ -119,14 +122,18 @@ def branch(s: State, failures: int, work: int) -> int:
 
 @helper
 def _choose(s: State, depth: int) -> int:
+    """The line with the most weight for the square of its options, or one with no option left.
+
+    Placed lines have a negative weight, so they never win.
+    """
     best, choice = 0.0, 0
     for side in range(2):
         first = side * s.lines[0]
         size, weight = s.open[depth, SIZE, first:], s.weight[first:]
-        twins = max(0, s.blocks[side] - s.path[depth, USED + side] - 1)
+        twins = max(0, s.blocks[side] - s.path[depth, USED + side] - 1)  # empty, never tried
         for line in range(s.lines[side]):
             options = size[line] - twins
-            price = 1e-9 if options == 1 else 1.0 * options * options
+            price = _FORCED if options == 1 else 1.0 * options * options
             if weight[line] > best * price:
                 if options == 0:
                     return int(first + line)
@@ -143,47 +150,69 @@ def _blame(s: State, depth: int) -> None:
     line = s.path[depth, LINE]
     s.tally[FAILURES] += 1
     s.tally[WORK] += 8 * depth
-    s.weight[line] += 1.0
+    s.weight[line] += _BLAME
     for level in range(depth):
         if s.open[level + 1, SIZE, line] != s.open[level, SIZE, line]:
             culprit = s.path[level, LINE]
-            s.weight[culprit] -= 1.0
+            s.weight[culprit] -= _BLAME  # its weight is negated
             if s.open[level, SIZE, culprit] == 1:
                 for earlier in range(level):
                     if s.open[earlier + 1, SIZE, culprit] != s.open[earlier, SIZE, culprit]:
-                        s.weight[s.path[earlier, LINE]] -= 0.5
+                        s.weight[s.path[earlier, LINE]] -= _PASSED_ON
 
 
 @helper
 def _place(s: State, depth: int, side: int) -> None:
-    step, below = s.path[depth], s.path[depth + 1]
-    line, block, other_side = step[LINE], step[BLOCK], 1 - side
-    own, others = s.lines[side], s.lines[other_side]
-    first, other_first = side * s.lines[0], other_side * s.lines[0]
-    below[LINE] = below[BLOCK] = -1
-    below[USED + side] = max(step[USED + side], block + 1)
-    below[USED + other_side] = step[USED + other_side]
+    """Put the line chosen at this depth in its block, and work out what stays open below.
+
+    `_take_back` undoes it. The open blocks need no undoing, since each depth has its own copy.
+    """
+    line, block = s.path[depth, LINE], s.path[depth, BLOCK]
     s.weight[line] = -s.weight[line]
+    _descend(s, depth, side)
+    _close_to_conflicting(s, s.open[depth + 1], side, line, block)
+    _narrow_within(s, depth, side, line, block)
+    _narrow_clusters(s, depth, side, line, block)
+    # About the nanoseconds that all this took. The loops over `others // 6` are vectorised.
+    own, others, used_across = s.lines[side], s.lines[1 - side], s.path[depth, USED + 1 - side]
+    s.tally[WORK] += 100 + 2 * (own + others) + used_across * (10 + others // 6)
+
+
+@helper
+def _descend(s: State, depth: int, side: int) -> None:
+    """Start the next depth with no line chosen, and with a copy of the open blocks."""
+    step, below = s.path[depth], s.path[depth + 1]
+    below[LINE] = below[BLOCK] = -1
+    below[USED + side] = max(step[USED + side], step[BLOCK] + 1)
+    below[USED + 1 - side] = step[USED + 1 - side]
     for word in range(s.open.shape[1]):
         old, new = s.open[depth, word], s.open[depth + 1, word]
         for u in range(len(old)):
             new[u] = old[u]
-    sets = s.open[depth + 1]
-    s.tally[WORK] += 100 + 2 * (own + others) + step[USED + other_side] * (10 + others // 6)
 
+
+@helper
+def _close_to_conflicting(s: State, sets: Array, side: int, line: int, block: int) -> None:
+    """Close `block` to the lines of this side that conflict with `line` in any position."""
+    own, others, first = s.lines[side], s.lines[1 - side], side * s.lines[0]
     conflicts = s.conflicts[line, :own]
     if not s.known[line]:
         find_conflicts(s.spans[side, FROM], s.spans[side, TO], line - first, others, conflicts)
         s.known[line] = 1
         s.tally[WORK] += own * (4 + others // 6)
     size, bits, shift = sets[SIZE, first:], sets[1 + block // _BITS, first:], block % _BITS
-    for u in range(own):
+    for u in range(own):  # with no branch, so that it is vectorised
         closed = (bits[u] >> shift) & conflicts[u]
         bits[u] ^= closed << shift
         size[u] -= closed
 
+
+@helper
+def _narrow_within(s: State, depth: int, side: int, line: int, block: int) -> None:
+    """Each line of the other side now has one more cell in `block`, which narrows its span."""
+    others, other_first = s.lines[1 - side], (1 - side) * s.lines[0]
     begin, end = s.within[FROM, block, other_first:], s.within[TO, block, other_first:]
-    cell = (line - first) * others
+    cell = (line - side * s.lines[0]) * others
     cell_begin, cell_end = s.spans[side, FROM, cell:], s.spans[side, TO, cell:]
     saved_begin, saved_end = s.saved[depth, FROM], s.saved[depth, TO]
     for v in range(others):
@@ -193,17 +222,23 @@ def _place(s: State, depth: int, side: int) -> None:
         saved_end[v] = end[v]
         end[v] = min(end[v], cell_end[v])
 
-    for t in range(step[USED + other_side]):
-        was_from, was_to = s.cluster[FROM, side, block, t], s.cluster[TO, side, block, t]
-        saved_begin[others + t], saved_end[others + t] = was_from, was_to
-        now_from, now_to = (
-            max(was_from, s.within[FROM, t, line]),
-            min(was_to, s.within[TO, t, line]),
-        )
+
+@helper
+def _narrow_clusters(s: State, depth: int, side: int, line: int, block: int) -> None:
+    """Add the line's cells to the clusters of its block, and shut out what no longer fits them."""
+    own, others, sets = s.lines[side], s.lines[1 - side], s.open[depth + 1]
+    first, other_first = side * s.lines[0], (1 - side) * s.lines[0]
+    for across in range(s.path[depth, USED + 1 - side]):
+        was_from, was_to = s.cluster[FROM, side, block, across], s.cluster[TO, side, block, across]
+        s.saved[depth, FROM, others + across] = was_from
+        s.saved[depth, TO, others + across] = was_to
+        now_from = max(was_from, s.within[FROM, across, line])
+        now_to = min(was_to, s.within[TO, across, line])
         if now_from != was_from or now_to != was_to:
-            _set_cluster(s, side, block, t, now_from, now_to)
-            _close(s, sets, first, own, block, t, now_from, now_to)
-        _close(s, sets, other_first, others, t, block, now_from, now_to)
+            _set_cluster(s, side, block, across, now_from, now_to)
+            _close(s, sets, first, own, block, across, now_from, now_to)
+        # The other side's spans in `block` have narrowed even where the cluster has not.
+        _close(s, sets, other_first, others, across, block, now_from, now_to)
 
 
 @helper
@@ -222,6 +257,7 @@ def _close(
 
 @helper
 def _take_back(s: State, depth: int, side: int) -> None:
+    """Restore the spans that `_place` saved at this depth."""
     line, block = s.path[depth, LINE], s.path[depth, BLOCK]
     others, other_first = s.lines[1 - side], (1 - side) * s.lines[0]
     s.weight[line] = -s.weight[line]

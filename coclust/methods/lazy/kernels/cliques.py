@@ -8,7 +8,8 @@ from coclust.base.arrays import Array
 from coclust.methods.lazy.kernels.jit import helper, kernel, random_below
 from coclust.methods.lazy.kernels.spans import FROM, TO, find_conflicts
 
-_TENURE = 7
+_TENURE = 7  # steps for which a row that left stays out; longer explores more, and settles less
+_WANDER_EVERY = 50  # steps, on average, that one adds a row at random
 
 
 class State(NamedTuple):
@@ -42,7 +43,7 @@ def grow(s: State, steps: int) -> int:
     m, size, largest = len(s.friends), 0, 0
     for step in range(steps):
         row, fewest, ties = -1, m + 1, 0
-        wander = random_below(s.random, 50) == 0
+        wander = random_below(s.random, _WANDER_EVERY) == 0
         for other in range(m):
             friends = 0 if wander else s.friends[other]
             if friends <= fewest and s.banned_until[other] <= step:

@@ -23,8 +23,9 @@ _compiler: subprocess.Popen[bytes] | None = None
 _cache_was_tried = False
 _interpreted_seconds = 0.0
 
-_TINY, _LARGE = 500, 60_000  # cells
-_COMPILE_AFTER_SECONDS = 2.0
+_TINY = 500  # cells; the interpreter is usually done before the cache is loaded
+_LARGE = 60_000  # cells; the interpreter would take longer than compiling
+_COMPILE_AFTER_SECONDS = 2.0  # a search that is still open by then is likely to last
 _LOAD_SECONDS = 0.5  # importing numba and reading its cache cannot be interrupted
 
 

@@ -18,6 +18,8 @@ from coclust.methods.lazy.kernels.jit import helper, kernel, random_below, read_
 WATCHED, VIOLATED, WORK = range(3)
 LOW, HIGH = 0, 1
 ROW, COLUMN, WEIGHT, PLACE = range(4)
+_MOST_WATCHED = 1 << 16  # cells; more remember more, and make each step slower
+_FEWEST_NEW = 16  # cells that one sweep may add, besides a quarter of those already watched
 
 
 class State(NamedTuple):
@@ -38,7 +40,7 @@ class State(NamedTuple):
 
 def new_state(low: Array, high: Array, k: int, l: int, seed: int) -> State:
     m, n = low.shape
-    capacity = min(m * n, 1 << 16) + 16
+    capacity = min(m * n, _MOST_WATCHED) + _FEWEST_NEW
     return State(
         low=read_only(low),
         high=read_only(high),
@@ -101,10 +103,10 @@ def _sweep(s: State) -> bool:
         for j in range(n):
             s.spread[LOW, r, j] = s.window[LOW, r, s.label[m + j]]
             s.spread[HIGH, r, j] = s.window[HIGH, r, s.label[m + j]]
-    if s.tally[WATCHED] + 16 > len(s.value):
+    if s.tally[WATCHED] + _FEWEST_NEW > len(s.value):
         s.tally[WATCHED] = 0
     before = s.tally[WATCHED]
-    most = min(len(s.value), before + 16 + before // 4)
+    most = min(len(s.value), before + _FEWEST_NEW + before // 4)
     first = random_below(s.random, m)
     for turn in range(m):
         i = (first + turn) % m
@@ -177,6 +179,7 @@ def _recheck(s: State, e: int) -> None:
 
 @helper
 def _step(s: State, c: float) -> None:
+    """Take a violated cell to the cluster (to_r, to_t) where the weighted count falls most."""
     m, n = s.low.shape
     e = s.violated[random_below(s.random, s.tally[VIOLATED])]
     r, t, v = s.label[s.cell[e, ROW]], s.label[s.cell[e, COLUMN]], s.value[e]
