@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from coclust.base.labels import numbered
 from coclust.base.problem import Problem
 from coclust.base.scale import Scale, Value
 from coclust.base.scoring import score
@@ -37,7 +38,7 @@ def certify(
     """A certificate of an answer of `solve` or `decide` on this matrix, whatever its method.
 
     The bound is proved again in a form that others can check, which may take far longer than the
-    solve did.
+    solve did. Labels from another solver may leave blocks unused; others are then split.
 
     Parameters
     ----------
@@ -61,6 +62,12 @@ def certify(
         if cost is None or problem.scale.to_user(cost) != result.cost:
             raise ValueError("the labels do not have the result's cost on this matrix")
     bound = _bound_to_prove(result, problem, cost)
+    if rows is not None and columns is not None:
+        if len(set(rows)) > problem.k or len(set(columns)) > problem.l:
+            raise ValueError("the labels use more blocks than the result's k and l")
+        rows, columns = numbered(rows, problem.k), numbered(columns, problem.l)
+        if (cost := score(problem, rows, columns)) < bound:
+            raise ValueError(cell_witness.FALSE_BOUND)
     content = {
         "format": FORMAT,
         "version": VERSION,

@@ -1,12 +1,11 @@
 """Finding the files of real data sets: in COCLUST_DATA, in the cache, or at their publishers."""
 
-import hashlib
 import os
 import tempfile
 import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from coclust.errors import DataUnavailable
 
@@ -49,7 +48,7 @@ def locate(name: str, sources: Mapping[str, Source] = SOURCES) -> Path:
 
     source = sources[name]
     cache = Path(os.environ.get("COCLUST_CACHE") or pooch.os_cache("coclust-maxnorm"))
-    if (cache / name).is_file() and _sha256((cache / name).read_bytes()) == source.sha256:
+    if (cache / name).is_file() and pooch.file_hash(cache / name) == source.sha256:
         return cache / name
     by_hand = f"set COCLUST_DATA to a folder that holds {name}"
     if source.url is None:
@@ -75,22 +74,15 @@ def _download(url: str, wanted: Mapping[str, Source], cache: Path) -> None:
     with tempfile.TemporaryDirectory(dir=cache) as scratch:
         fetched = Path(scratch, "download")
         pooch.HTTPDownloader(timeout=20)(url, str(fetched), None)
+        is_archive = url.endswith(".zip")
+        members = pooch.Unzip()(str(fetched), "download", None) if is_archive else []
+        by_name = {Path(member).name: member for member in members}
         for name, source in wanted.items():
-            content = _member(fetched, name) if url.endswith(".zip") else fetched.read_bytes()
-            if _sha256(content) != source.sha256:
+            file = by_name.get(Path(name).name) if is_archive else fetched
+            if file is None:
+                raise ValueError(f"the archive lacks {name}")
+            # Each file has a checksum, but an archive has none: its publisher may repack it.
+            if pooch.file_hash(file) != source.sha256:
                 raise ValueError(f"{name} does not have the expected SHA-256 checksum")
-            Path(scratch, "checked").write_bytes(content)
             (cache / name).parent.mkdir(exist_ok=True)
-            Path(scratch, "checked").replace(cache / name)
-
-
-def _member(archive_path: Path, name: str) -> bytes:
-    with zipfile.ZipFile(archive_path) as archive:
-        for member in archive.namelist():
-            if PurePosixPath(member).name == PurePosixPath(name).name:
-                return archive.read(member)
-    raise ValueError(f"the archive lacks {name}")
-
-
-def _sha256(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
+            Path(file).replace(cache / name)

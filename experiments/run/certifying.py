@@ -31,7 +31,7 @@ def check(
     facts: dict[str, Any] = {"k": k, "l": l, "consecutive": consecutive, "method": spec.solver}
     facts |= dict.fromkeys(("row_labels", "column_labels", "cost"))
     if outcome.row_labels and outcome.column_labels and outcome.status != "no":
-        rows, columns = _all_blocks(outcome.row_labels, k), _all_blocks(outcome.column_labels, l)
+        rows, columns = np.array(outcome.row_labels), np.array(outcome.column_labels)
         facts |= {
             "row_labels": rows,
             "column_labels": columns,
@@ -43,8 +43,6 @@ def check(
             answer = coclust.Result(
                 status=coclust.Status.OPTIMAL, lower_bound=facts["cost"], **facts
             )
-            if float(answer.cost) != outcome.cost:
-                raise ValueError("splitting a block lowers the cost")
         else:
             answer = coclust.Decision(
                 coclust.Verdict(outcome.status), spec.c, lower_bound=0, **facts
@@ -56,13 +54,3 @@ def check(
     except ValueError as error:
         return {"status": "wrong", "method": f"refused: {error}"}
     return {"method": f"verified ({certificate.content['witness']['kind']})"}
-
-
-def _all_blocks(labels: list[int], blocks: int) -> Any:
-    """A solver may leave blocks unused, but a certificate may not. Splitting never adds cost."""
-    starts = {label: line for line, label in reversed(list(enumerate(labels)))}
-    leaders = [starts[label] for label in labels]
-    followers = [line for line, leader in enumerate(leaders) if leader != line]
-    for line in followers[::-1][: blocks - len(starts)]:
-        leaders[line] = line
-    return np.unique(leaders, return_inverse=True)[1]

@@ -114,6 +114,16 @@ def test_a_false_result_cannot_be_certified():
         )
 
 
+def test_labels_that_leave_a_block_unused_are_completed():
+    labels, optimal = (np.array([0]), np.array([1, 1, 0, 0])), coclust.Status.OPTIMAL
+    result = coclust.Result(*labels, 1, 1, optimal, "mine", k=1, l=3, consecutive=True)
+    assert certified([[0, 1, 7, 8]], result)["column_labels"] == [0, 0, 1, 2]
+    with pytest.raises(ValueError, match="lower bound is false"):
+        coclust.certify([[0, 0, 7, 8]], result)
+    with pytest.raises(ValueError, match="more blocks than"):
+        coclust.certify([[0, 1, 7, 8]], replace(result, l=1))
+
+
 def sample(kind):
     matrix = coclust.read_matrix(SAMPLES / "matrix.csv")
     return matrix, coclust.Certificate.load(SAMPLES / f"{kind}_1.json").content
