@@ -8,6 +8,7 @@ import polars as pl
 from omegaconf import OmegaConf
 
 from experiments import sweep, terminal
+from experiments.errors import unknown
 from experiments.ladders import chains, unfinished
 from experiments.plan.config import Catalogue, Request, read_request
 from experiments.plan.runs import make_plan
@@ -15,13 +16,17 @@ from experiments.report.publishing import publish, rederive
 from experiments.run.supervise import grace
 from experiments.store.records import Store
 from experiments.tables import comparison, derived
+from experiments.tables.analyses import ANALYSES
 from experiments.tables.runs import INSTANCE
 
 _MOST_LISTED = 200
 
 
 def _request(options: Namespace, *more: str) -> Request:
-    return read_request([*more, *options.overrides], Catalogue(options.config_dir))
+    request = read_request([*more, *options.overrides], Catalogue(options.config_dir))
+    for name in set((request.config.get("sweep") or {}).get("analyses", {})) - set(ANALYSES):
+        raise unknown("analysis", name, ANALYSES)
+    return request
 
 
 def run_command(options: Namespace) -> int:

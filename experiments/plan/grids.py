@@ -13,7 +13,6 @@ from omegaconf.errors import OmegaConfBaseException
 
 from experiments.errors import UsageError, unknown
 from experiments.plan.config import AXES, Request
-from experiments.tables.analyses import ANALYSES
 
 _NODES = ("data", "solver")
 _SWEEP_KEYS = ("axes", "grids", "give_up_after", "analyses")
@@ -55,8 +54,6 @@ def _grids(request: Request) -> dict[str, tuple[dict[str, list[Any]], str | None
     for key in sweep:
         if key not in _SWEEP_KEYS:
             raise unknown(f"key in the sweep {request.name}:", key, _SWEEP_KEYS)
-    for name in set(sweep.get("analyses", {})) - set(ANALYSES):
-        raise unknown("analysis", name, ANALYSES)
     listed = sweep.get("grids") or {"all": {}}
     if isinstance(listed, list):
         listed = {str(number): grid for number, grid in enumerate(listed, 1)}
