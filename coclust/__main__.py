@@ -1,3 +1,5 @@
+"""`python -m coclust`, which is the same as the `coclust` command."""
+
 import sys
 
 from coclust.cli import main

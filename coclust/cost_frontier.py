@@ -17,6 +17,8 @@ Pair = tuple[int, int]
 
 @dataclass(frozen=True)
 class Frontier:
+    """What `frontier` returns: a result for each pair of its grid."""
+
     results: dict[Pair, Result]
     """By (k, ℓ)."""
 

@@ -56,6 +56,7 @@ class MaxNormCoclustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any = None) -> Self:
+        """Co-cluster X, which is anything that `coclust.solve` accepts. y is ignored."""
         given = self.n_clusters
         sizes: Any = (given, given) if isinstance(given, numbers.Integral) else given
         if np.shape(sizes) != (2,):

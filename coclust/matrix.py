@@ -35,6 +35,7 @@ class Matrix:
 
     @property
     def shape(self) -> tuple[int, int]:
+        """The numbers of rows and of columns."""
         m, n = self.values.shape
         return m, n
 

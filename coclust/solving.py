@@ -116,6 +116,7 @@ def make_effort(
     workers: Any = 1,
     without: Collection[str] = (),
 ) -> Effort:
+    """Check the options of `solve`, and start its clock."""
     for name, limit in (("time_limit", time_limit), ("memory_limit", memory_limit)):
         if limit is not None and not (isinstance(limit, numbers.Real) and float(limit) >= 0):
             raise ValueError(f"{name} must be None or a number that is at least 0, got {limit!r}")
@@ -134,6 +135,7 @@ def make_effort(
 
 
 def run_search(search: Search, method: str, callback: Callable[[Result], object] | None) -> Result:
+    """Run a method, or the one that "auto" picks, and return what it reached in time."""
     method = table.choose(method, search)
     if callback is not None:
         search.on_progress = lambda _: callback(result_of(search, method))
@@ -144,6 +146,7 @@ def run_search(search: Search, method: str, callback: Callable[[Result], object]
 
 
 def result_of(search: Search, method: str) -> Result:
+    """The search's present state, in the user's units."""
     to_user = search.problem.scale.to_user
     return Result(
         row_labels=numbered(search.rows, search.problem.k),

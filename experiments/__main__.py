@@ -1,3 +1,5 @@
+"""`python -m experiments`."""
+
 import sys
 
 from experiments.cli import main

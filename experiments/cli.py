@@ -20,6 +20,7 @@ _PUBLISHED = ["sat_vs_boundary", "polynomial", "peers", "paper"]
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status. A mistake is one message, not a traceback."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     parser = _parser()
     options, rest = parser.parse_known_args(arguments)

@@ -30,6 +30,7 @@ def _request(options: Namespace, *more: str) -> Request:
 
 
 def run_command(options: Namespace) -> int:
+    """Run a sweep or, with `--cfg`, only show its configuration."""
     request = _request(options)
     if options.cfg:
         print(OmegaConf.to_yaml(request.resolved()), end="")
@@ -38,6 +39,7 @@ def run_command(options: Namespace) -> int:
 
 
 def plan_command(options: Namespace) -> int:
+    """Show what `run` would do, and how long it could take."""
     request = _request(options)
     runs = make_plan(request)
     stored = sweep.reusable(request, Store(request.folder, terminal.warn), runs)
@@ -65,6 +67,7 @@ def plan_command(options: Namespace) -> int:
 
 
 def list_command(options: Namespace) -> int:
+    """Show the sweeps, solvers and data sets, each with the first comment of its file."""
     catalogue = Catalogue(options.config_dir)
     for group, usage in (("sweep", "+sweep="), ("solver", "solver="), ("data", "data=")):
         found = sorted(catalogue.options(group).items())
@@ -80,6 +83,7 @@ def _purpose(path: Path) -> str:
 
 
 def report_command(options: Namespace) -> int:
+    """Rebuild the outputs from the store."""
     words = options.overrides
     is_folder = len(words) == 1 and ("=" not in words[0] or Path(words[0]).is_dir())
     store = Store(Path(words[0]) if is_folder else _request(options).folder, terminal.warn)
@@ -87,6 +91,7 @@ def report_command(options: Namespace) -> int:
 
 
 def compare_command(options: Namespace) -> int:
+    """Show what changed from A to B. The status is that of the gravest finding."""
     before, after = (comparison.read_runs(Path(path)) for path in (options.a, options.b))
     shared, findings = comparison.compare(before, after, options.factor)
     terminal.say(f"{shared} settings are in both")
@@ -101,12 +106,14 @@ def compare_command(options: Namespace) -> int:
 
 
 def perf_command(options: Namespace) -> int:
+    """Time the plan's runs with pyperf."""
     from experiments.perf.timing import time_solvers
 
     return time_solvers(_request(options), options.processes, options.values)
 
 
 def publish_command(options: Namespace) -> int:
+    """Bring each sweep up to date and publish it. A failed run stops this."""
     for name in options.sweeps:
         request = _request(options, f"+sweep={name}")
         if options.from_runs:

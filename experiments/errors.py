@@ -11,6 +11,7 @@ class UsageError(Exception):
 
 
 def unknown(what: str, name: object, valid: Iterable[str]) -> UsageError:
+    """The error for a name that is not among the valid ones, with the likeliest one meant."""
     choices = sorted(valid)
     close = difflib.get_close_matches(str(name), choices, n=1)
     hint = f" (did you mean {close[0]!r}?)" if close else ""

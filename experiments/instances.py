@@ -23,6 +23,7 @@ def load_matrix(data: dict[str, Any]) -> NDArray[Any]:
 
 
 def from_file(path: str, sigma: int | None, discretize: str, **options: Any) -> coclust.Matrix:
+    """The target of `data=file`: read the file, and say once how it was read."""
     matrix = coclust.read_matrix(path, **options)
     _announce(f"{Path(path).name}: {matrix.reading}")
     return matrix if sigma is None else coclust.datasets.discretize(matrix, sigma, discretize)
@@ -34,6 +35,7 @@ def _announce(message: str) -> None:
 
 
 def digest(values: NDArray[Any]) -> str:
+    """A hash of the matrix's type, shape and values."""
     content = hashlib.sha256(f"{values.dtype.str}{values.shape}".encode())
     content.update(repr(values.tolist()).encode() if values.dtype == object else values.data)
     return content.hexdigest()[:24]

@@ -12,9 +12,11 @@ class Ladder:
         self._gave_out_in_a_row = 0
 
     def gave_up(self, run: Run) -> bool:
+        """Whether this run, the next of the chain, is to be left out."""
         return run.ladder is not None and 0 < run.patience <= self._gave_out_in_a_row
 
     def note(self, outcome: Outcome | None) -> None:
+        """Take account of the next run's outcome; None if it has none."""
         if outcome is not None and outcome.status in SOLVED:
             self._gave_out_in_a_row = 0
         elif outcome is not None and outcome.status in GAVE_OUT and outcome.detail != UNPROVED:

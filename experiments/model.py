@@ -55,6 +55,8 @@ class Run:
 
 @dataclass
 class Outcome:
+    """How a run ended, as the harness judged it. docs/harness.md explains the fields."""
+
     status: str
     detail: str | None = None
     cost: float | None = None

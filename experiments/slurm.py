@@ -42,6 +42,7 @@ class Batch:
     orphan_seconds: float | None
 
     def __call__(self) -> None:
+        """On the node: run the chains, and store each outcome as it comes."""
         # submitit ignores SIGTERM, with which Slurm cancels a job.
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         store = Store(self.folder, lambda message: print(message, file=sys.stderr))
@@ -67,6 +68,7 @@ class Batch:
 
 
 def check_launcher(settings: Mapping[str, Any]) -> None:
+    """Raise `UsageError` if the jobs could not be submitted from here."""
     if settings["cluster"] not in ("slurm", "local"):
         raise unknown("launcher.cluster", settings["cluster"], ("slurm", "local"))
     if find_spec("submitit") is None:
@@ -83,6 +85,7 @@ def run_on_cluster(
     config: Mapping[str, Any],
     advance: Callable[[Run, Outcome | None], None],
 ) -> None:
+    """Submit the chains in batches, and call `advance` for each run as its record appears."""
     settings, known = config["launcher"], dict(stored)
     logs = store.folder.resolve() / "store" / "slurm"
     heartbeat = logs / f"{secrets.token_hex(6)}.heartbeat"

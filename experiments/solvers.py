@@ -21,6 +21,7 @@ def method(
     report: Callable[[Any], None],
     **options: Any,
 ) -> coclust.Result | coclust.Decision:
+    """Call `solve` or, given c, `decide`. The options are the rest of the solver's YAML file."""
     options |= {
         "consecutive": consecutive,
         "seed": seed,
@@ -34,10 +35,12 @@ def method(
 
 
 def warm_up() -> None:
+    """Once for each worker: compile the kernels and fill the caches."""
     coclust.warm_up()
     for name in ("lazy", "direct"):  # first calls fill caches in numba and numpy
         coclust.solve(_PRACTICE, 2, 3, name)
 
 
 def rehearse() -> None:
+    """In each run's process, before the clock starts: touch the pages that a solve needs."""
     coclust.solve(_PRACTICE, 2, 2, "lazy")

@@ -16,6 +16,7 @@ from experiments.tables.outputs import write_tables
 
 
 def run_sweep(request: Request, arguments: Sequence[str]) -> int:
+    """Do the runs that are not stored, write the outputs, and return the exit status."""
     if request.config["launcher"]["name"] == "slurm":
         slurm.check_launcher(request.config["launcher"])
     runs = make_plan(request)
@@ -34,6 +35,7 @@ def run_sweep(request: Request, arguments: Sequence[str]) -> int:
 
 
 def overview(name: str, runs: list[Run], stored: Mapping[str, Outcome], to_do: int) -> str:
+    """A sentence on how much of a plan is done."""
     kept = sum(run.key in stored for run in runs)
     return f"{name}: {len(runs)} runs planned, {kept} stored, {to_do} to do"
 

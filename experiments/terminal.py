@@ -24,10 +24,12 @@ _MOST_ROWS, _MOST_FAILURES = 80, 20
 
 
 def warn(message: str) -> None:
+    """Print to standard error."""
     err.print("\n".join(map(printable, message.splitlines())), soft_wrap=True)
 
 
 def say(message: str) -> None:
+    """Print to standard output."""
     out.print(printable(message), soft_wrap=True)
 
 
@@ -51,6 +53,7 @@ def progress(total: int) -> Iterator[Callable[[Run, Outcome | None], None]]:
 
 
 def show_table(table: pl.DataFrame, title: str | None = None) -> None:
+    """Print a table, with its numbers formatted as in the report."""
     shown = Table(title=title, title_justify="left", box=box.SIMPLE_HEAD, pad_edge=False)
     for name, kind in table.schema.items():
         shown.add_column(
@@ -62,6 +65,7 @@ def show_table(table: pl.DataFrame, title: str | None = None) -> None:
 
 
 def summary(runs: pl.DataFrame) -> None:
+    """Print the times if they fit on a screen, the counts, and what was skipped or failed."""
     if (
         runs.n_unique(["dataset", "m", "n", "sigma", "k", "l", "c"]) <= _MOST_ROWS
         and runs["solver"].n_unique() <= 6

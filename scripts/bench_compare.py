@@ -24,6 +24,7 @@ Figures = dict[str, float | None]
 
 
 def measure(commit: str, pattern: str, machine: str) -> Figures:
+    """Run the matching benchmarks on one commit, leaving the stored history alone."""
     with tempfile.TemporaryDirectory() as results:
         config = json.loads((ROOT / "asv.conf.json").read_text()) | {"results_dir": results}
         with tempfile.NamedTemporaryFile("w", dir=ROOT, prefix=".asv-", suffix=".json") as file:
@@ -56,6 +57,7 @@ def worse(before: Figures, after: Figures) -> dict[str, str]:
 
 
 def compare(base: str, head: str, pattern: str, machine: str) -> tuple[int, str]:
+    """The exit status and the message."""
     before, after = (measure(commit, pattern, machine) for commit in (base, head))
     for commit, figures in ((base, before), (head, after)):
         if figures.pop(f"{CANARY}()", None) is None:
@@ -80,6 +82,7 @@ def compare(base: str, head: str, pattern: str, machine: str) -> tuple[int, str]
 
 
 def resolve(revision: str) -> str:
+    """The commit's full hash. Exits if there is no such commit."""
     command = ["git", "rev-parse", "--verify", "--quiet", f"{revision}^{{commit}}"]
     found = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout.strip()
     if not found:

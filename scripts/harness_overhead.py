@@ -10,6 +10,7 @@ import polars as pl
 
 
 def sweep(runs: int, folder: str) -> float:
+    """The seconds that a sweep of this many tiny runs takes."""
     axes = ["m=4", "n=4", "sigma=3", "k=2", "l=2", f"seed=range({runs})", f"results_dir={folder}"]
     started = time.perf_counter()
     subprocess.run(

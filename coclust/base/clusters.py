@@ -14,6 +14,8 @@ Cell = tuple[int, int]
 
 @dataclass(frozen=True)
 class Clusters:
+    """The range of each cluster, and where the cost comes from."""
+
     ranges: list[list[float | None]]
     """max − min of each cluster; None where all its cells are missing."""
     worst: tuple[int, int]
@@ -23,6 +25,7 @@ class Clusters:
 
 
 def describe(matrix: Matrix, rows: Labels, columns: Labels) -> Clusters:
+    """Measure the clusters of a solution, in the matrix's own units."""
     problem = Problem.of(matrix, 1, 1)
     low, high = cluster_extremes(problem, rows, columns)
     widths = np.frompyfunc(problem.scale.difference, 2, 1)(high, low)
@@ -55,4 +58,5 @@ def names(matrix: Matrix) -> tuple[list[str], list[str]]:
 
 
 def number(value: object) -> str:
+    """A number as text, with no ".0" on a whole one."""
     return str(value).removesuffix(".0")

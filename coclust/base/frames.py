@@ -11,6 +11,7 @@ Names = tuple[str, ...] | None
 
 
 def is_frame(data: Any) -> bool:
+    """Whether this is a pandas or a polars data frame."""
     kind = type(data)
     if kind.__module__.partition(".")[0] not in ("pandas", "polars"):
         return False

@@ -37,6 +37,7 @@ class Problem:
 
     @classmethod
     def of(cls, matrix: Any, k: int, l: int, consecutive: bool = False) -> Self:
+        """The instance for anything that `solve` accepts. Bad input raises `ValueError`."""
         values = as_matrix(matrix).values
         _check_blocks("k", k, values.shape[0], "rows")
         _check_blocks("l", l, values.shape[1], "columns")
@@ -55,14 +56,17 @@ class Problem:
 
     @property
     def m(self) -> int:
+        """The number of rows."""
         return int(self.low.shape[0])
 
     @property
     def n(self) -> int:
+        """The number of columns."""
         return int(self.low.shape[1])
 
     @property
     def has_missing(self) -> bool:
+        """Whether any cell is missing. If none is, `low` and `high` are one array."""
         return self.low is not self.high
 
     @cached_property
@@ -93,6 +97,7 @@ class Problem:
 
     @cached_property
     def extremes(self) -> tuple[Value, Value]:
+        """The smallest and the largest known value."""
         return self.low.min(), self.high.max()
 
     @cached_property

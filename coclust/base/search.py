@@ -43,6 +43,7 @@ class Effort:
 
     @property
     def seconds_left(self) -> float:
+        """Until the time limit; infinite if there is none."""
         return self.deadline - time.monotonic()
 
     def stop(self) -> None:
@@ -50,6 +51,7 @@ class Effort:
         self.deadline = -math.inf
 
     def check_time(self) -> None:
+        """Raise `OutOfTime` if the time is up. Every long loop must call this."""
         if time.monotonic() >= self.deadline:
             raise OutOfTime
 
@@ -95,6 +97,7 @@ class Search:
 
     @property
     def finished(self) -> bool:
+        """Whether the optimum is proved or, with a goal, the question is answered."""
         if self.goal is None:
             return bool(self.lower >= self.upper)
         return bool(self.lower > self.goal or self.upper <= self.goal)

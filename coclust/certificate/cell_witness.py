@@ -77,6 +77,7 @@ def witness(
     orders: Orders,
     shrink_seconds: float,
 ) -> dict[str, Any]:
+    """Shrink the cells, refute the verifier's formula on them, and return the witness's JSON."""
     problem = search.problem
 
     def encoded(kept: set[Cell]) -> tuple[Orders, list[tuple[Cell | None, Clause]]]:

@@ -21,6 +21,7 @@ class Certificate:
     content: dict[str, Any] = field(repr=False)
 
     def save(self, path: str | PathLike[str]) -> None:
+        """Write the certificate as JSON, replacing the file if there is one."""
         entries = (
             f" {json.dumps(key)}: {json.dumps(value)}" for key, value in self.content.items()
         )
@@ -28,6 +29,7 @@ class Certificate:
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> Self:
+        """Read a file without checking its claim. Raises `InvalidCertificate` if it is no JSON."""
         with Path(path).open("rb") as file:
             data = file.read(_MOST_BYTES + 1)
         if len(data) > _MOST_BYTES:

@@ -12,6 +12,7 @@ _MISTAKE, _CLOSED_PIPE = 2, 141
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status. A mistake is one message, not a traceback."""
     for stream in (
         sys.stdout,
         sys.stderr,

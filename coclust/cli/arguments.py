@@ -16,6 +16,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parser() -> argparse.ArgumentParser:
+    """The parser of all four commands."""
     top = _Parser(prog="coclust", description="Exact co-clustering under the maximum norm.")
     commands = top.add_subparsers(dest="command", required=True)
 
@@ -120,12 +121,14 @@ def cost(text: str) -> float | Decimal:
 
 
 def amount(text: str) -> float:
+    """A finite number that is at least 0."""
     if not 0 <= float(text) < math.inf:
         raise argparse.ArgumentTypeError(f"must be a number that is at least 0, got {text}")
     return float(text)
 
 
 def blocks(text: str) -> int | range | list[int]:
+    """Numbers of blocks to try, as in 6, 2-8 or 2,4,8."""
     first, dash, last = text.replace("..", "-").replace(":", "-").partition("-")
     if dash:
         return range(int(first), int(last) + 1)
@@ -133,4 +136,5 @@ def blocks(text: str) -> int | range | list[int]:
 
 
 def separator(text: str) -> str:
+    """The character itself, for one that is easier to type by name."""
     return {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}.get(text, text)

@@ -24,6 +24,7 @@ _DEFAULT_BLOCKS = 6
 
 
 def solve(options: Namespace) -> int:
+    """Optimise, or decide `--max-cost`; then show the answer and write what was asked for."""
     matrix = files.load(options)
     Problem.of(matrix, options.k, options.l)  # a mistake should be the only output
     _say_how_read(options, matrix)
@@ -66,6 +67,7 @@ def _certify(matrix: Matrix, answer: Result | Decision, options: Namespace) -> N
 
 
 def verify(options: Namespace) -> int:
+    """Check a certificate. The status is 1 if it does not hold."""
     matrix = files.load(options)
     _say_how_read(options, matrix)
     try:
@@ -150,6 +152,7 @@ def _as_json(matrix: Matrix, answer: Result | Decision) -> dict[str, Any]:
 
 
 def frontier(options: Namespace) -> int:
+    """Solve over a grid of (k, ℓ), and show the table of costs."""
     matrix = files.load(options)
     axes = [
         min(size, _DEFAULT_BLOCKS) if given is None else given
@@ -192,6 +195,7 @@ def frontier(options: Namespace) -> int:
 
 
 def export(options: Namespace) -> int:
+    """Write an instance's CNF."""
     from coclust.methods.sat.dimacs import write_dimacs
 
     matrix = files.load(options)

@@ -35,6 +35,7 @@ def live() -> Iterator[Callable[[str], None]]:
 
 
 def answer_text(matrix: Matrix, answer: Result | Decision) -> Iterator[str]:
+    """The verdict, the blocks, the clusters' ranges, and the two cells that set the cost."""
     yield f"{_verdict(answer)} (method {answer.method})"
     if answer.row_labels is None or answer.column_labels is None:
         return
@@ -56,6 +57,7 @@ def answer_text(matrix: Matrix, answer: Result | Decision) -> Iterator[str]:
 
 
 def cell_text(matrix: Matrix, cell: Cell) -> str:
+    """A cell's value, with the names of its row and column."""
     row, column = (
         printable(given[index]) if given and given[index] else f"{word} {index + 1}"
         for given, index, word in zip(
@@ -100,6 +102,7 @@ def _blocks(side: str, labels: Labels, line_names: list[str]) -> Iterator[str]:
 
 
 def frontier_text(costs: Frontier, max_cost: float | None) -> Iterator[str]:
+    """The table of costs and, given `max_cost`, the minimal pairs that reach it."""
     ks, ls = (sorted({pair[side] for pair in costs.results}) for side in (0, 1))
 
     def shown(result: Result) -> str:
@@ -122,6 +125,7 @@ def frontier_text(costs: Frontier, max_cost: float | None) -> Iterator[str]:
 
 
 def table(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    """The rows with their columns aligned to the right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         yield "".join(text.rjust(width + 2) for text, width in zip(row, widths, strict=True))

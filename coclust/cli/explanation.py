@@ -23,6 +23,7 @@ def witness_cells(certificate: Certificate) -> list[Cell]:
 
 
 def explanation_text(matrix: Matrix, certificate: Certificate) -> Iterator[str]:
+    """Why the cost cannot be below the bound, by the names of rows and columns."""
     content, cells = certificate.content, witness_cells(certificate)
     kind, bound = content["witness"].get("kind"), content["lower_bound"]
     if not cells:

@@ -30,6 +30,7 @@ _OUTPUT_FLAGS = ("output", "plot", "certificate", "cnf", "proof")
 
 
 def load(options: Namespace) -> Matrix:
+    """Check that the outputs can be written, then read the matrix as the flags say."""
     _check_outputs(options)
     matrix = read_matrix(options.file, **{flag: getattr(options, flag) for flag in _READER_FLAGS})
     if options.discretize is None:
@@ -77,11 +78,13 @@ def replacing(target: str) -> Iterator[Path]:
 
 
 def write_csv(target: str, rows: Iterable[Iterable[object]]) -> None:
+    """Write the rows, such that no spreadsheet runs one of their fields as a formula."""
     with replacing(target) as path, path.open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows([for_spreadsheet(str(field)) for field in row] for row in rows)
 
 
 def write_plot(target: str, axes: Any) -> None:
+    """Save the figure of these axes, in the format that the file's name ends with."""
     with replacing(target) as path, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         axes.figure.savefig(path)

@@ -12,6 +12,8 @@ from coclust.errors import DataUnavailable
 
 @dataclass(frozen=True)
 class Source:
+    """Where a data file can be had, and how to recognise it."""
+
     sha256: str
     url: str | None = None
     """The file itself, or a zip archive that holds it in any folder."""

@@ -77,6 +77,7 @@ def _blocks(random: np.random.Generator, lines: int, blocks: int, consecutive: b
 
 
 def check_sizes(**sizes: int) -> None:
+    """Raise `ValueError`, naming the argument, unless each is an integer that is at least 1."""
     for name, size in sizes.items():
         if not isinstance(size, numbers.Integral) or size < 1:
             raise ValueError(f"{name} must be an integer that is at least 1, got {size!r}")

@@ -20,13 +20,17 @@ def _pattern(decimal: str) -> re.Pattern[str]:
 
 
 class Cells:
+    """Tells which fields can be cells of the matrix, given the marks for a missing one."""
+
     def __init__(self, missing: Iterable[str] = ()) -> None:
         self._missing = _MISSING | {mark.strip().lower() for mark in missing if not is_number(mark)}
 
     def is_missing(self, text: str) -> bool:
+        """Whether the field marks a missing cell."""
         return text.lower() in self._missing
 
     def is_text(self, text: str) -> bool:
+        """Whether the field can only be a name or a mistake."""
         return not (is_number(text) or self.is_missing(text))
 
 
@@ -36,6 +40,7 @@ def is_number(text: str) -> bool:
 
 
 def is_infinite(text: str) -> bool:
+    """Whether the field spells infinity."""
     return bool(_INFINITE.fullmatch(text))
 
 

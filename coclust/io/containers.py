@@ -29,6 +29,7 @@ def _reading(kind: str) -> Iterator[None]:
 
 
 def read_npy(data: bytes) -> Matrix:
+    """An array of real numbers. Its size is checked before it is loaded."""
     with _reading("npy"):
         file = io.BytesIO(data)
         is_first = np.lib.format.read_magic(file) == (1, 0)
@@ -41,6 +42,7 @@ def read_npy(data: bytes) -> Matrix:
 
 
 def read_matrix_market(data: bytes) -> Matrix:
+    """A Matrix Market file, made dense."""
     from scipy.io import mminfo, mmread
 
     with _reading("Matrix Market"):
@@ -58,6 +60,7 @@ def _real(array: Any, reading: str) -> Matrix:
 
 
 def parquet_records(data: bytes) -> Source:
+    """The table as records of text, with the column names as record 0."""
     import polars as pl
 
     with _reading("Parquet"):
@@ -81,6 +84,7 @@ def parquet_records(data: bytes) -> Source:
 
 
 def workbook_records(data: bytes, options: Options) -> Source:
+    """The records of the sheet that is asked for, or of the first that is not empty."""
     from openpyxl import load_workbook
 
     with _reading("xlsx"):

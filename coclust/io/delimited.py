@@ -20,6 +20,7 @@ _SAMPLE_RECORDS, _SAMPLE_FIELDS = 200, 60
 
 
 def text_records(data: bytes, options: Options) -> Source:
+    """The records of a text file, with its encoding and separator given or worked out."""
     text, encoding = _decode(data, options.encoding)
     if max(text.count(mark) for mark in "\t;,\n") > 1.1 * MOST_CELLS:
         raise too_large("the table")

@@ -21,10 +21,12 @@ def whole(texts: list[str]) -> list[int]:
 
 
 def counts_up(texts: list[str]) -> bool:
+    """Whether these are integers that rise by one."""
     return {b - a for a, b in pairwise(whole(texts))} == {1}
 
 
 def are_years(texts: list[str]) -> bool:
+    """Whether these are plausible years, strictly rising or strictly falling."""
     years = whole(texts)
     is_ordered = len(years) > 1 and any(
         years == sorted(set(years), reverse=r) for r in (False, True)

@@ -14,6 +14,8 @@ from coclust.io.records import Options, Source
 
 @dataclass(frozen=True)
 class Layout:
+    """Where in a file the numbers are, what they are called, and notes on how that was decided."""
+
     record_numbers: frozenset[int]
     first: int
     end: int
@@ -24,6 +26,7 @@ class Layout:
 
 
 def find_layout(source: Source, options: Options, cells: Cells) -> Layout:
+    """Tell the header and the names from the data. Real doubt raises `ValueError`."""
     outline = find_outline(source, cells)
     body, end = outline.body, outline.end
     header = _text_header(outline, source, options)

@@ -26,11 +26,14 @@ class Sketch:
 
     @property
     def is_comment(self) -> bool:
+        """Whether the record begins like a comment."""
         return self.filled > 0 and bool(_COMMENT.match(self.fields[0]))
 
 
 @dataclass(frozen=True)
 class Outline:
+    """The records of the table, and those above it."""
+
     above: list[Sketch]
     """Titles and comments, and perhaps a header, before the first record of numbers."""
     body: list[Sketch]
@@ -41,6 +44,7 @@ class Outline:
 
 
 def find_outline(source: Source, cells: Cells) -> Outline:
+    """Find the table: the records of numbers that have the usual width."""
     records = _sketches(source, cells)
     numeric = [record for record in records if record.is_numeric]
     numeric = [record for record in numeric if not record.is_comment] or numeric

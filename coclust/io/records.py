@@ -12,6 +12,8 @@ MOST_BYTES, MOST_CELLS = 512 << 20, 50_000_000
 
 @dataclass(frozen=True)
 class Options:
+    """The keywords of `read_matrix`. None means "work it out"."""
+
     header: bool | None
     name_columns: int | None
     separator: str | None
@@ -31,6 +33,7 @@ class Options:
 
     @property
     def missing_numbers(self) -> list[float]:
+        """The marks for a missing cell that are numbers, such as -999."""
         numbers = []
         for mark in self.missing:
             with suppress(ValueError):
@@ -39,6 +42,8 @@ class Options:
 
 
 class Record(NamedTuple):
+    """One row of a file, split into fields."""
+
     number: int
     """Where it begins in the file, from 1. Messages call that its line, as editors do."""
     fields: list[str]
@@ -47,7 +52,7 @@ class Record(NamedTuple):
 
 @dataclass(frozen=True)
 class Source:
-    """Records of text fields. They are made afresh on each pass, since all at once would be huge."""
+    """A file's records. They are made afresh on each pass, since all at once would be huge."""
 
     records: Callable[[], Iterator[Record]]
     description: str
@@ -55,11 +60,13 @@ class Source:
 
 
 def too_large(what: str) -> TooLarge:
+    """The error for something past the reader's limits."""
     return TooLarge(
         f"{what} is past the reader's limit of {MOST_BYTES >> 20} MiB and {MOST_CELLS:,} cells"
     )
 
 
 def check_cells(m: int, n: int) -> None:
+    """Raise `TooLarge` if an m × n matrix is past the reader's limit."""
     if m * n > MOST_CELLS:
         raise too_large(f"a matrix of {m:,} × {n:,}")

@@ -23,6 +23,7 @@ from coclust.matrix import Matrix, as_matrix
 
 
 def read_table(source: Source, options: Options) -> Matrix:
+    """Find the layout, then parse the numbers. A bad one raises `ValueError` with its place."""
     cells = Cells(options.missing)
     layout = find_layout(source, options, cells)
 

@@ -56,5 +56,6 @@ class Case:
 
 
 def require_complete(problem: Problem, method: str) -> None:
+    """Raise `NotApplicable` if a cell is missing."""
     if problem.has_missing:
         raise NotApplicable(f"{method} needs a matrix with no missing cells")

@@ -61,6 +61,7 @@ def _fastest(problem: Problem, zero_goal: bool) -> str:
 
 
 def run(name: str, search: Search) -> None:
+    """Run a method until the search is finished, or until it raises `OutOfTime`."""
     consecutive = search.problem.consecutive
     module = _TABLE[name].consecutive if consecutive else _TABLE[name].any_blocks
     if module is None:

@@ -52,6 +52,7 @@ class Reduction(Generic[Answer]):
 
 
 def as_points(points: Any) -> Array:
+    """The points as an array of finite pairs, or a `ValueError`."""
     array = np.asarray(points)
     if array.ndim != 2 or array.shape[1] != 2 or len(array) == 0 or array.dtype.kind not in "iuf":
         raise ValueError("points must be one or more pairs of numbers (x, y)")

@@ -55,6 +55,7 @@ def k_means(
 
 
 def warm_up() -> None:
+    """Load scikit-learn's compiled code before any run is timed."""
     k_means(np.eye(3), 2, 2, seed=0, time_limit=None, restarts=1)
 
 

@@ -9,6 +9,8 @@ import coclust
 
 
 class Timed:
+    """asv's settings: three to seven single calls, for about a second."""
+
     number, rounds, repeat, warmup_time = 1, 1, (3, 7, 1.0), 0
 
 
@@ -30,6 +32,7 @@ class Case:
             coclust.warm_up()
 
     def run(self) -> Any:
+        """Solve or decide, and raise `AssertionError` unless the answer is the known one."""
         answer: Any
         if "c" in self.options:
             answer = coclust.decide(self.matrix, self.k, self.l, **self.options)

@@ -19,7 +19,10 @@ def track_installed() -> int:
 
 
 class Import(Timed):
+    """What every command pays before it does anything."""
+
     def timeraw_import(self) -> str:
+        """The code to time in a fresh interpreter."""
         return "import coclust"
 
 
@@ -33,10 +36,13 @@ class _InFolder(Timed):
 
 
 class Reading(_InFolder):
+    """The reader of text files, on its quick path and on its careful one."""
+
     params = ([".", ","],)
     param_names = ("decimal mark",)
 
     def setup(self, *marks: object) -> None:
+        """Write 100,000 numbers with this decimal mark."""
         super().setup()
         require(hasattr(coclust, "read_matrix"))
         self.values = coclust.datasets.uniform(2000, 50).round(4)
@@ -46,15 +52,19 @@ class Reading(_InFolder):
         (self.folder / "m.csv").write_text("\n".join(records).replace(".", str(marks[0])))
 
     def time_read(self, _: str) -> None:
+        """Read them, and check them."""
         np.testing.assert_array_equal(
             coclust.read_matrix(self.folder / "m.csv").values, self.values
         )
 
 
 class Harness(_InFolder):
+    """What the harness itself costs."""
+
     repeat = (1, 2, 5.0)
 
     def setup(self, *_: object) -> None:
+        """Compile the kernels, so that the sweep finds them cached."""
         super().setup()
         require(find_spec("experiments.cli") is not None)
         coclust.warm_up()

@@ -27,6 +27,7 @@ _SIGNIFICANT = 0.05
 
 
 def time_solvers(request: Request, processes: int, values: int) -> int:
+    """Check each run once, time those that finish, and return the exit status."""
     if processes < 2 or values < 1:
         raise UsageError(
             "a test of significance needs --processes 2 or more, and --values 1 or more"

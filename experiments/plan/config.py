@@ -55,6 +55,7 @@ class Catalogue:
         self._nodes: dict[tuple[str, str], dict[str, Any]] = {}
 
     def options(self, group: str) -> dict[str, Path]:
+        """A group's files by name. A user's file replaces a built-in one."""
         return {
             path.stem: path
             for folder in (_BUILT_IN, *self.folders)
@@ -63,6 +64,7 @@ class Catalogue:
         }
 
     def check(self, group: str, option: object) -> None:
+        """Raise `UsageError` unless the group has this option."""
         if option not in self.options(group):
             raise unknown(group, option, self.options(group))
 
@@ -79,6 +81,7 @@ class Catalogue:
         return plain, plain.pop("hydra")["runtime"]["choices"]
 
     def node(self, group: str, option: str) -> dict[str, Any]:
+        """The contents of one option, with its interpolations unresolved."""
         if (group, option) not in self._nodes:
             self.check(group, option)
             self._nodes[group, option] = self.compose([f"{group}={option}"])[0][group]
@@ -101,6 +104,7 @@ class Request:
 
     @property
     def folder(self) -> Path:
+        """Where the store and the outputs go."""
         return Path(self.config["results_dir"]).expanduser() / self.name
 
     def resolved(self) -> dict[str, Any]:
@@ -122,6 +126,7 @@ class Request:
 
 
 def read_request(arguments: Sequence[str], catalogue: Catalogue) -> Request:
+    """Parse and check the overrides, against the configuration that they choose."""
     values: dict[str, list[Any]] = {}
     added = set()
     for override in _parse(arguments):

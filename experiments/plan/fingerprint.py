@@ -49,6 +49,7 @@ def fingerprint(target: str, libraries: tuple[str, ...]) -> str:
 
 @cache
 def version(distribution: str) -> str | None:
+    """The installed version of a package, or None."""
     try:
         return metadata.version(distribution)
     except metadata.PackageNotFoundError:

@@ -21,6 +21,8 @@ _REFERENCE = re.compile(r"\$\{(\w+)\}")
 
 @dataclass(frozen=True)
 class Point:
+    """One combination of a grid's axes."""
+
     grid: str
     values: dict[str, Any]
     """Every axis. `data` and `solver` are their resolved nodes, each with a `name`."""
@@ -29,6 +31,7 @@ class Point:
 
 
 def points(request: Request) -> list[Point]:
+    """Every point of every grid, in order. A plan that is empty or too large is refused."""
     grids = _grids(request)
     size = sum(math.prod(map(len, axes.values())) for axes, _ in grids.values())
     size *= request.config["repetitions"]

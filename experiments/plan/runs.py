@@ -35,6 +35,7 @@ class _Facts:
 
 
 def make_plan(request: Request) -> list[Run]:
+    """The runs that a request stands for, each once. This loads every matrix, to key its runs."""
     found = points(request)
     for point in found:
         _check_solver(point.values["solver"])

@@ -46,6 +46,8 @@ Styles = dict[str, dict[str, Any]]
 
 @dataclass(frozen=True)
 class Drawn:
+    """A finished figure, with its file's contents in each format."""
+
     name: str
     title: str
     caption: str
@@ -53,6 +55,7 @@ class Drawn:
 
 
 def draw_all(runs: pl.DataFrame, formats: Iterable[str]) -> list[Drawn]:
+    """Each figure that these runs have something to show in."""
     # A solver that never proves anything, such as a heuristic, has no times to show.
     timed = runs.filter(derived.solved.any().over("solver"), derived.attempted | derived.not_run)
     styles = _styles(timed["solver"].unique(maintain_order=True).to_list())

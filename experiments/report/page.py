@@ -23,6 +23,7 @@ _MOST_FAILURES = 50
 
 
 def render(findings: Findings, figures: list[Drawn]) -> str:
+    """The whole page, with the figures and the runs inside it."""
     runs = findings.runs
     note = f"<p>{derived.PAR2_NOTE} Those under not_run are among the skipped.</p>"
     sections = [("Solved", as_html(derived.by_solver(runs)) + note)]

@@ -39,12 +39,14 @@ _WIDE_TEXT = 40
 
 
 def markdown(table: pl.DataFrame) -> str:
+    """A pipe table, with numbers aligned to the right."""
     header, *rows = _texts(table, lambda text: re.sub(r"([\\`*_\[\]<>|&~$!#])", r"\\\1", text))
     rule = ["--:" if kind.is_numeric() else "---" for kind in table.dtypes]
     return "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *rows))
 
 
 def latex(table: pl.DataFrame) -> str:
+    """A booktabs table in plain ASCII, which pdfLaTeX can compile."""
     header, *rows = (" & ".join(row) + r" \\" for row in _texts(table, _latex_text))
     columns = "".join(
         "r" if column.dtype.is_numeric() else "p{5cm}" if _is_wide(column) else "l"
@@ -60,6 +62,7 @@ def latex(table: pl.DataFrame) -> str:
 
 
 def as_html(table: pl.DataFrame) -> str:
+    """A table that scrolls sideways if it is too wide."""
     marks = [' class="number"' if kind.is_numeric() else "" for kind in table.dtypes]
 
     def html_row(tag: str, row: list[str]) -> str:

@@ -20,6 +20,7 @@ _MOST_TYPESET_ROWS = 500
 
 
 def write_report(folder: Path, findings: Findings, figure_format: str) -> None:
+    """Write `report.html`, `figures/` and `tables/`."""
     stamp, stamp_file = _stamp(folder, findings, figure_format), folder / "store" / "report.stamp"
     is_current = stamp_file.exists() and stamp_file.read_text() == stamp
     if is_current and all((folder / name).exists() for name in ("report.html", "tables")):

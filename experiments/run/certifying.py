@@ -13,6 +13,7 @@ _LEAST_SECONDS, _TIMES_THE_LIMIT = 60, 10
 
 
 def certify_run(run: Run, matrix: Any, outcome: Outcome, lifeline: int) -> None:
+    """Add the certificate's fate to the outcome. A refused one makes the run `wrong`."""
     coclust.warm_up()
     limit = run.spec.time_limit and max(_LEAST_SECONDS, _TIMES_THE_LIMIT * run.spec.time_limit)
     task = {"_target_": f"{__name__}.check", "spec": run.spec, "outcome": outcome}

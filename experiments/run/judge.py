@@ -19,6 +19,7 @@ class _Wrong(Exception):
 
 
 def judge(spec: Spec, matrix: Any, seen: Observed) -> Outcome:
+    """Score the labels, hold the claims against them, and settle the status."""
     final = seen.claim or {}
     earlier = {key: value for key, value in seen.progress.items() if key not in ("status", "stats")}
     if "row_labels" in final:

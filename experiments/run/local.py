@@ -144,6 +144,7 @@ def import_path() -> str:
 
 
 def worker_environment() -> dict[str, str]:
+    """This process's environment, with numeric libraries held to one thread."""
     return {**os.environ, **_ONE_THREAD, "PYTHONPATH": import_path()}
 
 

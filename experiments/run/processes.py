@@ -13,6 +13,7 @@ _libc = ctypes.CDLL(None) if sys.platform == "linux" else None
 
 
 def die_with_parent(on: bool = True) -> None:
+    """Have Linux kill this process when its parent ends, or no longer."""
     if _libc is not None:
         _libc.prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL if on else 0, 0, 0, 0)
 
@@ -24,6 +25,7 @@ def adopt_orphans() -> None:
 
 
 def resident_bytes(process: psutil.Process) -> int:
+    """The memory of a process; 0 once it has gone."""
     try:
         return int(process.memory_info().rss)
     except psutil.Error:

@@ -16,6 +16,7 @@ from experiments.run.supervise import SweepGone, supervise
 
 
 def serve(sweep: Connection) -> None:
+    """Answer each run with its outcome, until the sweep closes the connection."""
     processes.adopt_orphans()
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     warm: set[str] = set()

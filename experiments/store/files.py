@@ -9,6 +9,7 @@ from experiments.errors import UsageError
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
+    """Replace the file, making its folder if need be. Failure raises `UsageError`."""
     partial = path.with_name(f".{path.name}.{secrets.token_hex(4)}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -25,6 +26,7 @@ def write_atomically(path: Path, content: str | bytes) -> None:
 
 
 def cannot_write(path: Path, error: OSError) -> UsageError:
+    """The error for a full disk, or for a folder that may not be written."""
     return UsageError(
         f"cannot write {path}: {error.strerror}. Nothing stored so far is lost; "
         "put that right and run the same command again"

@@ -23,6 +23,7 @@ _PACKAGES = (
 
 
 def provenance(request: Request, arguments: Sequence[str]) -> dict[str, Any]:
+    """The command, configuration, commit, versions and machine of this invocation."""
     # A launcher's settings name accounts and partitions, and do not change what a run does.
     shown = [argument for argument in arguments if "launcher." not in argument]
     config = request.resolved() | {"launcher": request.config["launcher"]["name"]}
@@ -39,6 +40,7 @@ def provenance(request: Request, arguments: Sequence[str]) -> dict[str, Any]:
 
 
 def machine() -> dict[str, Any]:
+    """What a reader of timings needs to know of the hardware."""
     return {
         "system": f"{platform.system()} {platform.machine()}",
         "cpu": _cpu(),

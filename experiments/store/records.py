@@ -30,6 +30,8 @@ class Manifest:
 
 
 class Store:
+    """The folder `store/` of one experiment."""
+
     def __init__(self, folder: Path, warn: Callable[[str], None]) -> None:
         self.folder, self._warn = folder, warn
         self._root = folder / "store"
@@ -59,6 +61,7 @@ class Store:
         return True
 
     def save(self, run: Run, outcome: Outcome, provenance: str | None) -> None:
+        """Record a finished run, with the name of the provenance that it came from."""
         outcome.provenance = provenance
         outcome.detail = outcome.detail and without_paths(outcome.detail)
         self._write(self._path(run), {"cell": vars(run.spec), "outcome": vars(outcome)})
@@ -83,6 +86,7 @@ class Store:
         return outcome
 
     def outcomes(self, runs: Iterable[Run]) -> dict[str, Outcome]:
+        """By key, the outcomes of those of the runs that are stored."""
         found = {run.key: self.load(run) for run in runs if run.key is not None}
         return {key: outcome for key, outcome in found.items() if outcome is not None}
 
@@ -99,6 +103,7 @@ class Store:
         return name
 
     def save_manifest(self, manifest: Manifest) -> None:
+        """Make this the folder's last plan."""
         runs = [
             {"cell": vars(run.spec)}
             | {key: getattr(run, key) for key in ("key", "ladder", "patience")}
@@ -109,6 +114,7 @@ class Store:
         self._write(self._root / "plan.json", content)
 
     def manifest(self) -> Manifest:
+        """The folder's last plan. Its runs have no data and no solver, so they cannot be run."""
         path = self._root / "plan.json"
         try:
             content = self._read(path)
@@ -123,6 +129,7 @@ class Store:
             raise UsageError(f"{path} is damaged; running the sweep again restores it") from error
 
     def provenance(self, names: Iterable[str]) -> dict[str, Any]:
+        """By name, those of these provenances that can be read."""
         found = {}
         for name in sorted(names):
             with suppress(FileNotFoundError, ValueError, KeyError):

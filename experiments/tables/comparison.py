@@ -16,12 +16,15 @@ _SETTING = [*INSTANCE, "c", "solver"]
 
 @dataclass(frozen=True)
 class Finding:
+    """One kind of change, with its exit status and the settings that show it."""
+
     title: str
     status: int
     table: pl.DataFrame
 
 
 def read_runs(path: Path) -> pl.DataFrame:
+    """What a comparison needs of a `runs.parquet`, or of the one in a folder."""
     file = path / "runs.parquet" if path.is_dir() else path
     columns = [*_SETTING, "status", "detail", "cost", "lower_bound", "seconds"]
     try:

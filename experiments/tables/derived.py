@@ -199,6 +199,7 @@ def _range(values: set[float]) -> str:
 
 
 def run_name(spec: dict[str, Any]) -> str:
+    """How messages name a run, from its spec or its row of the table."""
     size = f"{spec['m']}×{spec['n']} sigma={spec['sigma']} k={spec['k']} l={spec['l']}"
     goal = "" if spec["c"] is None else f" c={spec['c']:g}"
     return f"{spec['solver']} on {spec['dataset']} {size}{goal} seed={spec['seed']}"

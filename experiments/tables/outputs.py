@@ -51,6 +51,7 @@ def write_derived(folder: Path, runs: pl.DataFrame, config: dict[str, Any]) -> l
 
 
 def write_csv(path: Path, table: pl.DataFrame) -> None:
+    """Write a table with its times rounded, and with no text that a spreadsheet would run."""
     texts = [name for name, kind in table.schema.items() if kind == pl.String]
     safe = table.with_columns(
         pl.col(name).replace(

@@ -39,6 +39,7 @@ INSTANCE = ("dataset", "m", "n", "sigma", "k", "l", "consecutive", "seed")
 
 
 def runs_table(runs: list[Run], outcomes: Mapping[str, Outcome]) -> pl.DataFrame:
+    """The contents of `runs.parquet`. A run with no outcome is `skipped`, with the reason."""
     rows = {}
     for chain in chains(runs):
         ladder = Ladder()

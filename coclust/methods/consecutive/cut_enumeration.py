@@ -17,6 +17,7 @@ from coclust.methods.special_case import Case
 
 
 def run(search: Search) -> None:
+    """Enumerate the cuts of the side that has fewer partitions."""
     case = Case(search, lambda p: column_partitions(p) <= column_partitions(p.T), "")
     problem = case.problem
 
@@ -32,4 +33,5 @@ def run(search: Search) -> None:
 
 
 def column_partitions(problem: Problem) -> int:
+    """In how many ways the columns can be cut into ℓ runs."""
     return math.comb(problem.n - 1, problem.l - 1)

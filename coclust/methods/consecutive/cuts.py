@@ -26,6 +26,7 @@ _HALVINGS = 12  # of the gap; after that, a descent ends sooner than more halvin
 
 
 def run(search: Search) -> None:
+    """Start from even cuts, halve the gap a few times, then descend to the optimum."""
     problem, method = search.problem, LazyCuts(search)
     with search.effort.phase("bounds"):
         even = [np.arange(p.m) * p.k // p.m for p in (problem, problem.T)]
@@ -62,11 +63,14 @@ def _polish(search: Search) -> None:
 
 
 class LazyCuts:
+    """Decides one cost at a time, and remembers the rectangles that were too wide."""
+
     def __init__(self, search: Search) -> None:
         self._problem, self._effort = search.problem, search.effort
         self.ranges: dict[Rectangle, Value] = {}  # kept from one c to the next
 
     def solution_within(self, c: Value) -> Solution | None:
+        """Consecutive blocks of cost at most c, or None if there are none."""
         problem, effort = self._problem, self._effort
         with Formula(effort) as formula:
             with effort.phase("encoding"):

@@ -20,6 +20,7 @@ _STRIDE = 0.8  # of the gap; a start that has found the blocks is far better tha
 
 
 def stage(context: Context) -> Stage:
+    """Try a few least-squares starts, on a matrix large enough for that to pay, and then end."""
     search, problem = context.search, context.search.problem
     if problem.low.size < _FEWEST_CELLS or max(problem.k, problem.l) > _MOST_BLOCKS:
         return

@@ -14,6 +14,8 @@ _MOST_CELLS_READ = 10**8  # by one search, which cannot look at the clock
 
 
 class Cliques:
+    """Finds cliques among the most promising lines, and proves the bounds that they give."""
+
     def __init__(self, context: Context) -> None:
         self._context = context
         self._core = Core(context.search.problem, context.ranking, at_least=_POOL)

@@ -25,6 +25,8 @@ def rank_lines(problem: Problem, traversal: Traversal) -> Array:
 
 
 class Core:
+    """A submatrix that starts with the best ranked lines, and grows by those that misfit."""
+
     def __init__(self, problem: Problem, ranking: tuple[Array, Array], at_least: int = 0) -> None:
         self._problem = problem
         self.rows, self.columns = (
@@ -35,6 +37,7 @@ class Core:
 
     @property
     def shape(self) -> tuple[int, int]:
+        """Its numbers of rows and of columns."""
         return len(self.rows), len(self.columns)
 
     def add(self, cells: Array) -> None:

@@ -17,6 +17,8 @@ _INTERPRETER_SLOWDOWN = 100
 
 
 class Extension:
+    """Drives the placing kernel. `work` is what the last `extend` took."""
+
     def __init__(self, context: Context) -> None:
         self._context = context
         problem = context.search.problem

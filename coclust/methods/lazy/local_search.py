@@ -17,6 +17,7 @@ _ROOM_FOR_ROUNDING = 1e-12  # on floats, a window [v, v + c] may come out wider 
 
 
 def stage(context: Context) -> Stage:
+    """Walk from the best solution towards a lower cost, aiming lower after each success."""
     search = context.search
     if search.problem.low.dtype == object:
         return
@@ -43,6 +44,7 @@ class Walk:
         self._patience = _FIRST_PATIENCE + _PATIENCE_PER_CELL * low.size
 
     def try_longer(self) -> None:
+        """After a failure at the last step: allow more work, and forget the weights."""
         self._patience += self._patience // 2
         self._state.cell[:, WEIGHT] = 1
 

@@ -68,6 +68,7 @@ _ROLES = (
 
 
 def run(search: Search) -> None:
+    """Take the first bounds and, unless they meet, let the stages take turns."""
     problem, effort = search.problem, search.effort
     with effort.phase("bounds"):
         by_rows, by_columns = first_bounds(search)

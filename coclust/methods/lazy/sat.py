@@ -21,6 +21,7 @@ _WORK_PER_CLAUSE, _WORK_PER_CONFLICT = 600, 30_000
 
 
 def stage(context: Context) -> Stage:
+    """Ask for ever lower costs, and start a new formula whenever a larger clique appears."""
     finder = Cliques(context)
     cliques = finder.find(context.search.target, _CLIQUE_STEPS)
     pairs = [np.empty((0, 2), dtype=np.int64)]

@@ -40,6 +40,7 @@ class Context:
         return min(max(self.work // 8, _SHORTEST_TURN), _LONGEST_TURN)
 
     def kernel_seed(self) -> int:
+        """A new seed for the kernels' own generator."""
         return int(self.random.integers(1, 2**31 - 1))
 
     def is_open(self, c: Value) -> bool:

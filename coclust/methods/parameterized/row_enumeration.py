@@ -22,6 +22,7 @@ from coclust.methods.special_case import Case
 
 
 def run(search: Search) -> None:
+    """Enumerate the partitions of one side. This applies to every instance."""
     # Either side can be enumerated, so take the one with fewer partitions.
     case = Case(search, lambda p: _log_partitions(p) <= _log_partitions(p.T), "")
     case.settle(lambda c: enumerate_rows(case.problem, c, search.effort))
@@ -32,6 +33,7 @@ def _log_partitions(problem: Problem) -> float:
 
 
 def enumerate_rows(problem: Problem, c: Value, effort: Effort) -> Solution | None:
+    """A solution of cost at most c, or None if no row partition can be completed."""
     if not can_cover(problem.scale, problem.alphabet, c, problem.k * problem.l):
         return None
     for rows in _partitions(problem.m, problem.k):

@@ -31,6 +31,7 @@ _NEEDS = "unit_cost needs integer entries and c = 1, or an optimum of at most 1"
 
 
 def run(search: Search) -> None:
+    """Decide cost 1, or optimise where the optimum is at most 1."""
     require_complete(search.problem, "unit_cost")
     case = Case(search, lambda p: p.k == 2, "unit_cost needs k = 2 or l = 2")
     problem = case.problem
@@ -45,6 +46,7 @@ def run(search: Search) -> None:
 
 
 def solution(problem: Problem, effort: Effort, above: Value = -math.inf) -> Solution | None:
+    """A solution of cost 1, or None. Blocks with equal windows must begin above `above`."""
     effort.check_time()
     if not can_cover(problem.scale, problem.alphabet, 1, 2 * problem.l):
         return None
@@ -78,6 +80,7 @@ def with_equal_bounds(
 
 
 def with_disjoint_bounds(problem: Problem, effort: Effort) -> Solution | None:
+    """Try the row partition that each column would give away."""
     tried = set()
     for column in problem.low.T:
         # Disjoint windows begin at least 2 apart, and the first holds only the two lowest values.
@@ -91,6 +94,7 @@ def with_disjoint_bounds(problem: Problem, effort: Effort) -> Solution | None:
 
 
 def with_overlapping_bounds(problem: Problem, effort: Effort) -> Solution | None:
+    """Try each boundary and each height of the first row block, by 2-SAT."""
     # Gaps of more than 2 are all alike here; closing them keeps the values small.
     values = np.cumsum(np.minimum(np.diff(problem.alphabet, prepend=problem.alphabet[0]), 3))
     values = values.astype(np.int32)

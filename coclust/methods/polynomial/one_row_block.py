@@ -18,6 +18,7 @@ from coclust.methods.special_case import Case
 
 
 def run(search: Search) -> None:
+    """Solve an instance with k = 1 or ℓ = 1."""
     case = Case(search, lambda problem: problem.k == 1, "one_row_block needs k = 1 or l = 1")
     columns = ColumnRanges(case.problem)
     case.settle(columns.solution_within, lambda: np.union1d(columns.alpha, columns.beta))
@@ -31,6 +32,8 @@ def fewest_column_blocks(matrix: Any, c: float) -> int | None:
 
 
 class ColumnRanges:
+    """The columns as intervals [α, β], sorted once for all costs."""
+
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         alpha, beta = problem.low.min(axis=0), problem.high.max(axis=0)
@@ -40,6 +43,7 @@ class ColumnRanges:
         self._smallest_left = np.minimum.accumulate(self.alpha[::-1])[::-1]
 
     def fewest_blocks(self, c: Value) -> Labels | None:
+        """Column labels with the fewest blocks; None if one column is wider than c."""
         scale = self._problem.scale
         if scale.exceeds(self.beta, self.alpha, c).any():
             return None
@@ -52,6 +56,7 @@ class ColumnRanges:
         return labels
 
     def solution_within(self, c: Value) -> Solution | None:
+        """A solution of cost at most c, or None if it needs more than ℓ blocks."""
         columns = self.fewest_blocks(c)
         if columns is None or columns.max() >= self._problem.l:
             return None

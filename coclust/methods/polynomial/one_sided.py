@@ -18,6 +18,7 @@ from coclust.methods.special_case import Case
 
 
 def run(search: Search) -> None:
+    """Solve an instance with k = 2 and ℓ = n, or the other way round."""
     needs = "one_sided needs k = 2 and l = n, or l = 2 and k = m"
     case = Case(search, lambda p: p.k == 2 and p.l == p.n, needs)
     problem, effort = case.problem, search.effort

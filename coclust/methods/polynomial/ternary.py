@@ -26,6 +26,7 @@ _WINDOWS = np.array([0, 1]), np.array([1, 2])  # {α, β} and {β, γ}, by first
 
 
 def run(search: Search) -> None:
+    """Solve an instance with three values, no missing cell, and k = 2 or ℓ = 2."""
     require_complete(search.problem, "ternary")
     case = Case(search, lambda p: p.k == 2, "ternary needs k = 2 or l = 2")
     if (alphabet := search.problem.small_alphabet(3)) is None:

@@ -20,6 +20,7 @@ _FEW_BOUNDARIES = 16  # up to here, trying a range as a whole seldom saves a tes
 
 
 def run(search: Search) -> None:
+    """Solve an instance with k = ℓ = 2."""
     case = Case(search, lambda p: p.k == p.l == 2, "two_by_two needs k = 2 and l = 2")
     problem, alphabet = case.problem, case.problem.alphabet
     is_small = len(alphabet) <= TINY_ALPHABET  # then ranks are quick to find, and to compare

@@ -16,6 +16,7 @@ _NEEDS = "zero_cost needs c = 0, an optimum of 0, or a matrix with at most two d
 
 
 def run(search: Search) -> None:
+    """Decide cost 0, or optimise where that settles the optimum."""
     problem = search.problem
     require_complete(problem, "zero_cost")
     is_binary = problem.small_alphabet(2) is not None
@@ -30,6 +31,7 @@ def run(search: Search) -> None:
 
 
 def perfect_solution(values: Array, k: int, l: int) -> Solution | None:
+    """The solution of cost 0, or None if there are too many different lines."""
     if (by_rows := _classes(values, k)) is None:
         return None
     rows, representatives = by_rows

@@ -30,6 +30,7 @@ _MOST_PERMUTED = 5
 
 
 def run(search: Search) -> None:
+    """Take the paper's bounds, then descend, trying every boundary for each cost."""
     if search.goal is None:
         one_sided_bounds(search)
     if search.finished:

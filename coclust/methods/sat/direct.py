@@ -19,6 +19,7 @@ from coclust.methods.sat.formula import Clauses, Formula, block_choices
 
 
 def run(search: Search) -> None:
+    """Take the paper's bounds, then descend on one growing formula."""
     if search.goal is None:
         one_sided_bounds(search)
     if search.finished:

@@ -30,17 +30,22 @@ _starting = threading.Lock()
 
 
 class Engine(Protocol):
+    """What a `Formula` needs of a SAT solver."""
+
     def add(self, clauses: Array) -> None:
         """Add one clause per row."""
 
     def solve(self, assumptions: Sequence[int], conflicts: int) -> bool | None:
         """Whether the clauses can be satisfied; None if `conflicts` were not enough to tell."""
 
-    def model(self) -> list[int]: ...
+    def model(self) -> list[int]:
+        """The true literals, after `solve` has returned True."""
 
-    def conflicts(self) -> int: ...
+    def conflicts(self) -> int:
+        """How many the solver has met so far; 0 if it does not tell."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Free the solver's memory."""
 
 
 class _Incremental:
@@ -120,6 +125,7 @@ class Refuter:
         return "".join(f"{step}\n" for step in (*steps, "0"))
 
     def close(self) -> None:
+        """Free the solver's memory."""
         self._engine.close()
 
 
@@ -214,11 +220,13 @@ ENGINES = tuple(_ENGINES)
 
 
 def check_engine(name: str) -> None:
+    """Raise `ValueError`, listing the choices, if there is no such engine."""
     if name not in _ENGINES:
         raise ValueError(f"unknown SAT engine {name!r}; choose from {', '.join(ENGINES)}")
 
 
 def open_engine(effort: Effort) -> Engine:
+    """A new solver of the kind that `effort` names. The caller must close it."""
     if effort.engine == "picosat" and find_spec("pycosat") is None:
         raise NotApplicable("the engine picosat needs pycosat: install the extra `picosat`")
     return _ENGINES[effort.engine](effort.engine, effort)

@@ -19,14 +19,19 @@ _SHORTEST_SLICE, _LONGEST_SLICE, _CLAUSES_THAT_HALVE_IT = 100, 4000, 50_000
 class Clauses(Protocol):
     """Where an encoder writes."""
 
-    def variables(self, *shape: int) -> Array: ...
+    def variables(self, *shape: int) -> Array:
+        """An array of new variables."""
 
-    def add(self, *literals: Array | int) -> None: ...
+    def add(self, *literals: Array | int) -> None:
+        """Add one clause for each position of the arrays, broadcast together."""
 
-    def reserve(self, clauses: int, what: str) -> None: ...
+    def reserve(self, clauses: int, what: str) -> None:
+        """Raise `TooLarge` unless there is room for this many more clauses."""
 
 
 class Formula:
+    """Clauses in a SAT solver. Use it in a `with` statement, which closes the solver."""
+
     def __init__(self, effort: Effort) -> None:
         self._effort = effort
         self._engine = open_engine(effort)
@@ -41,9 +46,11 @@ class Formula:
 
     @property
     def conflicts(self) -> int:
+        """How many the solver has met so far."""
         return self._engine.conflicts()
 
     def close(self) -> None:
+        """Free the solver, and count the formula in the statistics unless it served a bound."""
         if not self._for_bounds:
             stats = self._effort.stats
             stats.variables += self._variables
@@ -72,6 +79,7 @@ class Formula:
             self.clauses += chunk.stop - chunk.start
 
     def add_clause(self, literals: list[int]) -> None:
+        """Add one clause of any length."""
         self._engine.add(np.array([literals]))
         self.clauses += 1
 
@@ -108,6 +116,7 @@ class Formula:
 
 
 def clause_table(literals: Sequence[Array | int]) -> Array:
+    """The literals broadcast together, as a table with one clause in each row."""
     shape = np.broadcast_shapes(*(np.shape(column) for column in literals))
     table = np.empty((len(literals), *shape), dtype=np.int32)
     for position, column in enumerate(literals):

@@ -17,6 +17,8 @@ from coclust.methods.sat.formula import Clauses
 
 
 class ThresholdEncoding:
+    """Says that the cells which have entered allow a cost of at most c."""
+
     def __init__(self, problem: Problem, formula: Clauses, c: Value) -> None:
         self._problem, self._formula, self.c = problem, formula, c
         self.rows, self.columns = Lines(formula, problem.k), Lines(formula, problem.l)
@@ -26,6 +28,7 @@ class ThresholdEncoding:
 
     @property
     def cells(self) -> int:
+        """How many have entered."""
         return len(self._at_most.cells | self._at_least.cells)
 
     def add_cells(self, low_cells: Array, high_cells: Array) -> None:
@@ -74,6 +77,7 @@ class Lines:
 
     @property
     def entered(self) -> Array:
+        """The lines that have variables, in the order in which they got them."""
         return np.array(list(self._choices), dtype=np.int64)
 
     def pin(self, clique: Array) -> None:
@@ -88,6 +92,7 @@ class Lines:
         self._pinned = len(clique)
 
     def choices(self, lines: Array) -> Array:
+        """The variables of these lines, by line and block. New lines enter."""
         for line in lines.tolist():
             if line not in self._choices:
                 self._choices[line] = self._enter()

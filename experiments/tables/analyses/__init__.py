@@ -11,6 +11,8 @@ from experiments.tables.analyses import claims, growth, peers, tightness
 
 @dataclass(frozen=True)
 class Analysis:
+    """A computed table, with the name of its files and its heading."""
+
     name: str
     title: str
     table: pl.DataFrame

@@ -31,6 +31,8 @@ _BLAME, _PASSED_ON = 1.0, 0.5  # weight for causing a dead end, and for forcing 
 
 
 class State(NamedTuple):
+    """All that the search reads and writes. The comments give each array's axes."""
+
     lines: Array  # by side: m, n
     blocks: Array  # by side: k, l
     spans: Array  # side, FROM or TO, the cells line by line
@@ -46,6 +48,7 @@ class State(NamedTuple):
 
 
 def new_state(spans: Array, k: int, l: int, weight: Array) -> State:
+    """A search at its root. It updates `weight` in place, so that the next one inherits it."""
     _, m, n = spans.shape
     lines, blocks = m + n, max(k, l)
     state = State(
@@ -69,6 +72,7 @@ def new_state(spans: Array, k: int, l: int, weight: Array) -> State:
 
 
 def bytes_needed(m: int, n: int, blocks: int) -> int:
+    """About the size of the state for an m × n core."""
     return 4 * (m + n) ** 2 * (5 + blocks // _BITS) + 32 * m * n + 16 * blocks * (m + n + blocks)
 
 

@@ -13,6 +13,8 @@ _WANDER_EVERY = 50  # steps, on average, that one adds a row at random
 
 
 class State(NamedTuple):
+    """All that the search reads and writes. The comments give each array's axes."""
+
     spans: Array  # FROM or TO, the cells row by row
     conflicts: Array  # row, row; filled on first use
     known: Array
@@ -24,6 +26,7 @@ class State(NamedTuple):
 
 
 def new_state(spans: Array, enough: int, seed: int) -> State:
+    """A search from the empty clique, which stops at one of `enough` rows."""
     m = spans.shape[1]
     return State(
         spans=np.ascontiguousarray(spans).reshape(2, -1),

@@ -51,6 +51,7 @@ def helper(function: Function) -> Function:
 
 
 def is_compiled() -> bool:
+    """Whether calls of kernels now run compiled code."""
     return bool(_in_use)
 
 
@@ -62,6 +63,7 @@ def is_disabled() -> bool:
 
 
 def can_cache() -> bool:
+    """Whether numba has a folder to keep compiled kernels in."""
     return all(dispatcher.stats.cache_path for dispatcher in _declare().values())
 
 

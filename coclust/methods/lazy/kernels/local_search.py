@@ -23,6 +23,8 @@ _FEWEST_NEW = 16  # cells that one sweep may add, besides a quarter of those alr
 
 
 class State(NamedTuple):
+    """All that the search reads and writes. The comments give each array's axes."""
+
     low: Array
     high: Array
     label: Array  # by line, rows first
@@ -39,6 +41,7 @@ class State(NamedTuple):
 
 
 def new_state(low: Array, high: Array, k: int, l: int, seed: int) -> State:
+    """A search that watches no cell yet. The caller sets the labels, then calls `measure`."""
     m, n = low.shape
     capacity = min(m * n, _MOST_WATCHED) + _FEWEST_NEW
     return State(

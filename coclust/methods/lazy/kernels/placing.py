@@ -12,6 +12,8 @@ LOW, HIGH = 0, 1
 
 
 class State(NamedTuple):
+    """The partial solution, and the misfits found. The comments give each array's axes."""
+
     low: Array  # flat, like `high`; a cell is an index into them
     high: Array
     geometry: Array  # side; lines, blocks, stride
@@ -26,6 +28,7 @@ class State(NamedTuple):
 
 
 def new_state(low: Array, high: Array, k: int, l: int, smallest: Value, largest: Value) -> State:
+    """Room for placing the lines of this matrix. The caller fills `label` and `window`."""
     m, n = low.shape
     return State(
         low=read_only(low.ravel()),
