@@ -3,6 +3,8 @@
 import numpy as np
 from hypothesis import strategies as st
 
+from coclust import datasets
+
 INTRO = [[1, 3, 4, 1], [2, 2, 1, 3], [0, 4, 3, 0]]
 BOX_COVER = [[0, 1, 2, 3, 5, 4, 5], [3, 1, 2, 4, 5, 0, 2]]
 COLOURING_EDGES = [(1, 2), (1, 4), (0, 1), (0, 2), (0, 5), (3, 4), (3, 5), (2, 3), (4, 5)]
@@ -70,3 +72,12 @@ def near_ties(count, missing=0.0, seed=0, sizes=(4, 7)):
         matrix[random.random(matrix.shape) < missing] = np.nan
         k, l = (int(random.integers(2, min(size, 4) + 1)) for size in matrix.shape)
         yield matrix * random.choice([1, -1]), k, l
+
+
+def near_planted(random, m, n, k, l, values):
+    """Planted with a few cells spoilt, so that answers fall on both sides of each cost."""
+    noise = random.choice([0, 0.3, 0.5, 0.7])
+    ranks = datasets.planted(m, n, k, l, len(values), noise, random.integers(2**32))
+    for _ in range(random.integers(4)):
+        ranks[random.integers(m), random.integers(n)] = random.integers(len(values))
+    return np.array(values)[ranks]

@@ -45,7 +45,7 @@ class Record(NamedTuple):
     """One row of a file, split into fields."""
 
     number: int
-    """Where it begins in the file, from 1. Messages call that its line, as editors do."""
+    """Where it begins, from 1. Messages call that its line, as editors do."""
     fields: list[str]
     """Without the spaces around them."""
 
