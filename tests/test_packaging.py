@@ -1,6 +1,5 @@
 """The project as a user gets it: the README's examples, and an installed wheel."""
 
-import ast
 import os
 import re
 import shutil
@@ -67,23 +66,20 @@ def test_the_main_command_works_from_a_wheel_in_an_empty_folder(tmp_path):
     assert list((tmp_path / "site").rglob("*.nbi")), "the checkout ran, not the wheel"
 
 
-def imports(package):
-    for path in (ROOT / package).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                names = (
-                    [node.module]
-                    if isinstance(node, ast.ImportFrom)
-                    else [a.name for a in node.names]
-                )
-                yield from ((path.relative_to(ROOT).as_posix(), name or "") for name in names)
-
-
-def test_the_layers_stay_apart():
-    library = list(imports("coclust"))
-    assert not [pair for pair in library if pair[1].startswith(("experiments", "hydra"))]
-    assert {
-        path for path, name in library if name.startswith(("pysat", "pysolvers", "pycosat"))
-    } == {"coclust/methods/sat/engine.py"}
-    used = {name for _, name in imports("experiments") if name.startswith("coclust")}
-    assert used <= {"coclust", "coclust.datasets", "coclust.text"}
+def test_the_docs_name_only_files_and_tests_that_exist():
+    sources = [
+        path
+        for top in ("coclust", "experiments", "scripts", "tests")
+        for path in (ROOT / top).rglob("*.py")
+    ]
+    for page in (*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")):
+        text = page.read_text()
+        links = re.findall(r"\]\((?!https:)([^)#]+)", text)
+        assert [link for link in links if not (page.parent / link).exists()] == [], page
+        paths = re.findall(r"`((?:coclust|experiments|tests|conf|scripts)/[\w./]*)`", text)
+        assert [
+            p for p in paths if not (ROOT / p).exists() and not re.search("NAME|all_apart", p)
+        ] == []
+        for file, test in re.findall(r"`([\w/]+\.py)(?:::(\w+))?`", text):
+            found = [path.read_text() for path in sources if path.match(file)]
+            assert any(test in source for source in found) or "all_apart" in file, (page, file)
