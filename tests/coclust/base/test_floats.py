@@ -128,3 +128,9 @@ def test_only_maximal_windows_are_listed_and_counted():
     first, last = maximal_windows(scale, values, 2)
     assert list(zip(first, last, strict=True)) == [(0, 2), (3, 4), (5, 5)]
     assert [can_cover(scale, values, 2, count) for count in range(5)] == [False] * 3 + [True] * 2
+    assert not can_cover(scale, values, 0, 5)
+
+
+def test_ordinary_float32_need_no_printing():
+    narrow = np.float32([0.1, -1000.03, 1 / 3, 2e-5, 8e6])
+    assert floats._shortest_decimals(narrow).tolist() == [0.1, -1000.03, 0.33333334, 2e-5, 8e6]

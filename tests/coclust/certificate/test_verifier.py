@@ -4,6 +4,7 @@ import copy
 import hashlib
 import json
 import re
+import sys
 from collections import Counter
 from dataclasses import replace
 from decimal import Decimal
@@ -14,6 +15,7 @@ import numpy as np
 import pytest
 
 import coclust
+from coclust.certificate import document, verifier
 from coclust.certificate.values import Values
 from coclust.certificate.verifier import formula_and_proof
 from tests import cases, oracle
@@ -165,6 +167,7 @@ def test_the_matrix_decides_how_values_compare():
         np.float32([[1e-7, 1.7]]),
         np.float64([[1e-23, 4e-23]]),
         np.float64([[0.5, 2e14]]),
+        np.float64([[1, 1e15 + 1]]),
         np.float64([[-0.5, -2e14]]),
     ],
 )
@@ -367,3 +370,60 @@ def test_what_is_written_is_short_enough_to_verify(high):
         assert coclust.verify(matrix, coclust.certify(matrix, answer))
     with pytest.raises(ValueError, match="more than 700 digits"):
         coclust.certify([[0, 10**700]], coclust.solve([[0, 10**700]], 1, 1))
+
+
+def test_the_limits_on_size_are_where_they_were_released(monkeypatch, tmp_path):
+    matrix, cells = np.zeros((7, 6)), [[i, j] for i in range(5) for j in range(4)][:-3]
+    orders = {"row_order": list(range(5)), "column_order": list(range(4))}
+    content = written(
+        matrix, k=2, l=3, lower_bound="1", witness=TWO_CELLS | orders | {"cells": cells}
+    )
+    literals = 17 * (8 * 2 * 3 + 17 // 8) + 5**2 * 2 + 4**2 * 3
+    for limit, reason in ((literals, "does not refute"), (literals - 1, "too large to check")):
+        monkeypatch.setattr(verifier, "_MOST_LITERALS", limit)
+        assert reason in refusal(matrix, content)
+
+    monkeypatch.setattr(document, "_MOST_BYTES", 2 << 20)
+    (file := tmp_path / "c.json").write_text(json.dumps(written([[1]])).ljust(2 << 20))
+    assert coclust.verify([[1]], file)
+    file.write_text(file.read_text() + " ")
+    with pytest.raises(coclust.InvalidCertificate, match="the limit of 2 MiB"):
+        coclust.verify([[1]], file)
+
+
+def test_nan_among_exact_numbers_is_missing():
+    matrix = [[Decimal(3), 8, np.nan, Decimal("nan")]]
+    assert verify(matrix, written(matrix, lower_bound="5", witness=TWO_COLUMNS))
+
+
+def test_a_malformed_proof_is_refused_with_its_cause():
+    content = written([[3, 8]], lower_bound="5", witness=TWO_CELLS | {"proof": "1 x 0"})
+    assert "bad token 'x'" in refusal([[3, 8]], content)
+
+
+def test_a_witness_with_no_cells_has_an_empty_formula():
+    nothing = TWO_CELLS | {"cells": [], "row_order": [], "column_order": []}
+    certificate = coclust.Certificate(written([[3, 8]], lower_bound="5", witness=nothing))
+    assert formula_and_proof([[3, 8]], certificate)[0] == "p cnf 0 0\n"
+
+
+def test_the_stated_error_of_binary_arithmetic():
+    assert verify([[0.1, 1 / 3]], written([[0.1, 1 / 3]], "float64")).endswith("up to 3.7e-16)")
+
+
+def test_a_difference_that_is_the_largest_float_is_reported_as_that_prints():
+    matrix = np.array([[0.5]])
+    values, largest = Values(matrix, "rounded decimal"), Fraction(sys.float_info.max)
+    assert values.as_reported(largest) == Fraction("1.7976931348623157e308")
+    assert values.as_reported(largest + 1) == largest + 1
+
+
+@pytest.mark.parametrize("matrix", [[[0, 3, 9]], [[0.1, 1 / 3, 0.9]]])
+@pytest.mark.parametrize("share", [0, 1])
+def test_an_open_bound_is_certified_as_it_is(matrix, share):
+    bound = share * coclust.solve(matrix, 1, 2).cost
+    result = replace(coclust.solve(matrix, 1, 1), l=2, column_labels=np.array([0, 1, 0]))
+    result = replace(result, status=coclust.Status.FEASIBLE, lower_bound=bound)
+    content = coclust.certify(matrix, result).content
+    assert float(content["lower_bound"]) == bound
+    assert verify(matrix, content)
