@@ -134,3 +134,10 @@ def test_only_maximal_windows_are_listed_and_counted():
 def test_ordinary_float32_need_no_printing():
     narrow = np.float32([0.1, -1000.03, 1 / 3, 2e-5, 8e6])
     assert floats._shortest_decimals(narrow).tolist() == [0.1, -1000.03, 0.33333334, 2e-5, 8e6]
+
+
+def test_a_cost_between_two_others():
+    whole, real = (scaled(np.array([[0, value]]))[1] for value in (1, 1 / 3))
+    assert [whole.between(10, 110, share) for share in (0, 0.25, 1)] == [10, 35, 110]
+    assert [real.between(0.5, 2.5, share) for share in (0, 0.25, 1)] == [0.5, 1, 2.5]
+    assert real.between(0.2, 0.9, 1) == 0.9 != 0.2 + (0.9 - 0.2)
