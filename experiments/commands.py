@@ -8,7 +8,7 @@ import polars as pl
 from omegaconf import OmegaConf
 
 from experiments import sweep, terminal
-from experiments.errors import unknown
+from experiments.errors import UsageError, unknown
 from experiments.ladders import chains, unfinished
 from experiments.plan.config import Catalogue, Request, read_request
 from experiments.plan.runs import make_plan
@@ -24,7 +24,10 @@ _MOST_LISTED = 200
 
 def _request(options: Namespace, *more: str) -> Request:
     request = read_request([*more, *options.overrides], Catalogue(options.config_dir))
-    for name in set((request.config.get("sweep") or {}).get("analyses", {})) - set(ANALYSES):
+    wanted = (request.config.get("sweep") or {}).get("analyses", {})
+    if not isinstance(wanted, dict):
+        raise UsageError("a sweep's analyses must map names to settings, as in {claims: {}}")
+    for name in set(wanted) - set(ANALYSES):
         raise unknown("analysis", name, ANALYSES)
     return request
 

@@ -11,6 +11,7 @@ import enum
 import inspect
 import io
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -26,6 +27,7 @@ import experiments.cli
 from coclust.cli import main
 from coclust.cli.arguments import parser
 from experiments.model import STATUSES
+from experiments.tables.analyses import analyse
 
 ROOT = Path(coclust.__file__).parents[1]
 RELEASED = Path(__file__).with_name("released_surface.txt")
@@ -88,6 +90,8 @@ def of_parser(name, command):
             continue
         for flag in action.option_strings:
             yield f"{name} {flag}{'' if action.nargs == 0 else ' VALUE'}"
+            if type(action.default) in (str, int, float) and action.default != argparse.SUPPRESS:
+                yield f"{name} {flag} is by default {action.default}"
             yield from (f"{name} {flag} {choice}" for choice in action.choices or ())
 
 
@@ -116,20 +120,31 @@ def of_configuration():
         yield f"{name}"
         if path.parent.name != "sweep":
             yield from (f"{name} has {key}" for key in node)
+        else:  # a test expands each of these, so they show what a user's sweep may say
+            sweep = node["sweep"]
+            keys = [*sweep, *(f"analyses.{key}" for key in sweep.get("analyses", ()))]
+            keys += ["climb" for grid in sweep["grids"].values() if "climb" in grid]
+            yield from (f"a sweep takes {key}" for key in keys)
+    for path in (ROOT / "coclust").rglob("*.py"):
+        variables = re.findall(r'environ\.get\("(COCLUST_\w+)"', path.read_text())
+        yield from (f"the environment may set {variable}" for variable in variables)
 
 
 def of_harness_output(folder):
-    """The outputs of a stored sweep, and the analyses among the published results."""
+    """The outputs of a stored sweep, and the analyses of the published runs."""
     sample = next(Path(__file__).parent.rglob("format_1"))
     shutil.copytree(sample / "store", folder / "store")
     report = [sys.executable, "-m", "experiments", "report", folder]
     subprocess.run(report, cwd=ROOT, capture_output=True, check=False)
-    published = (ROOT / "results" / "published").glob("*/*.csv")
     for path in folder.rglob("*.*"):
         if "store" not in path.parts:
             yield f"a sweep writes {path.relative_to(folder)}"
-    for path in (*folder.glob("*.csv"), *published):
+    for path in folder.glob("*.csv"):
         yield from (f"{path.name} has {column}" for column in header(path))
+    for path in (ROOT / "results" / "published").glob("*/runs.parquet"):
+        sweep = json.loads(path.with_name("provenance.json").read_text())["config"]["sweep"]
+        for analysis in analyse(pl.read_parquet(path), sweep.get("analyses", {})):
+            yield from (f"{analysis.name}.csv has {column}" for column in analysis.table.columns)
     for column, kind in pl.read_parquet_schema(folder / "runs.parquet").items():
         yield f"runs.parquet has {column} as {kind}"
     provenance = json.loads((folder / "provenance.json").read_text())

@@ -2,6 +2,7 @@
 
 import ast
 from graphlib import TopologicalSorter
+from importlib.util import resolve_name
 from pathlib import Path
 
 import pytest
@@ -58,7 +59,8 @@ def imports_of(module):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            source = f"{module.rpartition('.')[0]}.{node.module}" if node.level else node.module
+            package = name_of(MODULES[module].with_name("__init__.py"))
+            source = resolve_name("." * node.level + (node.module or ""), package)
             inner = (f"{source}.{alias.name}" for alias in node.names)
             yield from (name if name in MODULES else source for name in inner)
 
@@ -116,12 +118,14 @@ def test_the_verifier_imports_none_of_the_solver():
 def test_the_harness_uses_only_public_names():
     used = {name for _, name in imports_within("experiments") if name.startswith("coclust")}
     assert used <= {"coclust", "coclust.datasets", "coclust.text"}
-    attributes = {
-        node.attr
+    public = {f"coclust.{name}" for name in coclust.__all__}
+    public |= {f"coclust.datasets.{name}" for name in coclust.datasets.__all__}
+    named = {
+        ast.unparse(node)
         for module, path in MODULES.items()
         for node in ast.walk(ast.parse(path.read_text()))
         if module.startswith("experiments")
         and isinstance(node, ast.Attribute)
-        and getattr(node.value, "id", None) == "coclust"
+        and ast.unparse(node.value) in ("coclust", "coclust.datasets")
     }
-    assert {"solve", "cost"} <= attributes <= set(coclust.__all__)
+    assert {"coclust.solve", "coclust.datasets.uniform"} <= named <= public

@@ -51,16 +51,16 @@ class Scale:
         """The cost of a cluster with these extremes."""
         return floats.difference(high, low) if self.noise else high - low
 
-    def exceeds(self, high: Array, low: Array, c: Value) -> Array:
-        """Where high − low is more than c. The arrays have one shape."""
+    def exceeds(self, high: Value, low: Value, c: Value) -> Array:
+        """Where high − low is more than c, for single values or arrays that broadcast."""
         gap = high - low
         if not self.noise:
             return np.asarray(gap > c)
         c = float(c)
-        beyond: Array = gap > c + self.noise
+        beyond = np.asarray(gap > c + self.noise)
         doubtful = (gap >= c - self.noise) ^ beyond
         if doubtful.any():
-            high, low, gap = high[doubtful], low[doubtful], gap[doubtful]
+            high, low, gap = (side[doubtful] for side in np.broadcast_arrays(high, low, gap))
             with np.errstate(over="ignore"):
                 is_tie = np.abs(gap - c) <= floats.slack(high, low)
             gap[is_tie] = floats.differences(high[is_tie], low[is_tie])

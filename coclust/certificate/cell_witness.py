@@ -19,7 +19,7 @@ from coclust.methods.sat.formula import Formula
 from coclust.methods.sat.thresholds import ThresholdEncoding
 
 Orders = list[list[int]]
-_FEWEST_NEW_PAIRS, _CELLS_PER_NEW_PAIR = 2, 24  # fewer give a smaller witness, in more rounds
+_NEW_PAIRS, _CELLS_PER_NEW_PAIR = 2, 24  # fewer give a smaller witness, in more rounds
 FALSE_BOUND = "the result's lower bound is false for this matrix: a cheaper solution exists"
 
 
@@ -45,7 +45,7 @@ def of_thresholds(
             labels = np.concatenate(
                 formula.labels(*(lines.choices(lines.entered) for lines in sides))
             )
-            most = _FEWEST_NEW_PAIRS + len(cells) // _CELLS_PER_NEW_PAIR
+            most = _NEW_PAIRS + len(cells) // _CELLS_PER_NEW_PAIR
             pairs = extension.extend(
                 sides[0].entered, sides[1].entered, labels, c, most, may_conflict=True
             )

@@ -12,7 +12,9 @@ from coclust.matrix import Matrix
 
 def _awa(file: str) -> Matrix:
     def names(path: Path) -> tuple[str, ...]:
-        return tuple(line.split()[1] for line in path.read_text().splitlines() if line.strip())
+        return tuple(
+            record.split()[1] for record in path.read_text().splitlines() if record.strip()
+        )
 
     values = read_matrix(locate(f"awa/{file}")).values
     return Matrix(values, names(locate("awa/classes.txt")), names(locate("awa/predicates.txt")))

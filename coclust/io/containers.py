@@ -111,9 +111,11 @@ def _sheet(values: Any, formulas: Any) -> list[Record]:
     rows, width = [], 0
     for number, (row, written) in enumerate(zip(values.values, formulas.values, strict=True), 1):
         # A formula that was never calculated has no value. It must not pass as a missing cell.
-        cells = (
+        fields = (
             formula if value is None else value for value, formula in zip(row, written, strict=True)
         )
-        rows.append(Record(number, ["" if cell is None else str(cell).strip() for cell in cells]))
+        rows.append(
+            Record(number, ["" if field is None else str(field).strip() for field in fields])
+        )
         check_cells(number, width := max(width, len(row)))
     return [Record(number, fields + [""] * (width - len(fields))) for number, fields in rows]

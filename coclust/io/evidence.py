@@ -1,4 +1,4 @@
-"""Signs that a line of numbers holds names, not data."""
+"""Signs that a row or a column of numbers holds names, not data."""
 
 import re
 from itertools import pairwise
@@ -35,11 +35,11 @@ def are_years(texts: list[str]) -> bool:
 
 
 def stands_out(texts: list[str], others: list[list[str]]) -> bool:
-    """Whether a line of the table is distinct integers of a kind that the other lines are not."""
+    """Whether a row, or a column, is distinct integers of a kind that the others are not."""
     values = whole(texts)
     if len(set(values)) < max(len(texts), 3) or not others:
         return False
-    numbers = [text for line in others for text in line if is_number(text)]
+    numbers = [text for other in others for text in other if is_number(text)]
     decimals = sum(not text.lstrip("-").isdigit() for text in numbers)
     among_decimals = 2 * decimals > len(numbers) or (decimals > 0 and values[0] == 0)
     is_rising = values == sorted(values)

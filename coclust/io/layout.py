@@ -18,8 +18,9 @@ class Layout:
 
     record_numbers: frozenset[int]
     first: int
+    """The first column of numbers."""
     end: int
-    """The columns of numbers."""
+    """The column after the last."""
     row_names: tuple[str, ...] | None
     column_names: tuple[str, ...] | None
     notes: list[str]
@@ -30,12 +31,10 @@ def find_layout(source: Source, options: Options, cells: Cells) -> Layout:
     outline = find_outline(source, cells)
     body, end = outline.body, outline.end
     header = _text_header(outline, source, options)
-    of_years = [are_years(record.fields[outline.start + 1 : end]) for record in body[:2]]
-    if of_years == [True, False] and options.header is None:
-        header = None  # the words above are a title, or the upper record of two
-    rows = [record for record in (body if header or len(body) == 1 else body[1:]) if record.filled]
-    rows = [record for record in rows if not record.is_comment] or rows
-    first = _after_text_columns(rows, outline, cells)
+    if options.header is None and _begins_with_years(outline):
+        header = None  # the words above are a title, or the upper part of a header
+    # Without a header of words, the first record may be one of numbers, and is no evidence.
+    first = _after_text_columns(body if header or len(body) == 1 else body[1:], outline, cells)
     if options.name_columns is not None:
         first = outline.start + options.name_columns
     if first >= end:
@@ -46,12 +45,7 @@ def find_layout(source: Source, options: Options, cells: Cells) -> Layout:
         and (options.header or _is_numeric_header(body, outline, first, cells))
     ):
         header, body = body[0], body[1:]
-    for record in body:
-        if record.width < end or record.filled > end:
-            found = record.width if record.width < end else record.filled
-            raise ValueError(
-                f"line {record.number} has {found} fields, but the other lines have {end}"
-            )
+    _check_widths(body, end)
     if options.name_columns is None and first + 1 < min(end, KEPT_FIELDS):
         rows = [record for record in body if record.filled and not record.is_comment]
         if _holds_ids(header, rows, outline, first, cells):
@@ -71,6 +65,21 @@ def find_layout(source: Source, options: Options, cells: Cells) -> Layout:
         None if header is None else _column_names(header, first, end),
         _notes(header, first - outline.start, outline.records_with_text - len(used)),
     )
+
+
+def _begins_with_years(outline: Outline) -> bool:
+    """Whether the first record of numbers is years, and the second is not."""
+    first_two = (record.fields[outline.start + 1 : outline.end] for record in outline.body[:2])
+    return list(map(are_years, first_two)) == [True, False]
+
+
+def _check_widths(body: list[Sketch], end: int) -> None:
+    for record in body:
+        if record.width < end or record.filled > end:
+            found = record.width if record.width < end else record.filled
+            raise ValueError(
+                f"line {record.number} has {found} fields, but the other lines have {end}"
+            )
 
 
 def _column_names(header: Sketch, first: int, end: int) -> tuple[str, ...]:
@@ -97,13 +106,13 @@ def _notes(header: Sketch | None, name_columns: int, ignored: int) -> list[str]:
 def _text_header(outline: Outline, source: Source, options: Options) -> Sketch | None:
     """The record of words above the numbers, if it is as wide as they are or, from R, one less."""
     plain = [record for record in outline.above if not record.is_comment]
-    if (
-        len(plain) > 1
-        and plain[-2].number + 1 == plain[-1].number
-        and plain[-2].filled == outline.end
-    ):
-        plain = [max(plain[:-3:-1], key=lambda record: len(set(record.fields)))]  # names, not units
-    for record in plain[-1:]:
+    if plain:
+        record = plain[-1]
+        upper = plain[-2] if len(plain) > 1 else None
+        is_two_part = upper and upper.number + 1 == record.number and upper.filled == outline.end
+        # Names differ from each other more than the units under them do.
+        if upper and is_two_part and len(set(upper.fields)) > len(set(record.fields)):
+            record = upper
         if header := _as_header(record, outline, may_be_short=True):
             if options.header is False:
                 raise ValueError(
@@ -119,7 +128,7 @@ def _text_header(outline: Outline, source: Source, options: Options) -> Sketch |
 
 def _as_header(record: Sketch, outline: Outline, may_be_short: bool) -> Sketch | None:
     end, columns = outline.end, outline.end - outline.start
-    is_one_word = sum(map(bool, record.fields)) == 1 < columns
+    is_one_word = columns > 1 and sum(map(bool, record.fields)) == 1
     names_second_of_two = columns == 2 and record.fields[outline.start : outline.start + 1] == [""]
     if is_one_word and not names_second_of_two:
         return None
@@ -146,8 +155,10 @@ def _check_is_title(record: Sketch, outline: Outline, source: Source, options: O
         )
 
 
-def _after_text_columns(rows: list[Sketch], outline: Outline, cells: Cells) -> int:
+def _after_text_columns(records: list[Sketch], outline: Outline, cells: Cells) -> int:
     """Past the last column on the left that is mostly words. Whole numbers may come before it."""
+    rows = [record for record in records if record.filled]
+    rows = [record for record in rows if not record.is_comment] or rows
     first = outline.start
     for place in range(outline.start, min(outline.end - 1, KEPT_FIELDS - 1)):
         column = [record.fields[place] for record in rows if place < record.width]
@@ -160,6 +171,10 @@ def _after_text_columns(rows: list[Sketch], outline: Outline, cells: Cells) -> i
 
 
 def _is_numeric_header(body: list[Sketch], outline: Outline, first: int, cells: Cells) -> bool:
+    """Whether the first record of numbers names the columns, as `id,1,2,3` or `2001,2002` do.
+
+    Its *corner* is its first field. Signs that are too weak to act on raise `ValueError`.
+    """
     top, below, start, end = body[0], body[1:], outline.start, outline.end
     if not below:
         return False

@@ -50,7 +50,7 @@ def read_matrix(
     skip
         Records to ignore at the top. A record is what an editor numbers, or a row of a sheet.
     sheet
-        The name of a workbook's sheet; by default the first that has cells.
+        The name of a workbook's sheet; by default the first that is not empty.
     missing
         Values that mark a missing cell, besides an empty one, NA, NaN and the like.
     keep_totals

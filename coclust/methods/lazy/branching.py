@@ -23,7 +23,9 @@ _FIRST_RESTART, _RESTART_GROWTH = 30, 16  # a restart throws a proof away, so th
 _FIRST_BUDGET = 300  # dead ends; more settles more guesses, and wastes more on the others
 _EASY = _FIRST_BUDGET // 3  # dead ends; an answer this cheap was far from the optimum
 _LARGEST_STATE = 128 * MIB  # beyond this, the SAT stage takes over
-_FEWEST_NEW_PAIRS, _LINES_PER_NEW_PAIR = 4, 16  # more takes fewer rounds, on a larger core
+# How many pairs of conflicting cells may bring their lines into the core at once: a few, and one
+# more for so many of its lines. More takes fewer rounds, each on a larger core.
+_NEW_PAIRS, _LINES_PER_NEW_PAIR = 4, 16
 
 _LAST_STEP = 0.0  # just below the best cost: a "no" there ends the search, so it has no budget
 _SHORTEST_STRIDE = 1 / 64  # a shorter one is as hard as the last step, and proves less
@@ -100,14 +102,14 @@ class _Prober:
             )
             outcome = yield from self._search(state, c, budget)
             np.abs(self._weight, out=self._weight)
-            self.failures += int(state.tally[FAILURES]) + 1
+            self.failures += int(state.tally[FAILURES]) + 1  # so that growing uses the budget too
             if outcome == EXHAUSTED:
                 context.search.refute(c)
-                yield 0
+                yield 0  # the search may be finished
                 return False
             if outcome != FOUND:
                 break
-            most = _FEWEST_NEW_PAIRS + sum(core.shape) // _LINES_PER_NEW_PAIR
+            most = _NEW_PAIRS + sum(core.shape) // _LINES_PER_NEW_PAIR
             pairs = self._extension.extend(
                 core.rows, core.columns, branching.labels(state), c, most
             )

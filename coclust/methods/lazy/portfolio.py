@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing, nullcontext
+from contextlib import ExitStack, nullcontext
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -33,6 +33,11 @@ class _Role:
     phase: Phase | None
     """What its time counts as. None if it tells its phases apart itself."""
 
+    @property
+    def is_exact(self) -> bool:
+        """Whether it would close the gap by itself, given time."""
+        return self.ingredient in ("branching", "sat")
+
 
 _MILLISECOND = 1e6  # roughly, in units of work
 _EASY_INSTANCE = 20 * _MILLISECOND  # up to here, branching alone is quickest
@@ -48,7 +53,7 @@ _ROLES = (
         waits=_EASY_INSTANCE,
         phase="bounds",
     ),
-    # A large share, since it ends after two tries and they often find the optimum.
+    # Local search from another start. It ends after two tries, which often find the optimum.
     _Role(
         start=averaging.stage,
         ingredient="local_search",
@@ -78,11 +83,11 @@ def run(search: Search) -> None:
     roles = [role for role in _ROLES if role.ingredient not in effort.without]
     context = Context(search, effort, ranking, np.random.default_rng(effort.seed))
     loading.before_search(problem.low.size, effort)
-    if effort.workers > 1:  # threads cost more than an easy instance does
-        _take_turns(context, roles, until_work=_EASY_INSTANCE)
-    if effort.workers == 1 or search.finished:
+    if effort.workers == 1:
         _take_turns(context, roles)
-    else:
+        return
+    _take_turns(context, roles, until_work=_EASY_INSTANCE)  # threads cost more than such a one
+    if not search.finished:
         _in_parallel(context, roles)
 
 
@@ -91,13 +96,15 @@ def _take_turns(context: Context, roles: list[_Role], until_work: float = math.i
     search, effort, started = context.search, context.effort, time.monotonic()
     refusal = TooLarge("the rows and columns that matter are too many to branch on")
     with ExitStack() as stack:
-        stages = {role: stack.enter_context(closing(role.start(context))) for role in roles}
+        stages = {role: role.start(context) for role in roles}
+        for stage in stages.values():
+            stack.callback(stage.close)
         clock = {role: role.waits for role in roles}
         while not search.finished and context.work < until_work:
             effort.check_time()
             # With no exact stage left, heuristics are worth running only up to a time limit.
-            can_prove = any(role.phase != "bounds" for role in clock)
-            if not can_prove and not (clock and effort.deadline < math.inf):
+            is_worth_going_on = bool(clock) and effort.deadline < math.inf
+            if not (is_worth_going_on or any(role.is_exact for role in clock)):
                 raise refusal
             role, turn_started = min(clock, key=clock.__getitem__), time.monotonic()
             try:

@@ -16,7 +16,7 @@ from coclust.methods.sat.formula import Formula
 from coclust.methods.sat.thresholds import Lines, ThresholdEncoding
 
 _CLIQUE_STEPS = 300  # enough for a clique worth pinning; the cliques stage looks harder
-_FEWEST_NEW_PAIRS, _CELLS_PER_NEW_PAIR = 4, 16  # more takes fewer rounds, on a larger formula
+_NEW_PAIRS, _CELLS_PER_NEW_PAIR = 4, 16  # more takes fewer rounds, on a larger formula
 _WORK_PER_CLAUSE, _WORK_PER_CONFLICT = 600, 30_000
 
 
@@ -81,7 +81,7 @@ class _Descent:
                         columns,
                         np.concatenate(labels),
                         c,
-                        _FEWEST_NEW_PAIRS + encoding.cells // _CELLS_PER_NEW_PAIR,
+                        _NEW_PAIRS + encoding.cells // _CELLS_PER_NEW_PAIR,
                         may_conflict=True,
                     )
                 if pairs is not None:

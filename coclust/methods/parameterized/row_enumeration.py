@@ -72,7 +72,7 @@ def _window_masks(scale: Scale, low: Array, high: Array, c: Value, effort: Effor
     masks = set()
     for start in np.unique(low):
         effort.check_time()
-        too_high = scale.exceeds(high, np.full_like(high, start), c)
+        too_high = scale.exceeds(high, start, c)
         fits = np.packbits((low >= start) & ~too_high, bitorder="little")
         masks.add(int.from_bytes(fits.tobytes(), "little"))
     return masks

@@ -65,7 +65,7 @@ def solution(problem: Problem, effort: Effort, above: Value = -math.inf) -> Solu
 def with_equal_bounds(
     problem: Problem, effort: Effort, above: Value = -math.inf
 ) -> Solution | None:
-    """Such blocks are taken with ascending windows, so that no set of them is tried twice."""
+    """Fill a block whose two windows are equal. They ascend, so that no set is tried twice."""
     smallest, largest = problem.low.min(axis=0), problem.low.max(axis=0)
     for u in np.unique(smallest[(largest - smallest <= 1) & (smallest > above)]):
         taken = (smallest >= u) & (largest <= u + 1)

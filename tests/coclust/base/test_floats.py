@@ -96,7 +96,8 @@ def test_exceeds_and_gaps(alphabet):
     scale, values, table, costs = alphabet
     high, low = np.broadcast_arrays(values, values[:, None])
     for c in costs:
-        assert (scale.exceeds(high, low, c) == (table > c)).all()
+        assert (scale.exceeds(values, values[:, None], c) == (table > c)).all()
+        assert scale.exceeds(float(values[-1]), float(values[1]), c) == (table[1, -1] > c)
     pairs = np.array(list(product(range(table.size), repeat=2)))
     widest = scale.gaps(high.ravel()[pairs], low.ravel()[pairs]).max(axis=1)
     assert (widest == table.ravel()[pairs].max(axis=1)).all()

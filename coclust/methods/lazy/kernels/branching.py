@@ -5,9 +5,12 @@ Each line keeps the set of blocks still open to it. Putting a line in a block cl
 - that block to the lines of its side that conflict with it, and
 - any block to any line whose cells, against the lines placed so far, no longer fit a cluster.
 
-The next line is the one with the most weight per open block, and weight comes from past dead
-ends. Blocks that are still empty are interchangeable, so only the first of them is ever tried.
-Every other branch is explored, which makes "exhausted" a proof.
+The next line is one with much weight and few open blocks, and weight comes from past dead ends.
+Blocks that are still empty are interchangeable, so only the first of them is ever tried. Every
+other branch is explored, which makes "exhausted" a proof.
+
+Cells are the intervals of `spans`. Cells fit together while their spans meet, so a set of cells is
+kept as the intersection of theirs, which each new cell narrows.
 
 The code is written for "this side" and "the other side", so rows and columns share it.
 """
@@ -149,7 +152,7 @@ def _choose(s: State, depth: int) -> int:
 def _blame(s: State, depth: int) -> None:
     """At a dead end, add weight to the line and to the placed lines that closed its blocks.
 
-    A line that had no choice passes some of the blame on in the same way.
+    A line with only one open block had no choice, and passes some blame on in the same way.
     """
     line = s.path[depth, LINE]
     s.tally[FAILURES] += 1
@@ -247,14 +250,21 @@ def _narrow_clusters(s: State, depth: int, side: int, line: int, block: int) -> 
 
 @helper
 def _close(
-    s: State, sets: Array, first: int, lines: int, block: int, across: int, low: int, high: int
+    s: State,
+    sets: Array,
+    first: int,
+    lines: int,
+    block: int,
+    across: int,
+    span_from: int,
+    span_to: int,
 ) -> None:
-    """Close `block` to the lines whose cells in block `across` miss the span [low, high]."""
+    """Close `block` to the lines whose cells in block `across` miss the cluster's span."""
     begin, end = s.within[FROM, across, first:], s.within[TO, across, first:]
     size, bits = sets[SIZE, first:], sets[1 + block // _BITS, first:]
     bit = np.int32(1 << block % _BITS)
     for u in range(lines):
-        closed = ((begin[u] > high) | (end[u] < low)) & ((bits[u] & bit) != 0)
+        closed = ((begin[u] > span_to) | (end[u] < span_from)) & ((bits[u] & bit) != 0)
         bits[u] ^= bit * closed
         size[u] -= closed
 
@@ -276,6 +286,8 @@ def _take_back(s: State, depth: int, side: int) -> None:
 
 
 @helper
-def _set_cluster(s: State, side: int, block: int, across: int, low: int, high: int) -> None:
-    s.cluster[FROM, side, block, across] = s.cluster[FROM, 1 - side, across, block] = low
-    s.cluster[TO, side, block, across] = s.cluster[TO, 1 - side, across, block] = high
+def _set_cluster(
+    s: State, side: int, block: int, across: int, span_from: int, span_to: int
+) -> None:
+    s.cluster[FROM, side, block, across] = s.cluster[FROM, 1 - side, across, block] = span_from
+    s.cluster[TO, side, block, across] = s.cluster[TO, 1 - side, across, block] = span_to
