@@ -78,8 +78,8 @@ def test_the_docs_name_only_files_and_tests_that_exist():
         assert [link for link in links if not (page.parent / link).exists()] == [], page
         paths = re.findall(r"`((?:coclust|experiments|tests|conf|scripts)/[\w./]*)`", text)
         assert [
-            p for p in paths if not (ROOT / p).exists() and not re.search("NAME|all_apart", p)
+            p for p in paths if not (ROOT / p).exists() and not re.search("NAME|rows_apart", p)
         ] == []
         for file, test in re.findall(r"`([\w/]+\.py)(?:::(\w+))?`", text):
             found = [path.read_text() for path in sources if path.match(file)]
-            assert any(test in source for source in found) or "all_apart" in file, (page, file)
+            assert any(test in source for source in found) or "rows_apart" in file, (page, file)
