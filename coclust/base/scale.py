@@ -61,8 +61,7 @@ class Scale:
         doubtful = (gap >= c - self.noise) ^ beyond
         if doubtful.any():
             high, low, gap = (side[doubtful] for side in np.broadcast_arrays(high, low, gap))
-            with np.errstate(over="ignore"):
-                is_tie = np.abs(gap - c) <= floats.slack(high, low)
+            is_tie = np.abs(gap - c) <= floats.slack(high, low)
             gap[is_tie] = floats.differences(high[is_tie], low[is_tie])
             beyond[doubtful] = gap > c
         return beyond

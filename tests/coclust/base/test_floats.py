@@ -53,8 +53,8 @@ def test_differences_are_exact_and_plain_subtraction_is_within_the_slack():
 def test_different_floats_never_have_the_difference_zero():
     tiny = np.arange(500) * 5e-324
     assert 0 in map(rounded, tiny[1:], tiny[:-1])
-    assert floats.differences(tiny[1:], tiny[:-1]).min() == 5e-324
-    assert floats.differences(tiny[:-1], tiny[1:]).max() == -5e-324
+    assert set(floats.differences(tiny[1:], tiny[:-1])) == {5e-324}
+    assert set(floats.differences(tiny[:-1], tiny[1:])) == {-5e-324}
 
 
 def test_a_difference_is_rounded_once():

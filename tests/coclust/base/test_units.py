@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from coclust.base import floats
 from coclust.base.scale import Entries
 from coclust.base.units import scaled
 
@@ -58,7 +59,17 @@ def test_other_types_are_refused():
         scaled(np.array([[1j]]))
 
 
-def test_a_range_that_overflows_only_as_decimals_is_exact():
-    low, high = -9.769313486231682e306, 1.699999999999999e308
-    assert high - low < np.inf
+@pytest.mark.parametrize(
+    ("low", "high"),
+    [
+        (-9.769313486231682e306, 1.699999999999999e308),
+        (-9.769313486231607e306, 1.6999999999999997e308),
+    ],
+)
+def test_a_range_that_overflows_only_as_decimals_or_only_in_binary_is_exact(low, high):
+    assert (high - low == np.inf) != (floats.difference(high, low) == np.inf)
     assert scaled(np.array([[low, high]]))[0].dtype == object
+
+
+def test_floats_of_either_byte_order_reach_the_kernels_as_native_ones():
+    assert scaled(np.array([[0.1, 1 / 3]], dtype=">f8"))[0].dtype == np.float64

@@ -427,3 +427,15 @@ def test_an_open_bound_is_certified_as_it_is(matrix, share):
     content = coclust.certify(matrix, result).content
     assert float(content["lower_bound"]) == bound
     assert verify(matrix, content)
+
+
+def test_the_formula_for_consecutive_blocks_is_part_of_the_format():
+    content = written([[3, 3]], l=2, consecutive=True, lower_bound="1", witness=TWO_CELLS)
+    formula = formula_and_proof([[3, 3]], coclust.Certificate(content))[0]
+    assert formula == "p cnf 5 4\n1 0\n2 3 0\n4 5 0\n-3 5 0\n"
+
+
+def test_without_the_proof_checker_the_error_names_the_extra(monkeypatch):
+    monkeypatch.setitem(sys.modules, "dratify", None)
+    with pytest.raises(ImportError, match="needs dratify: install the extra `verify`"):
+        verify([[3, 8]], written([[3, 8]], lower_bound="5", witness=TWO_CELLS))
