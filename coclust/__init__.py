@@ -15,7 +15,7 @@ from coclust.methods.complexity_table import ComplexityCase, complexity
 from coclust.methods.polynomial.one_row_block import fewest_column_blocks
 from coclust.methods.rescaling import rescale
 from coclust.methods.sat.engine import ENGINES
-from coclust.methods.table import METHODS, warm_up
+from coclust.methods.table import METHOD_MODULES, METHODS, warm_up
 from coclust.result import Decision, Result, Stats, Status, Verdict
 from coclust.solving import decide, solve
 
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 __all__ = [
     "ENGINES",
     "METHODS",
+    "METHOD_MODULES",
     "Certificate",
     "ComplexityCase",
     "DataUnavailable",

@@ -16,10 +16,12 @@ seed: 0 # of the generator and of the solver
 time_limit: 60 # seconds per run
 memory_limit: 4096 # MiB per run, on top of the loaded interpreter and matrix
 
-# Settings. Each takes one value.
+# Settings. Each but `grid` takes one value.
 repetitions: 1
 jobs: 1 # runs at a time
 results_dir: results
+name: null # outputs go to <results_dir>/<name>; null: the name of the sweep, or adhoc
+grid: null # the grids of the sweep to run, as in grid=iris,awa; null: all
 certify: false # certify and verify every proved run, outside its timing
 force: false # rerun what is stored
 max_runs: 100000 # a larger plan is refused

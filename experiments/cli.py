@@ -14,15 +14,26 @@ examples:
 `run --cfg job` shows every key. The exit status is 1 if a run is `error` or `wrong`, and 2 for a
 mistake in the command."""
 _COMPARE_STATUSES = """\
-exit status, by the gravest finding: 3 an optimum or a verdict changed, 4 a run is newly unsolved,
-5 a run slowed down beyond noise, 6 no run is in both; 0 otherwise."""
+exit status: 6 if no run is in both, and otherwise that of the gravest finding, in this order:
+3 an optimum or a verdict changed, 4 a run is newly unsolved, 7 a cost without a proof got worse,
+8 a run of A is missing from B, 5 a run slowed down beyond noise; 0 if there is none."""
+_COMMANDS = ("run", "plan", "list", "report", "show", "compare", "perf", "publish")
+_HYDRA_FLAGS = {
+    **dict.fromkeys(("--config-path", "-cp"), "--config-dir DIR adds a folder of your own files"),
+    **dict.fromkeys(("--config-name", "-cn"), "a sweep's file is chosen with +sweep=NAME"),
+    **dict.fromkeys(("--info", "-i", "--hydra-help"), "`list` shows the options, `plan` the runs"),
+    **dict.fromkeys(("--package", "-p"), "`--cfg job` shows the whole configuration"),
+}
 _PUBLISHED = ["sat_vs_boundary", "polynomial", "peers", "paper"]
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status. A mistake is one message, not a traceback."""
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    arguments = _with_command_first(list(sys.argv[1:] if arguments is None else arguments))
     parser = _parser()
+    for flag in (word.partition("=")[0] for word in arguments):
+        if flag in _HYDRA_FLAGS:
+            parser.error(f"Hydra's {flag} does not apply here: {_HYDRA_FLAGS[flag]}")
     options, rest = parser.parse_known_args(arguments)
     if any(word.startswith("-") for word in rest) or (rest and "overrides" not in options):
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
@@ -39,6 +50,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         terminal.warn("interrupted")
         return INTERRUPTED
+
+
+def _with_command_first(arguments: list[str]) -> list[str]:
+    """A Hydra program takes overrides with no command, and here that means `run`."""
+    first = arguments[0] if arguments else ""
+    if first in ("-h", "--help") or not ("=" in first or first.startswith(("-", "~"))):
+        return arguments
+    for place, word in enumerate(arguments):
+        if word in _COMMANDS and arguments[place - 1] not in ("-cd", "--config-dir"):
+            return [word, *arguments[:place], *arguments[place + 1 :]]
+    return ["run", *arguments]
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -71,12 +93,20 @@ def _parser() -> argparse.ArgumentParser:
         return command
 
     run = add("run", "run a sweep, or what is missing of it, and write its tables")
-    run.add_argument("--cfg", choices=["job"], help="show the configuration and run nothing")
-    run.add_argument("--multirun", "-m", action="store_true", help="accepted, and never needed")
-    add("plan", "show the runs of a sweep, how many are stored, and the worst-case time")
+    run.add_argument("--cfg", "-c", choices=["job"], help="show the configuration and run nothing")
+    run.add_argument("--resolve", action="store_true", help="the same, with ${...} filled in")
+    plan = add("plan", "show the runs of a sweep, how many are stored, and the worst-case time")
     add("list", "show the sweeps, solvers and data sets")
-    report = add("report", "rebuild the tables and the report from the store; takes a folder too")
+    report = add("report", "write the outputs of a plan, or of a folder's latest; runs nothing")
+    which = report.add_mutually_exclusive_group()
+    which.add_argument("--all", action="store_true", help="of everything that the folder stores")
+    which.add_argument("--plan", metavar="ID", help="of a plan whose outputs were replaced")
+    for command in (run, plan, report):
+        command.add_argument("--multirun", "-m", "--run", action="store_true", help="never needed")
     report.add_argument("--figures", choices=["svg", "pdf"], default="svg", help="their format")
+    show = add("show", "print one run: its parameters, answer, labels and log", overrides=False)
+    show.add_argument("folder", metavar="FOLDER", help="an experiment's, such as results/adhoc")
+    show.add_argument("key", metavar="KEY", help="from runs.parquet or the report; a start will do")
     compare = add("compare", "check results B against results A", overrides=False)
     compare.epilog = _COMPARE_STATUSES
     for side in "AB":
@@ -84,6 +114,15 @@ def _parser() -> argparse.ArgumentParser:
             side.lower(), metavar=side, help="a sweep's folder or its runs.parquet"
         )
     compare.add_argument("--factor", type=float, default=1.5, help="the least slowdown to report")
+    compare.add_argument(
+        "--cost-factor",
+        type=float,
+        default=1.05,
+        help="the least rise of an unproved cost to report",
+    )
+    compare.add_argument(
+        "--subset", "--allow-subset", action="store_true", help="allow B to lack runs of A"
+    )
     perf = add("perf", "time solvers with pyperf, and test whether they differ")
     perf.add_argument("--processes", type=int, default=8, help="worker processes for each timing")
     perf.add_argument("--values", type=int, default=3, help="timings in each process")

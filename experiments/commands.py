@@ -8,22 +8,38 @@ import polars as pl
 from omegaconf import OmegaConf
 
 from experiments import sweep, terminal
-from experiments.errors import UsageError, unknown
+from experiments.errors import INTERRUPTED, UsageError, unknown
 from experiments.ladders import chains, unfinished
 from experiments.plan.config import Catalogue, Request, read_request
+from experiments.plan.overrides import for_each_sweep
 from experiments.plan.runs import make_plan
 from experiments.report.publishing import publish, rederive
-from experiments.run.supervise import grace
+from experiments.run.limits import longest_seconds
+from experiments.showing import run_text
+from experiments.store import recall
+from experiments.store.plans import Manifest
 from experiments.store.records import Store
 from experiments.tables import comparison, derived
 from experiments.tables.analyses import ANALYSES
-from experiments.tables.runs import INSTANCE
+from experiments.tables.runs import INSTANCE, LIMITS
 
 _MOST_LISTED = 200
 
 
 def _request(options: Namespace, *more: str) -> Request:
-    request = read_request([*more, *options.overrides], Catalogue(options.config_dir))
+    return _read([*more, *options.overrides], Catalogue(options.config_dir))
+
+
+def _requests(options: Namespace) -> list[tuple[Request, list[str]]]:
+    """One for each sweep that is named, with the arguments that stand for it alone."""
+    catalogue = Catalogue(options.config_dir)
+    sweeps = list(catalogue.options("sweep"))
+    requests = (_read(words, catalogue) for words in for_each_sweep(options.overrides, sweeps))
+    return list(zip(requests, for_each_sweep(options.arguments, sweeps), strict=True))
+
+
+def _read(overrides: list[str], catalogue: Catalogue) -> Request:
+    request = read_request(overrides, catalogue)
     wanted = (request.config.get("sweep") or {}).get("analyses", {})
     if not isinstance(wanted, dict):
         raise UsageError("a sweep's analyses must map names to settings, as in {claims: {}}")
@@ -33,23 +49,34 @@ def _request(options: Namespace, *more: str) -> Request:
 
 
 def run_command(options: Namespace) -> int:
-    """Run a sweep or, with `--cfg`, only show its configuration."""
-    request = _request(options)
-    if options.cfg:
-        print(OmegaConf.to_yaml(request.resolved()), end="")
+    """Run each sweep or, with `--cfg` or `--resolve`, only show its configuration."""
+    requests, status = _requests(options), 0
+    if options.cfg or options.resolve:
+        shown = (r.interpolated() if options.resolve else r.resolved() for r, _ in requests)
+        print("---\n".join(map(OmegaConf.to_yaml, shown)), end="")
         return 0
-    return sweep.run_sweep(request, options.arguments)
+    for request, arguments in requests:
+        if status != INTERRUPTED:
+            status = max(status, sweep.run_sweep(request, arguments))
+    return status
 
 
 def plan_command(options: Namespace) -> int:
     """Show what `run` would do, and how long it could take."""
-    request = _request(options)
+    for request, _ in _requests(options):
+        _show_plan(request)
+    return 0
+
+
+def _show_plan(request: Request) -> None:
     runs = make_plan(request)
     stored = sweep.reusable(request, Store(request.folder, terminal.warn), runs)
     to_do = [run for chain in chains(runs) for run in unfinished(chain, stored)]
     pending = {run.key for run in to_do}
+    limits = [key for key in LIMITS if len({getattr(run.spec, key) for run in runs}) > 1]
+    shown = *INSTANCE, "c", *limits, "solver"
     rows = [
-        {key: getattr(run.spec, key) for key in (*INSTANCE, "c", "solver")}
+        {key: getattr(run.spec, key) for key in shown}
         | {"state": "stored" if run.key in stored else "to do" if run.key in pending else "skipped"}
         for run in runs[:_MOST_LISTED]
     ]
@@ -58,15 +85,13 @@ def plan_command(options: Namespace) -> int:
     for reason in dict.fromkeys(run.skip for run in runs if run.skip):
         terminal.say(f"skipped: {reason}")
     terminal.say(sweep.overview(request.name, runs, stored, len(to_do)))
-    limits = [run.spec.time_limit for run in to_do]
-    if None in limits:
+    seconds = [limit for limit in map(longest_seconds, to_do) if limit is not None]
+    if len(seconds) < len(to_do):
         terminal.say("worst case: unbounded, since there is no time_limit")
     else:
-        seconds = [limit + grace(limit) for limit in limits if limit]
         jobs = request.config["jobs"]
         worst = timedelta(seconds=round(max([sum(seconds) / jobs, *seconds])))
         terminal.say(f"worst case, if every run reaches its limit: {worst} with jobs={jobs}")
-    return 0
 
 
 def list_command(options: Namespace) -> int:
@@ -86,26 +111,56 @@ def _purpose(path: Path) -> str:
 
 
 def report_command(options: Namespace) -> int:
-    """Rebuild the outputs from the store."""
+    """Write outputs from the store: of the plan that is asked for, or else of the latest."""
     words = options.overrides
-    is_folder = len(words) == 1 and ("=" not in words[0] or Path(words[0]).is_dir())
-    store = Store(Path(words[0]) if is_folder else _request(options).folder, terminal.warn)
-    return sweep.conclude(store, store.manifest(), options.figures)
+    if len(words) == 1 and ("=" not in words[0] or Path(words[0]).is_dir()):
+        store = Store(Path(words[0]), terminal.warn)
+        return sweep.report(store, _stored_plan(store, options), options.figures, words)
+    asks_for_plan = any(word.partition("=")[0] not in ("results_dir", "name") for word in words)
+    status = 0
+    for request, arguments in _requests(options):
+        store = Store(request.folder, terminal.warn)
+        if asks_for_plan and not (options.all or options.plan):
+            manifest = recall.requested(store, request, arguments, terminal.warn)
+        else:
+            manifest = _stored_plan(store, options)
+        status = max(
+            status, sweep.report(store, manifest, options.figures, request.words_for_folder)
+        )
+    return status
+
+
+def _stored_plan(store: Store, options: Namespace) -> Manifest:
+    return recall.everything(store) if options.all else store.manifest(options.plan)
+
+
+def show_command(options: Namespace) -> int:
+    """Print one run in full."""
+    for text in run_text(Store(Path(options.folder), terminal.warn), options.key):
+        terminal.say(text)
+    return 0
 
 
 def compare_command(options: Namespace) -> int:
     """Show what changed from A to B. The status is that of the gravest finding."""
     before, after = (comparison.read_runs(Path(path)) for path in (options.a, options.b))
-    shared, findings = comparison.compare(before, after, options.factor)
+    shared, findings = comparison.compare(before, after, options.factor, options.cost_factor)
     terminal.say(f"{shared} settings are in both")
     in_a, in_b = (len(runs.filter(derived.not_run)) for runs in (before, after))
     if in_a or in_b:
         terminal.say(f"not run, and so not compared: {in_a} runs of A and {in_b} of B")
+    if not shared:
+        return comparison.NOTHING_SHARED
+    for missing in [f for f in findings if f.status == comparison.MISSING and options.subset]:
+        terminal.say(f"{len(missing.table)} settings of A are missing from B, as --subset allows")
+        findings.remove(missing)
     for finding in findings:
-        terminal.show_table(finding.table, f"{finding.title}: {len(finding.table)}")
-    if shared and not findings:
-        terminal.say("no optimum changed, nothing is newly unsolved, and nothing slowed down")
-    return findings[0].status if findings else 0 if shared else comparison.NOTHING_SHARED
+        terminal.show_table(
+            finding.table.head(_MOST_LISTED), f"{finding.title}: {len(finding.table)}"
+        )
+    if not findings:
+        terminal.say("no optimum changed, and nothing is newly unsolved, costlier or slower")
+    return findings[0].status if findings else 0
 
 
 def perf_command(options: Namespace) -> int:

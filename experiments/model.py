@@ -1,6 +1,6 @@
 """What flows through the harness: a planned run, and its outcome."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 STATUSES = ("optimal", "yes", "no", "timeout", "memout", "skipped", "error", "wrong")
@@ -34,6 +34,8 @@ class Spec:
     """How many values the matrix really has."""
     matrix: str | None = None
     """A digest of the matrix's contents."""
+    options: dict[str, Any] = field(default_factory=dict, compare=False)
+    """Of the data and of the solver, by column, such as `data.noise`."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,8 @@ class Run:
     patience: int = 0
     """After this many runs in a row give out, the rest of the ladder is skipped."""
     certify: bool = False
+    former_key: str | None = None
+    """The key of one part, under which an earlier release may have stored it."""
 
 
 @dataclass
@@ -80,3 +84,10 @@ class Outcome:
     provenance: str | None = None
     row_labels: list[int] | None = None
     column_labels: list[int] | None = None
+    counters: dict[str, float] = field(default_factory=dict)
+    """The solver's own, besides those above."""
+    log: str | None = None
+    invocation: str | None = None
+    """On a cluster, which submission it belongs to."""
+    reused: str | None = None
+    """The key of its record, if that is not the run's own."""

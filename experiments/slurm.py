@@ -2,6 +2,7 @@
 
 import math
 import os
+import pickle
 import secrets
 import signal
 import subprocess
@@ -16,16 +17,19 @@ from pathlib import Path
 from shutil import which
 from typing import Any
 
+from experiments import terminal
 from experiments.errors import UsageError, unknown
 from experiments.ladders import unfinished
 from experiments.model import Outcome, Run
+from experiments.run.limits import longest_seconds
 from experiments.run.local import import_path, run_locally
-from experiments.run.supervise import grace
 from experiments.store.files import write_atomically
 from experiments.store.provenance import machine
 from experiments.store.records import Store
 
-_POLL_SECONDS, _QUEUE_POLL_SECONDS = 0.5, 30
+_POLL_SECONDS = 0.5
+_FIRST_QUEUE_POLL, _LONGEST_QUEUE_POLL = 2, 30  # seconds; squeue burdens the whole cluster
+_LAG_SECONDS = 90  # NFS may hide a new file for a minute
 _UNLIMITED_SECONDS = 24 * 3600  # Slurm wants a limit even where the sweep has none
 _SET_UP_MINUTES, _SET_UP_MIB = 10, 1024
 
@@ -41,6 +45,17 @@ class Batch:
     heartbeat: Path
     orphan_seconds: float | None
 
+    @property
+    def runs(self) -> list[Run]:
+        """Those of all its chains."""
+        return [run for chain in self.chains for run in chain]
+
+    def outcome_of(self, run: Run, store: Store) -> Outcome | None:
+        """What this submission stored for the run. With `force`, an older record may be there."""
+        record = None if run.key is None else store.record(run.key)
+        is_ours = record is not None and record.outcome.invocation == self.heartbeat.stem
+        return record.outcome if record and is_ours else None
+
     def __call__(self) -> None:
         """On the node: run the chains, and store each outcome as it comes."""
         # submitit ignores SIGTERM, with which Slurm cancels a job.
@@ -52,9 +67,12 @@ class Batch:
 
         def finished(run: Run, outcome: Outcome | None) -> None:
             if outcome is not None:
+                outcome.invocation = self.heartbeat.stem
                 store.save(run, outcome, origin)
 
-        run_locally(self.chains, self.stored, 1, finished)
+        # Slurm starts a batch again after a node fails, or when it was preempted.
+        done = {run.key or "": found for run in self.runs if (found := self.outcome_of(run, store))}
+        run_locally(self.chains, self.stored | done, 1, finished)
 
     def _end_when_orphaned(self) -> None:
         """Looks for a change in the file, not at its time: nodes' clocks may differ."""
@@ -71,6 +89,8 @@ def check_launcher(settings: Mapping[str, Any]) -> None:
     """Raise `UsageError` if the jobs could not be submitted from here."""
     if settings["cluster"] not in ("slurm", "local"):
         raise unknown("launcher.cluster", settings["cluster"], ("slurm", "local"))
+    if not isinstance(settings["sbatch"], dict):
+        raise UsageError("launcher.sbatch must map options to values, as in {constraint: epyc}")
     if find_spec("submitit") is None:
         raise UsageError("launcher=slurm needs submitit: install the extra `slurm`")
     if settings["cluster"] == "slurm" and which("sbatch") is None:
@@ -119,60 +139,114 @@ def _run_array(
     known: Mapping[str, Outcome],
 ) -> Iterator[tuple[Run, Outcome]]:
     """Submit the batches, and yield each run's outcome as its record appears."""
-    runs = (run for batch in array for chain in batch.chains for run in chain)
-    awaited = {run.key: run for run in runs if run.key is not None and run.key not in known}
-    before, asked = store.versions(), time.monotonic()
+    awaited = {run.key: run for batch in array for run in batch.runs if run.key not in known}
+    seen, queue = store.versions(), _Queue(settings)
     running = dict(zip(_submit(array, logs, settings), array, strict=True))
+    ended_at: dict[Any, float] = {}
     try:
         while running:
             write_atomically(array[0].heartbeat, str(time.time_ns()))
             time.sleep(_POLL_SECONDS)
-            if settings["cluster"] == "local":
-                ended = [job for job in running if job.done()]
-            else:
-                ended = [job for job in running if job.paths.result_pickle.exists()]
-                if time.monotonic() - asked > _QUEUE_POLL_SECONDS:
-                    ended, asked = _left_the_queue(list(running)), time.monotonic()
-            for key, version in store.versions().items():
-                is_new = key in awaited and version != before.get(key)
-                if is_new and (outcome := store.load(awaited[key])) is not None:
+            for job in queue.ended([job for job in running if job not in ended_at]):
+                ended_at[job] = time.monotonic()
+            # A listing only hints at what is new. The records of a job that ended are asked for.
+            before, seen = seen, store.versions()
+            hinted = [key for key, version in seen.items() if version != before.get(key)]
+            for key in (*hinted, *(run.key for job in ended_at for run in running[job].runs)):
+                if key in awaited and (outcome := array[0].outcome_of(awaited[key], store)):
+                    queue.note_progress()
                     yield awaited.pop(key), outcome
-            for job in ended:
-                lost = Outcome(
-                    "error", f"its batch ended without it; see the logs of job {job.job_id}"
-                )
-                for run in (
-                    run for chain in running.pop(job).chains for run in unfinished(chain, known)
-                ):
-                    store.save(run, lost, None)
+            for job, since in list(ended_at.items()):
+                absent = [run for chain in running[job].chains for run in unfinished(chain, known)]
+                if absent and _succeeded(job) and time.monotonic() - since < _LAG_SECONDS:
+                    continue
+                del running[job], ended_at[job]
+                for run in absent:
+                    cause = f"its batch ended without it; see the logs of job {job.job_id}"
+                    store.save_lost(run, lost := Outcome("error", cause))
+                    awaited.pop(run.key, None)
                     yield run, lost
     finally:
         for job in running:
             job.cancel(check=False)
 
 
-def _left_the_queue(jobs: list[Any]) -> list[Any]:
-    """Asks squeue, since submitit asks sacct, which a cluster without accounting lacks."""
-    command = ["squeue", "--me", "--array", "--noheader", "--format=%i"]
-    listing = subprocess.run(command, capture_output=True, text=True, check=False)
-    queued = set(listing.stdout.split())
-    return [job for job in jobs if listing.returncode == 0 and job.job_id not in queued]
+def _succeeded(job: Any) -> bool:
+    """Then all its records were written, even if they cannot be seen from here yet."""
+    with suppress(OSError, EOFError, pickle.UnpicklingError):
+        return bool(pickle.loads(job.paths.result_pickle.read_bytes())[0] == "success")
+    return False
+
+
+class _Queue:
+    """Tells which jobs have ended. submitit would ask sacct, which many clusters lack."""
+
+    def __init__(self, settings: Mapping[str, Any]) -> None:
+        self._is_slurm, self._patience = settings["cluster"] == "slurm", settings["squeue_seconds"]
+        self._asked, self._interval = time.monotonic(), float(_FIRST_QUEUE_POLL)
+        self._failing_since: float | None = None
+
+    def ended(self, jobs: list[Any]) -> list[Any]:
+        if not self._is_slurm:
+            return [job for job in jobs if job.done()]
+        queued = None
+        if time.monotonic() - self._asked > self._interval:
+            queued = self._listed()
+            self._asked, self._interval = (
+                time.monotonic(),
+                min(2 * self._interval, _LONGEST_QUEUE_POLL),
+            )
+        return [
+            job
+            for job in jobs
+            if job.paths.result_pickle.exists() or (queued is not None and job.job_id not in queued)
+        ]
+
+    def note_progress(self) -> None:
+        if self._failing_since is not None:
+            self._failing_since = time.monotonic()
+
+    def _listed(self) -> set[str] | None:
+        # Without --all, a job in a hidden partition would seem to have ended.
+        command = ["squeue", "--me", "--all", "--array", "--noheader", "--format=%i"]
+        try:
+            listing = subprocess.run(
+                command, capture_output=True, text=True, check=True, timeout=_LONGEST_QUEUE_POLL
+            )
+        except (OSError, subprocess.SubprocessError) as error:
+            self._note_failure(str(getattr(error, "stderr", None) or error).strip())
+            return None
+        self._failing_since = None
+        return set(listing.stdout.split())
+
+    def _note_failure(self, cause: str) -> None:
+        if self._failing_since is None:
+            self._failing_since = time.monotonic()
+            terminal.warn(f"squeue failed, and is tried for {self._patience} s more: {cause}")
+        elif time.monotonic() - self._failing_since > self._patience:
+            raise UsageError(
+                f"squeue has failed for {self._patience} s, so a job that died would be awaited "
+                f"for ever: {cause}. Finished runs are stored, and the same command resumes"
+            )
 
 
 def _submit(array: list[Batch], logs: Path, settings: Mapping[str, Any]) -> list[Any]:
     import submitit
 
-    runs = [[run for chain in batch.chains for run in chain] for batch in array]
+    runs, sbatch = [batch.runs for batch in array], dict(settings["sbatch"])
+    cpus = max(run.solver.get("workers", 1) for batch in runs for run in batch)
+    cpus = sbatch.pop("cpus-per-task", sbatch.pop("cpus_per_task", cpus))
     specs = [run.spec for batch in runs for run in batch]
     executor = submitit.AutoExecutor(logs, cluster=settings["cluster"], slurm_max_num_timeout=0)
     executor.update_parameters(
         name="coclust",
         timeout_min=_SET_UP_MINUTES + math.ceil(max(map(_worst_seconds, runs)) / 60),
-        slurm_cpus_per_task=max(run.solver.get("workers", 1) for batch in runs for run in batch),
+        slurm_cpus_per_task=cpus,
+        slurm_srun_args=[f"--cpus-per-task={cpus}"],  # since Slurm 22.05, srun does not inherit it
         slurm_partition=settings["partition"],
         slurm_account=settings["account"],
         slurm_array_parallelism=settings["parallel"],
-        slurm_additional_parameters=dict(settings["sbatch"]),
+        slurm_additional_parameters=sbatch,
     )
     if all(spec.memory_limit for spec in specs):  # above our own limit, so that ours acts first
         most = max(
@@ -187,8 +261,7 @@ def _submit(array: list[Batch], logs: Path, settings: Mapping[str, Any]) -> list
 
 
 def _worst_seconds(runs: list[Run]) -> float:
-    limits = (run.spec.time_limit or _UNLIMITED_SECONDS for run in runs)
-    return sum(limit + grace(limit) for limit in limits)
+    return sum(longest_seconds(run) or _UNLIMITED_SECONDS for run in runs)
 
 
 def _batched(chains: list[list[Run]], seconds: float) -> list[list[list[Run]]]:

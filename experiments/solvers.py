@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 import coclust
 
-_PRACTICE = coclust.datasets.uniform(260, 4, 50) / 10
+_PRACTICE = np.random.default_rng(0).integers(50, size=(260, 4)) / 10
 
 
 def method(

@@ -1,5 +1,6 @@
-"""The `run` command: plan, do what the store lacks, write the outputs."""
+"""The `run` and `report` commands: do what the store lacks, and write the outputs."""
 
+import shlex
 from collections.abc import Mapping, Sequence
 
 from experiments import slurm, terminal
@@ -10,9 +11,11 @@ from experiments.plan.config import Request
 from experiments.plan.runs import make_plan
 from experiments.report.writing import write_report
 from experiments.run.local import run_locally
+from experiments.store.plans import Manifest
 from experiments.store.provenance import provenance
-from experiments.store.records import Manifest, Store
+from experiments.store.records import Store
 from experiments.tables.outputs import write_tables
+from experiments.tables.runs import NOT_RUN, NOT_STORED, STILL_RUNNING
 
 
 def run_sweep(request: Request, arguments: Sequence[str]) -> int:
@@ -24,14 +27,40 @@ def run_sweep(request: Request, arguments: Sequence[str]) -> int:
     with store.locked():
         stored = reusable(request, store, runs)
         manifest = Manifest(request.name, runs, provenance(request, arguments))
-        store.save_manifest(manifest)
+        replaced = store.save_manifest(manifest)
         try:
             _launch(request, store, manifest, stored)
         except KeyboardInterrupt:
             terminal.warn("interrupted; finished runs are stored, and the same command resumes")
-            write_tables(store, manifest)
+            write_tables(store, manifest, NOT_RUN)
             return INTERRUPTED
-        return conclude(store, manifest)
+        else:
+            return conclude(store, manifest)
+        finally:  # last, where it is not scrolled away
+            _say_how_to_restore(replaced, request.words_for_folder)
+
+
+def report(store: Store, manifest: Manifest, figure_format: str, folder: Sequence[str]) -> int:
+    """Write the outputs of a plan, which becomes the latest unless a sweep is running."""
+    with store.locked(wait=False) as is_idle:
+        if not is_idle:
+            terminal.warn("a sweep is running in this folder; it writes its own outputs at its end")
+            return conclude(store, manifest, figure_format, STILL_RUNNING)
+        replaced = store.save_manifest(manifest)
+        was_run = manifest.provenance["command"].startswith("python -m experiments run")
+        status = conclude(store, manifest, figure_format, NOT_RUN if was_run else NOT_STORED)
+        _say_how_to_restore(replaced, folder)
+        return status
+
+
+def _say_how_to_restore(replaced: Manifest | None, folder: Sequence[str]) -> None:
+    if replaced is not None:
+        terminal.warn(
+            f"these outputs replace those of another plan, of {len(replaced.runs)} runs. "
+            "Its runs are still stored, and name=NAME gives an experiment a folder of its own. "
+            "To restore its outputs:\n"
+            f"python -m experiments report {shlex.join([*folder, '--plan', replaced.id])}"
+        )
 
 
 def overview(name: str, runs: list[Run], stored: Mapping[str, Outcome], to_do: int) -> str:
@@ -40,9 +69,11 @@ def overview(name: str, runs: list[Run], stored: Mapping[str, Outcome], to_do: i
     return f"{name}: {len(runs)} runs planned, {kept} stored, {to_do} to do"
 
 
-def conclude(store: Store, manifest: Manifest, figure_format: str = "svg") -> int:
+def conclude(
+    store: Store, manifest: Manifest, figure_format: str = "svg", if_absent: str = NOT_RUN
+) -> int:
     """Write every output from the store, show the summary, and return the exit status."""
-    findings = write_tables(store, manifest)
+    findings = write_tables(store, manifest, if_absent)
     write_report(store.folder, findings, figure_format)
     terminal.summary(findings.runs)
     for analysis in findings.analyses:

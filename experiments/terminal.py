@@ -1,7 +1,9 @@
 """What the harness shows in the terminal."""
 
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import timedelta
 from typing import Any
 
 import polars as pl
@@ -12,7 +14,7 @@ from rich.table import Table
 
 from coclust.text import printable
 from experiments.model import FAILED, KILLED, Outcome, Run
-from experiments.tables import derived
+from experiments.tables import derived, settings
 
 # Names come from users' files, so nothing that is printed is read as markup.
 _PLAIN: dict[str, Any] = {"markup": False, "emoji": False, "highlight": False}
@@ -20,7 +22,8 @@ out, err = Console(**_PLAIN), Console(stderr=True, **_PLAIN)
 if not out.is_terminal:
     out.width = 160
 
-_MOST_ROWS, _MOST_FAILURES = 80, 20
+_MOST_ROWS, _MOST_SOLVERS, _MOST_FAILURES = 80, 6, 20
+_SECONDS_BETWEEN_COUNTS, _COUNTS_PER_DOUBLING = 1, 30  # so that a long sweep fills no disk
 
 
 def warn(message: str) -> None:
@@ -35,19 +38,23 @@ def say(message: str) -> None:
 
 @contextmanager
 def progress(total: int) -> Iterator[Callable[[Run, Outcome | None], None]]:
-    """A bar, and a message at once for each run that fails or has to be killed."""
-    with Progress(
-        BarColumn(), MofNCompleteColumn(), "runs", TimeElapsedColumn(), console=err
-    ) as bar:
-        task = bar.add_task("", total=total)
+    """A bar or, in a file, a count now and then. A run that fails or is killed is told at once."""
+    columns = BarColumn(), MofNCompleteColumn(), "runs", TimeElapsedColumn()
+    with Progress(*columns, console=err, disable=not err.is_terminal) as bar:
+        task, started = bar.add_task("", total=total), time.monotonic()
+        done, next_count = 0, 0.0
 
         def advance(run: Run, outcome: Outcome | None) -> None:
+            nonlocal done, next_count
             bar.advance(task)
-            if outcome is None:
-                return
-            if outcome.status in (*FAILED, "memout") or outcome.detail == KILLED:
-                name = derived.run_name(vars(run.spec))
-                warn(f"{outcome.status}: {name}: {_gist(outcome.detail)}")
+            done, elapsed = done + 1, time.monotonic() - started
+            if outcome and (outcome.status in (*FAILED, "memout") or outcome.detail == KILLED):
+                warn(
+                    f"{outcome.status}: {derived.run_name(vars(run.spec))}: {_gist(outcome.detail)}"
+                )
+            if not err.is_terminal and (elapsed >= next_count or done == total):
+                warn(f"{done}/{total} runs done after {timedelta(seconds=round(elapsed))}")
+                next_count = elapsed + max(_SECONDS_BETWEEN_COUNTS, elapsed / _COUNTS_PER_DOUBLING)
 
         yield advance
 
@@ -66,13 +73,14 @@ def show_table(table: pl.DataFrame, title: str | None = None) -> None:
 
 def summary(runs: pl.DataFrame) -> None:
     """Print the times if they fit on a screen, the counts, and what was skipped or failed."""
-    if (
-        runs.n_unique(["dataset", "m", "n", "sigma", "k", "l", "c"]) <= _MOST_ROWS
-        and runs["solver"].n_unique() <= 6
-    ):
-        show_table(derived.by_setting(runs), "Median seconds to a proof")
-    show_table(derived.by_solver(runs), "Runs by solver")
+    fits = runs.n_unique(settings.setting_columns(runs)) <= _MOST_ROWS
+    if fits and runs["solver"].n_unique() <= _MOST_SOLVERS:
+        show_table(settings.by_setting(runs), "Median seconds to a proof")
+        say(settings.POOLING_NOTE)
+    show_table(counts := derived.by_solver(runs), "Runs by solver")
     say(derived.PAR2_NOTE)
+    if "finished" in counts:
+        say(derived.FINISHED_NOTE)
     for reason, count, data in derived.skipped(runs.filter(~derived.not_run)).rows():
         say(f"skipped {count} on {data}: {reason}")
     for reason, count, data in derived.skipped(runs.filter(derived.not_run)).rows():

@@ -2,6 +2,7 @@
 
 import math
 from importlib import import_module
+from itertools import chain
 from typing import NamedTuple
 
 from coclust.base.problem import Problem
@@ -30,6 +31,12 @@ _TABLE = {
     "cut_enumeration": _Modules(None, consecutive="consecutive.cut_enumeration"),
 }
 METHODS = ("auto", *_TABLE)
+METHOD_MODULES = {
+    name: tuple(f"{__package__}.{module}" for module in modules if module)
+    for name, modules in _TABLE.items()
+}
+"""For each method, the modules that it starts from: to tell when a stored result is outdated."""
+METHOD_MODULES["auto"] = tuple(chain(*METHOD_MODULES.values()))
 
 # Its time is quadratic in the values, and on smaller matrices `lazy` has the lower overhead.
 _TWO_BY_TWO_MOST_VALUES, _TWO_BY_TWO_FEWEST_CELLS = 5, 250_000
@@ -71,11 +78,6 @@ def run(name: str, search: Search) -> None:
 
 def warm_up() -> None:
     """Import every method and compile the kernels now, so that no later solve waits for it."""
-    from coclust.methods.lazy.kernels import loading
-
-    ours = (
-        f"{__package__}.{module}" for modules in _TABLE.values() for module in modules if module
-    )
-    for module in ("psutil", "pysat.solvers", "scipy.cluster.hierarchy", *ours):
+    for module in ("psutil", "pysat.solvers", "scipy.cluster.hierarchy", *METHOD_MODULES["auto"]):
         import_module(module)
-    loading.load(Effort())
+    import_module(f"{__package__}.lazy.kernels.loading").load(Effort())

@@ -16,11 +16,11 @@ from scipy.stats import ttest_ind
 
 from experiments import terminal
 from experiments.errors import UsageError
-from experiments.model import FAILED, SOLVED, UNPROVED, Outcome, Run
+from experiments.model import FAILED, Outcome, Run
 from experiments.plan.config import Request
 from experiments.plan.runs import make_plan
 from experiments.run.local import run_locally, worker_environment
-from experiments.tables.derived import run_name
+from experiments.tables.derived import finished, run_name, solved
 from experiments.tables.runs import runs_table
 
 _SIGNIFICANT = 0.05
@@ -62,11 +62,9 @@ def _screened(runs: list[Run]) -> tuple[dict[str, dict[str, Run]], bool]:
     run_locally([[run] for run in runs], {}, 1, keep)
     table = runs_table(runs, outcomes)
     timed: dict[str, dict[str, Run]] = defaultdict(dict)
-    for run, row in zip(runs, table.iter_rows(named=True), strict=True):
-        ended_early = row["detail"] == UNPROVED and row["seconds"] < 0.9 * (
-            row["time_limit"] or float("inf")
-        )
-        if row["status"] in SOLVED or ended_early:
+    rows = table.with_columns(ends_in_time=solved | finished).iter_rows(named=True)
+    for run, row in zip(runs, rows, strict=True):
+        if row["ends_in_time"]:
             instance = run_name(row).removeprefix(f"{run.spec.solver} on ")
             if run.spec.consecutive:
                 instance += " consecutive"

@@ -5,6 +5,8 @@ it costs 150 ms a job, cannot resume, and cannot join grids.
 """
 
 import itertools
+import re
+import shlex
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,8 +15,7 @@ from typing import Any, ClassVar, cast
 
 from hydra import compose, initialize_config_dir
 from hydra.core.config_search_path import ConfigSearchPath
-from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Glob, Override, Transformer
+from hydra.core.override_parser.types import Override
 from hydra.core.plugins import Plugins
 from hydra.errors import HydraException
 from hydra.plugins.search_path_plugin import SearchPathPlugin
@@ -23,10 +24,13 @@ from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from experiments.errors import UsageError, unknown
+from experiments.plan.overrides import parse, values_of
 
 GROUPS = ("data", "solver", "launcher", "sweep")
 AXES = ("m", "n", "sigma", "k", "l", "c", "consecutive", "seed", "time_limit", "memory_limit")
-_MOST_VALUES = 1_000_000
+_LISTS_ARE_AXES = (*AXES, "data", "solver", "data.path", "grid", "sweep")
+_COUNTS = ("repetitions", "jobs", "max_runs")
+_FOLDERS_IN_USE = (".", "..", "published", "asv")
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _BUILT_IN = _PACKAGE / "_conf" if (_PACKAGE / "_conf").is_dir() else _PACKAGE.parent / "conf"
@@ -93,6 +97,7 @@ class Request:
     """What a command line asks for."""
 
     name: str
+    """Of the experiment, and so of its folder."""
     config: dict[str, Any]
     """With the settings overridden, and `data` and `solver` as the default options have them."""
     defaults: dict[str, str]
@@ -101,6 +106,8 @@ class Request:
     added: frozenset[str]
     """Keys given with a plus, which need not exist yet."""
     catalogue: Catalogue
+    words_for_folder: list[str]
+    """Arguments that lead another command to the same folder."""
 
     @property
     def folder(self) -> Path:
@@ -124,69 +131,74 @@ class Request:
             config[group] = nodes[0] if len(nodes) == 1 else nodes
         return config | {key: value for key, value in chosen.items() if key in AXES}
 
+    def interpolated(self) -> dict[str, Any]:
+        """The same with every interpolation filled in, except in the sweep's grids.
+
+        What one stands for there depends on the point.
+        """
+        config = self.resolved()
+        grids = {key: config.pop(key) for key in ("sweep",) if key in config}
+        try:
+            plain = OmegaConf.to_container(OmegaConf.create(config), resolve=True)
+        except OmegaConfBaseException as error:
+            raise _not_resolved(error) from error
+        return cast(dict[str, Any], plain) | grids
+
 
 def read_request(arguments: Sequence[str], catalogue: Catalogue) -> Request:
     """Parse and check the overrides, against the configuration that they choose."""
-    values: dict[str, list[Any]] = {}
-    added = set()
-    for override in _parse(arguments):
-        values[override.key_or_group] = _values(override, catalogue)
-        if override.is_add() or override.is_force_add():
-            added.add(override.key_or_group)
-    choices, name = [], "adhoc"
-    if "sweep" in values:
-        name = _single("sweep", values.pop("sweep"))
-        catalogue.check("sweep", name)
-        choices.append(f"+sweep={name}")
-    if "launcher" in values:
-        catalogue.check("launcher", launcher := _single("launcher", values.pop("launcher")))
-        choices.append(f"launcher={launcher}")
+    overrides = parse(arguments)
+    groups: dict[str, list[Any]] = {}
+    for override in overrides:
+        if override.key_or_group in ("sweep", "launcher"):
+            groups[override.key_or_group] = _values(override, catalogue, {})
+    chosen = {group: _single(group, given) for group, given in groups.items()}
+    for group, option in chosen.items():
+        catalogue.check(group, option)
+    choices = [f"+sweep={o}" if g == "sweep" else f"{g}={o}" for g, o in chosen.items()]
     config, defaults = catalogue.compose(choices)
-    for key in list(values):
+    if config.get("sweep") and isinstance(listed := config["sweep"].get("grids"), list):
+        config["sweep"]["grids"] = {str(number): grid for number, grid in enumerate(listed, 1)}
+    axes, added = {}, set()
+    for override in overrides:
+        key = override.key_or_group
+        if override.is_add() or override.is_force_add():
+            added.add(key)
+        if key in groups:
+            continue
         group, _, field = key.partition(".")
         if group not in config or (field and group not in GROUPS):
             raise unknown("key", key, {*config, *GROUPS})
-        if group in ("launcher", "sweep"):
-            if field not in config[group]:
-                raise unknown("key", key, (f"{group}.{field}" for field in config[group]))
-            config[group][field] = _single(key, values.pop(key))
-        elif group not in (*AXES, "data", "solver"):
-            config[key] = _single(key, values.pop(key))
+        values = _values(override, catalogue, config)
+        if group in (*AXES, "data", "solver"):
+            axes[key] = values
+        elif group == "grid":
+            config[key] = _picked_grids(values, config, are_dropped=override.is_delete())
+        elif group in ("launcher", "sweep"):
+            value = None if override.is_delete() else _single(key, values)
+            _set_nested(config, key, value, may_be_new=key in added)
+        else:
+            config[key] = _single(key, values)
+    _resolve_settings(config, axes)
     _check_settings(config)
-    return Request(name, config, defaults, values, frozenset(added), catalogue)
+    name = config["name"] or chosen.get("sweep", "adhoc")
+    folder = _words_for_folder(config, chosen.get("sweep"), name, catalogue)
+    return Request(name, config, defaults, axes, frozenset(added), catalogue, folder)
 
 
-def _parse(arguments: Sequence[str]) -> list[Override]:
-    parser, parsed = OverridesParser.create(), []
-    for argument in arguments:
-        key, _, value = argument.partition("=")
-        if key in ("results_dir", "data.path") and not any(mark in value for mark in ",'\"["):
-            argument = f"{key}='{value}'"  # Hydra's grammar refuses many characters of file names
-        try:
-            parsed += parser.parse_overrides([argument])
-        except HydraException as error:
-            reason = str(error).splitlines()[0]
-            raise UsageError(f"cannot read {argument!r} as key=value: {reason}") from error
-        if parsed[-1].is_delete():
-            raise UsageError(f"{argument}: keys cannot be deleted; set the value to null instead")
-    return parsed
+def grids_of(config: dict[str, Any]) -> dict[str, Any]:
+    """The sweep's grids by name, with None for one that is dropped. With no grids, it has one."""
+    listed = (config.get("sweep") or {}).get("grids") or {"all": {}}
+    if not isinstance(listed, dict):
+        raise UsageError("sweep.grids must map names to grids; to pick some, say grid=NAME,NAME")
+    return {str(name): grid for name, grid in listed.items()}
 
 
-def _values(override: Override, catalogue: Catalogue) -> list[Any]:
-    key, value = override.key_or_group, override.value()
-    if isinstance(value, Glob):
-        return value.filter(list(catalogue.options(key)))
-    if not override.is_sweep_override():
-        is_axis = key in (*AXES, "data", "solver")
-        return list(value) if is_axis and isinstance(value, list) else [value]
-    if not override.is_discrete_sweep():
-        raise UsageError(f"{key}: an interval has no list of values; use range(start, stop, step)")
-    values: list[Any] = []
-    for element in override.sweep_iterator(Transformer.identity):
-        values.append(getattr(element, "text", element))  # a quoted string
-        if len(values) > _MOST_VALUES:
-            raise UsageError(f"{key} has more than {_MOST_VALUES:,} values, far past max_runs")
-    return values
+def _values(override: Override, catalogue: Catalogue, config: dict[str, Any]) -> list[Any]:
+    def options(key: str) -> list[str]:
+        return list(grids_of(config) if key == "grid" else catalogue.options(key))
+
+    return values_of(override, options, is_axis=override.key_or_group in _LISTS_ARE_AXES)
 
 
 def _single(key: str, values: list[Any]) -> Any:
@@ -195,8 +207,62 @@ def _single(key: str, values: list[Any]) -> Any:
     return values[0]
 
 
+def _picked_grids(values: list[Any], config: dict[str, Any], are_dropped: bool) -> list[str] | None:
+    if values == [None]:
+        return None
+    names, valid = list(map(str, values)), grids_of(config)
+    for name in names:
+        if name not in valid:
+            raise unknown("grid", name, map(shlex.quote, valid))
+    return [name for name in valid if name not in names] if are_dropped else names
+
+
+def _set_nested(config: dict[str, Any], key: str, value: Any, may_be_new: bool) -> None:
+    """Set a key such as launcher.sbatch.constraint or sweep.grids.awa.k."""
+    *path, last = key.split(".")
+    if path[:2] == ["sweep", "axes"] and len(path) > 2:  # axes such as data.noise have a dot
+        path, last = path[:2], key.split(".", 2)[2]
+    elif path[:2] == ["sweep", "grids"] and len(path) > 3:
+        path, last = path[:3], key.split(".", 3)[3]
+    node = config
+    for depth, part in enumerate([*path, last]):
+        is_last, parent = depth == len(path), ".".join(path[:depth])
+        if not isinstance(node, dict):
+            raise UsageError(f"cannot set {key}, since {parent} has no keys")
+        # Options of sbatch and axes are open lists, and a sweep may gain what it lacks.
+        is_open = parent in ("launcher.sbatch", "sweep.axes") or depth == 3
+        is_added = may_be_new and path[0] == "sweep" and value is not None
+        if part not in node and not (is_open or is_added):
+            raise unknown("key", key, (f"{parent}.{name}" for name in node))
+        if not is_last:
+            node = node.setdefault(part, {})
+    drops_a_grid = key == "sweep.grids" and isinstance(value, dict) and None in value.values()
+    node[last] = (node.get(last) or {}) | value if drops_a_grid else value
+
+
+def _resolve_settings(config: dict[str, Any], axes: dict[str, list[Any]]) -> None:
+    """Fill in interpolations such as ${oc.env:HOME}. Those of the axes wait for each point."""
+    keys = [key for key in config if key not in (*AXES, "data", "solver", "sweep")]
+    if any("${" in repr(config[key]) for key in keys):
+        try:
+            whole = OmegaConf.create(config | {k: v[0] for k, v in axes.items() if len(v) == 1})
+            for key in keys:
+                value = whole[key]
+                is_plain = not OmegaConf.is_config(value)
+                config[key] = value if is_plain else OmegaConf.to_container(value, resolve=True)
+        except OmegaConfBaseException as error:
+            raise _not_resolved(error) from error
+    for key in _COUNTS:  # the environment holds only text
+        if isinstance(config[key], str) and config[key].isdigit():
+            config[key] = int(config[key])
+
+
+def _not_resolved(error: OmegaConfBaseException) -> UsageError:
+    return UsageError(f"{error.full_key}: {str(error).splitlines()[0]}")
+
+
 def _check_settings(config: dict[str, Any]) -> None:
-    for key in ("repetitions", "jobs", "max_runs"):
+    for key in _COUNTS:
         if type(config[key]) is not int or config[key] < 1:
             raise UsageError(f"{key} must be an integer that is at least 1, got {config[key]!r}")
     for key in ("certify", "force"):
@@ -204,3 +270,24 @@ def _check_settings(config: dict[str, Any]) -> None:
             raise UsageError(f"{key} must be true or false, got {config[key]!r}")
     if not isinstance(config["results_dir"], str):
         raise UsageError(f"results_dir must be a path, got {config['results_dir']!r}")
+    name = config["name"]
+    if name is not None and (not isinstance(name, str) or "/" in name or name in _FOLDERS_IN_USE):
+        raise UsageError(
+            f"name must be one new folder, with no / and none of {', '.join(_FOLDERS_IN_USE)}; "
+            f"got {name!r}. results_dir says where it goes"
+        )
+
+
+def _words_for_folder(
+    config: dict[str, Any], sweep: str | None, name: str, catalogue: Catalogue
+) -> list[str]:
+    """As a user would say it where that is simple, and otherwise the folder itself."""
+    is_simple = re.fullmatch(r"[\w./-]+", config["results_dir"] + name) and not catalogue.folders
+    if not is_simple:
+        return [str(Path(config["results_dir"]).expanduser() / name)]
+    words = [] if sweep is None else [f"+sweep={sweep}"]
+    if config["name"]:
+        words.append(f"name={name}")
+    if config["results_dir"] != "results":
+        words.append(f"results_dir={config['results_dir']}")
+    return words

@@ -1,7 +1,11 @@
-"""What a solver's results depend on besides its arguments: its code and its libraries."""
+"""What a solver's results depend on besides its arguments: its code and its libraries.
+
+The code is found by reading imports. Nothing is imported: that is left to a process that may crash.
+"""
 
 import ast
 import hashlib
+import inspect
 import sys
 import sysconfig
 from collections.abc import Iterator
@@ -11,23 +15,23 @@ from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import find_spec, resolve_name
 from pathlib import Path
 
+import coclust
 from experiments.errors import UsageError
 
 _LIBRARIES_OF_COCLUST = ("numba", "numpy", "python-sat", "scipy")
 
 
 @cache
-def fingerprint(target: str, libraries: tuple[str, ...]) -> str:
-    """A digest of the target's module, the local code that it imports, and library versions.
+def fingerprint(targets: tuple[str, ...], libraries: tuple[str, ...], method: str = "auto") -> str:
+    """A digest of the targets' modules, the local code that they import, and library versions.
 
-    Nothing is imported: that is left to a process which may crash.
+    Of `coclust`, only what the names in use lead to counts, and of its methods only `method`.
     """
-    start = target.rpartition(".")[0]
-    if _spec(start) is None:
-        raise UsageError(f"cannot find the module of _target_: {target}")
+    pending = [_module_of(target) for target in targets]
+    own = {name.partition(".")[0] for name in pending}
     parts = {name: version(name) for name in libraries}
     parts["python"] = ".".join(map(str, sys.version_info[:2]))
-    pending, seen = [start], set()
+    seen = set()
     while pending:
         if (name := pending.pop()) in seen:
             continue
@@ -36,14 +40,17 @@ def fingerprint(target: str, libraries: tuple[str, ...]) -> str:
         if top in sys.stdlib_module_names or (spec := _spec(name)) is None or not spec.origin:
             continue
         path = Path(spec.origin)
-        if top == "coclust":  # its methods load by name, so imports do not show them
-            parts |= {"coclust": _package_digest(top)}
-            parts |= {library: version(library) for library in _LIBRARIES_OF_COCLUST}
-        elif _is_installed(path) and top != start.partition(".")[0]:
+        if top != "coclust" and _is_installed(path) and top not in own:
             parts[top] = _version_of_import(top)
         elif path.is_file():
             parts[name] = hashlib.sha256(path.read_bytes()).hexdigest()
-            pending += _imports(path, spec.parent or "")
+            imported = _imports(path, spec.parent or "")
+            if top == "coclust":  # its libraries are known, and slow to look up by import name
+                imported = [other for other in imported if other.startswith("coclust")]
+                parts |= {library: version(library) for library in _LIBRARIES_OF_COCLUST}
+            if name == coclust.solve.__module__:  # methods load by name, so no import shows them
+                imported = [*imported, *coclust.METHOD_MODULES[method]]
+            pending += imported
     return hashlib.sha256(repr(sorted(parts.items())).encode()).hexdigest()
 
 
@@ -56,36 +63,68 @@ def version(distribution: str) -> str | None:
         return None
 
 
-def _spec(name: str) -> ModuleSpec | None:
-    top, *inner = name.split(".")
-    spec = find_spec(top) if top and top != "__main__" else None
-    for part in inner:
-        if spec is None or not spec.submodule_search_locations:
-            return None
-        spec = PathFinder.find_spec(f"{spec.name}.{part}", list(spec.submodule_search_locations))
-    return spec
-
-
-def _imports(path: Path, package: str) -> Iterator[str]:
-    try:
-        tree = ast.parse(path.read_bytes()) if path.suffix == ".py" else ast.parse("")
-        for node in ast.walk(tree):
-            if isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                module = resolve_name("." * node.level + (node.module or ""), package)
-                yield from (module, *(f"{module}.{alias.name}" for alias in node.names))
-    except (SyntaxError, ImportError):
-        return  # the run will fail, and its row will say why
+def _module_of(target: str) -> str:
+    module, _, name = target.rpartition(".")
+    if _spec(module) is None:
+        raise UsageError(f"cannot find the module of _target_: {target}")
+    return _home_of(name) if module == "coclust" else module
 
 
 @cache
-def _package_digest(name: str) -> str:
-    content = hashlib.sha256()
-    spec = find_spec(name)
-    for path in sorted(Path(spec.origin).parent.rglob("*.py") if spec and spec.origin else []):
-        content.update(path.read_bytes())
-    return content.hexdigest()
+def _spec(name: str) -> ModuleSpec | None:
+    parent, _, _ = name.rpartition(".")
+    if not parent:
+        return find_spec(name) if name and name != "__main__" else None
+    if (package := _spec(parent)) is None or not package.submodule_search_locations:
+        return None
+    return PathFinder.find_spec(name, list(package.submodule_search_locations))
+
+
+@cache
+def _imports(path: Path, package: str) -> list[str]:
+    """The modules that a file may import. `coclust` itself stands for the parts that it uses."""
+    try:
+        nodes = list(ast.walk(ast.parse(path.read_bytes()))) if path.suffix == ".py" else []
+        return [name for node in nodes for name in _imported_by(node, nodes, package)]
+    except (SyntaxError, ImportError):
+        return []  # the run will fail, and its row will say why
+
+
+def _imported_by(node: ast.AST, file: list[ast.AST], package: str) -> Iterator[str]:
+    if isinstance(node, ast.Import):
+        for alias in node.names:
+            if alias.name != "coclust":
+                yield alias.name
+            if alias.name == "coclust" or (alias.name.startswith("coclust.") and not alias.asname):
+                yield from _parts_used(alias.asname or "coclust", file)
+    elif isinstance(node, ast.ImportFrom):
+        module = resolve_name("." * node.level + (node.module or ""), package)
+        if module == "coclust":
+            yield from (_home_of(alias.name) for alias in node.names)
+        else:
+            yield from (module, *(f"{module}.{alias.name}" for alias in node.names))
+
+
+def _parts_used(alias: str, file: list[ast.AST]) -> list[str]:
+    """The modules behind each `coclust.name`; all of them if the package is passed around."""
+    mentions = {node for node in file if isinstance(node, ast.Name) and node.id == alias}
+    uses = [node for node in file if isinstance(node, ast.Attribute) and node.value in mentions]
+    return [_home_of(use.attr) for use in uses] if len(uses) == len(mentions) else ["coclust"]
+
+
+def _home_of(name: str) -> str:
+    """The module that defines a public name of `coclust`, or the whole package if in doubt."""
+    return _exports().get(name) or (f"coclust.{name}" if _spec(f"coclust.{name}") else "coclust")
+
+
+@cache
+def _exports() -> dict[str, str]:
+    return {
+        alias.name: node.module
+        for node in ast.walk(ast.parse(Path(inspect.getfile(coclust)).read_bytes()))
+        if isinstance(node, ast.ImportFrom) and node.module and node.module.startswith("coclust.")
+        for alias in node.names
+    }
 
 
 def _is_installed(path: Path) -> bool:

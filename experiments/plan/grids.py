@@ -12,7 +12,7 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from experiments.errors import UsageError, unknown
-from experiments.plan.config import AXES, Request
+from experiments.plan.config import AXES, Request, grids_of
 
 _NODES = ("data", "solver")
 _SWEEP_KEYS = ("axes", "grids", "give_up_after", "analyses")
@@ -57,11 +57,14 @@ def _grids(request: Request) -> dict[str, tuple[dict[str, list[Any]], str | None
     for key in sweep:
         if key not in _SWEEP_KEYS:
             raise unknown(f"key in the sweep {request.name}:", key, _SWEEP_KEYS)
-    listed = sweep.get("grids") or {"all": {}}
-    if isinstance(listed, list):
-        listed = {str(number): grid for number, grid in enumerate(listed, 1)}
+    picked = request.config["grid"]
+    picked = picked if picked is None or isinstance(picked, list) else [str(picked)]
     grids = {}
-    for name, grid in listed.items():
+    for name, grid in grids_of(request.config).items():
+        if grid is None or (picked is not None and name not in picked):
+            continue
+        if not isinstance(grid, dict):
+            raise UsageError(f"the grid {name} must map axes to values, or be null to drop it")
         given = {"data": request.defaults["data"], **{key: request.config[key] for key in AXES}}
         given |= {"solver": request.defaults["solver"], **sweep.get("axes", {}), **grid}
         climb = given.pop("climb", None)
@@ -72,7 +75,9 @@ def _grids(request: Request) -> dict[str, tuple[dict[str, list[Any]], str | None
                 raise unknown(f"axis in the grid {name}:", key, (*AXES, *_NODES, "climb"))
         # Solvers vary fastest, so that those to be compared run at about the same time.
         order = sorted(axes, key=lambda key: key.startswith("solver"))
-        grids[str(name)] = {key: axes[key] for key in order}, climb
+        grids[name] = {key: axes[key] for key in order}, climb
+    if not grids:
+        raise UsageError("the plan is empty: no grid is left")
     return grids
 
 

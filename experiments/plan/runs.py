@@ -1,26 +1,28 @@
 """Turning points into runs: named, matched to their matrices, and keyed for the store."""
 
-import hashlib
 import json
 import math
 import sys
-from collections import defaultdict
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 import coclust
+from experiments import keys
 from experiments.errors import UsageError, unknown
 from experiments.instances import digest, load_matrix
+from experiments.keys import Key
 from experiments.model import Run, Spec
-from experiments.plan.config import AXES, Request
+from experiments.plan.config import Request
 from experiments.plan.fingerprint import fingerprint
 from experiments.plan.grids import Point, points
+from experiments.plan.naming import labels, options_of, with_matrices_apart
 from experiments.targets import arguments_of
 
 _IN_KEY = ("k", "l", "c", "consecutive", "seed", "time_limit", "memory_limit")
+_BUILT_IN = "experiments.solvers.method"
+_CERTIFYING = ("coclust.certify", "coclust.verify")
 
 
 @dataclass(frozen=True)
@@ -39,69 +41,50 @@ def make_plan(request: Request) -> list[Run]:
     found = points(request)
     for point in found:
         _check_solver(point.values["solver"])
-    datasets, solvers = _names(found, "data"), _names(found, "solver")
+    options = [options_of("data", p.values) | options_of("solver", p.values) for p in found]
+    named = list(
+        zip(found, labels("data", options), labels("solver", options), options, strict=True)
+    )
     facts: dict[str, _Facts] = {}
     ladders: dict[tuple[str, int], int] = {}
     patience = (request.config.get("sweep") or {}).get("give_up_after", 2)
     certify = request.config["certify"]
     runs: dict[str, Run] = {}
     for repetition in range(request.config["repetitions"]):
-        for point, dataset, solver in zip(found, datasets, solvers, strict=True):
+        for point, dataset, solver, own in named:
             data = point.values["data"]
             if (source := _canonical(data)) not in facts:
                 facts[source] = _examine(data)
-            spec = _spec(point, dataset, solver, repetition, facts[source])
+            spec = _spec(point, repetition, facts[source], dataset, solver, own)
             # Axes that a data set ignores, as real data does m and n, make no new runs.
             identity = _canonical([source, point.values["solver"], _parameters(spec)])
             if identity in runs:
                 continue
             skip = facts[source].unavailable or _impossible(spec)
-            key = None if skip else _key(spec, point.values["solver"], certify)
+            key, former = (None, None) if skip else _keys(spec, point.values["solver"], certify)
             ladder = None
             if point.ladder is not None:
                 ladder = ladders.setdefault((point.ladder, repetition), len(ladders))
             runs[identity] = Run(
-                spec, data, point.values["solver"], key, skip, ladder, patience, certify
+                spec, data, point.values["solver"], key, skip, ladder, patience, certify, former
             )
-    return list(runs.values())
+    specs = with_matrices_apart([run.spec for run in runs.values()])
+    return [replace(run, spec=spec) for run, spec in zip(runs.values(), specs, strict=True)]
 
 
 def _check_solver(solver: dict[str, Any]) -> None:
-    _code_of(solver)
-    if solver["_target_"] == "experiments.solvers.method":
+    if solver["_target_"] == _BUILT_IN:
         for key, valid in (("method", coclust.METHODS), ("engine", coclust.ENGINES)):
             if key in solver and solver[key] not in valid:
                 raise unknown(key, solver[key], valid)
+    _code_of(solver)
 
 
-def _code_of(solver: dict[str, Any]) -> str:
-    return fingerprint(solver["_target_"], tuple(solver.get("libraries", ())))
-
-
-def _names(found: list[Point], group: str) -> list[str]:
-    """Each point's name for its data or solver, with whatever tells namesakes apart."""
-    named = []
-    seen: dict[tuple[str, str], set[str]] = defaultdict(set)
-    for point in found:
-        node = point.values[group]
-        name = Path(node["path"]).name if node["name"] == "file" else str(node["name"])
-        options = {}
-        for key, value in arguments_of(node).items():
-            if not (key in AXES and value == point.values[key]):  # else a column shows it
-                options[key] = value
-            seen[name, key].add(repr(options.get(key, ...)))
-        named.append((name, options))
-    labels = []
-    for name, options in named:
-        varying = [f"{k}={_short(k, v)}" for k, v in options.items() if len(seen[name, k]) > 1]
-        labels.append(f"{name}[{','.join(varying)}]" if varying else name)
-    return labels
-
-
-def _short(key: str, value: Any) -> str:
-    if key == "path":  # folders may be personal, but namesakes must stay apart
-        return hashlib.sha256(str(value).encode()).hexdigest()[:6]
-    return "+".join(map(str, value)) if isinstance(value, list) else str(value)
+def _code_of(solver: dict[str, Any], certify: bool = False) -> str:
+    is_built_in = solver["_target_"] == _BUILT_IN
+    method = solver.get("method", "auto") if is_built_in else "auto"
+    targets = solver["_target_"], *(_CERTIFYING if certify else ())
+    return fingerprint(targets, tuple(solver.get("libraries", ())), method)
 
 
 def _examine(data: dict[str, Any]) -> _Facts:
@@ -118,7 +101,9 @@ def _examine(data: dict[str, Any]) -> _Facts:
     return _Facts(m, n, len(alphabet), digest(values), reason)
 
 
-def _spec(point: Point, dataset: str, solver: str, repetition: int, facts: _Facts) -> Spec:
+def _spec(
+    point: Point, repetition: int, facts: _Facts, dataset: str, solver: str, options: dict[str, Any]
+) -> Spec:
     values = point.values
     return Spec(
         dataset=dataset,
@@ -130,6 +115,7 @@ def _spec(point: Point, dataset: str, solver: str, repetition: int, facts: _Fact
         grid=point.grid,
         distinct=facts.distinct,
         matrix=facts.digest,
+        options=options,
         **{key: values[key] for key in _IN_KEY},
     )
 
@@ -147,12 +133,16 @@ def _parameters(spec: Spec) -> list[Any]:
     return [int(v) if isinstance(v, float) and v.is_integer() else v for v in values]
 
 
-def _key(spec: Spec, solver: dict[str, Any], certify: bool) -> str:
-    code = [solver["_target_"], arguments_of(solver), _code_of(solver)]
-    if certify:
-        code.append("certified")
-    content = _canonical([spec.matrix, _parameters(spec), code])
-    return hashlib.sha256(content.encode()).hexdigest()[:32]
+def _keys(spec: Spec, solver: dict[str, Any], certify: bool) -> tuple[str, str | None]:
+    """The run's key, and the one that it had when keys were of one part."""
+    parameters, called = _parameters(spec), [solver["_target_"], arguments_of(solver)]
+    *question, time_limit, memory_limit, repetition = parameters
+    task = [spec.matrix, question, repetition, called]
+    key = Key.of(task, [_code_of(solver, certify), certify], [time_limit, memory_limit])
+    if solver["_target_"] == _BUILT_IN:  # its code has changed since
+        return str(key), None
+    code = [*called, _code_of(solver), "certified"] if certify else [*called, _code_of(solver)]
+    return str(key), keys.digest([spec.matrix, parameters, code], len(str(key)))
 
 
 def _canonical(value: Any) -> str:

@@ -12,28 +12,39 @@ import polars as pl
 from experiments.model import FAILED
 from experiments.report.figures import Drawn
 from experiments.report.typeset import as_html
-from experiments.tables import derived
+from experiments.tables import derived, settings
+from experiments.tables.axes import by_limits, described, varying
 from experiments.tables.outputs import Findings
+from experiments.tables.runs import SCHEMA
 
 _RUN_COLUMNS = (
-    *("dataset", "m", "n", "sigma", "k", "l", "c", "seed", "solver", "status", "cost"),
-    *("lower_bound", "seconds", "peak_mib", "sat_calls", "certificate", "detail"),
+    *("solver", "status", "cost", "lower_bound", "seconds", "peak_mib", "sat_calls"),
+    *("certificate", "detail"),
 )
-_MOST_FAILURES = 50
+_MOST_FAILURES, _MOST_SETTINGS = 50, 200
 
 
 def render(findings: Findings, figures: list[Drawn]) -> str:
     """The whole page, with the figures and the runs inside it."""
     runs = findings.runs
-    note = f"<p>{derived.PAR2_NOTE} Those under not_run are among the skipped.</p>"
-    sections = [("Solved", as_html(derived.by_solver(runs)) + note)]
+    counts = derived.by_solver(runs)
+    notes = [derived.PAR2_NOTE, "Those under not_run are among the skipped."]
+    if "finished" in counts:
+        notes.append(derived.FINISHED_NOTE)
+    sections = [("Solved", f"{as_html(counts)}<p>{escape(' '.join(notes))}</p>")]
     sections += [(analysis.title, as_html(analysis.table)) for analysis in findings.analyses]
     for figure in figures:
         source = f"data:image/svg+xml;base64,{base64.b64encode(figure.files['svg']).decode()}"
         image = f'<img alt="{escape(figure.title)}" src="{source}">'
         sections.append((figure.title, f"<p>{escape(figure.caption)}</p>{image}"))
+    setting = settings.setting_columns(runs)
+    if runs.n_unique(setting) <= _MOST_SETTINGS:
+        table = as_html(settings.by_setting(runs))
+        sections.append(("Median seconds to a proof", f"<p>{settings.POOLING_NOTE}</p>{table}"))
     sections += _trouble(runs)
-    shown = runs.select(name for name in _RUN_COLUMNS if name in runs and runs[name].count())
+    counters = [name for name in runs.columns if name not in SCHEMA and "." not in name]
+    names = [*setting, "seed", *varying(runs, ["repetition"]), *_RUN_COLUMNS, *counters, "key"]
+    shown = runs.select(name for name in names if runs[name].count())
     shown = shown.with_columns(
         pl.col("^seconds$").round_sig_figs(3), pl.col("^detail$").str.extract("(.*)\\s*$")
     )
@@ -48,11 +59,23 @@ def render(findings: Findings, figures: list[Drawn]) -> str:
 
 
 def headline(runs: pl.DataFrame) -> list[str]:
-    """The finding: who solved how many, and how much faster the best one was."""
+    """The finding, for each set of limits: who solved how many, and how much faster."""
+    if not len(runs.filter(derived.attempted)):
+        return [f"No run was attempted, of {len(runs)} planned."]
+    sentences = [
+        f"With {described(limits)}: {sentence}" if limits else sentence
+        for limits, own in by_limits(runs)
+        for sentence in _standing(own)
+    ]
+    wrong, errors = (len(runs.filter(status=status)) for status in ("wrong", "error"))
+    if wrong + errors:
+        return [*sentences, f"{wrong} wrong and {errors} failed runs."]
+    return [*sentences, "No run was wrong or failed."]
+
+
+def _standing(runs: pl.DataFrame) -> list[str]:
     tried = runs.filter(derived.attempted)
     ranked = derived.ranked_solvers(tried)
-    if not ranked:
-        return [f"No run was attempted, of {len(runs)} planned."]
     counts = {row["solver"]: row for row in derived.by_solver(runs).iter_rows(named=True)}
     idle = [solver for solver in counts if solver not in ranked]
     sentences = ["; ".join(_score(counts[solver]) for solver in (*ranked, *idle)) + "."]
@@ -65,12 +88,6 @@ def headline(runs: pl.DataFrame) -> list[str]:
                 f"{faster} was {max(ratio, 1 / ratio):.1f} times as fast as {slower} "
                 f"(geometric mean over the {len(pair)} instances that both solved)."
             )
-    wrong, errors = (len(runs.filter(status=status)) for status in ("wrong", "error"))
-    sentences.append(
-        f"{wrong} wrong and {errors} failed runs."
-        if wrong + errors
-        else "No run was wrong or failed."
-    )
     return sentences
 
 
@@ -79,6 +96,12 @@ def _score(counts: dict[str, Any]) -> str:
         return f"{counts['solver']} was not run ({counts['runs']} planned)"
     tally = derived.tally(counts["solved"], counts["ran"], counts["not_run"])
     score = f"{counts['solver']} {tally}"
+    if counts.get("finished"):
+        finished = f"finished {counts['finished']} of {counts['ran']} without a proof"
+        if (ratio := counts["finished_over_best"]) is not None:
+            finished += f", at a median of {ratio:.3g} times the best cost found"
+        only_finished = counts["finished"] == counts["ran"] and not counts["not_run"]
+        score = f"{counts['solver']} {finished}" if only_finished else f"{score}, and {finished}"
     inapplicable = counts["skipped"] - counts["not_run"]
     return f"{score}, and {inapplicable} could not run" if inapplicable else score
 

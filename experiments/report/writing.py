@@ -9,7 +9,7 @@ import polars as pl
 
 from experiments.report import typeset
 from experiments.store.files import write_atomically
-from experiments.tables import derived
+from experiments.tables import derived, settings
 from experiments.tables.analyses import Analysis
 from experiments.tables.outputs import Findings
 
@@ -52,7 +52,7 @@ def write_typeset(folder: Path, runs: pl.DataFrame, analyses: list[Analysis]) ->
     _remove(folder / "tables", "md", "tex")
     tables = {
         "solvers": derived.by_solver(runs),
-        "timing": derived.by_setting(runs),
+        "timing": settings.by_setting(runs),
         "optimal_cost": derived.optimal_cost(runs).drop("optimal_cost", "proved_by"),
         **{analysis.name: analysis.table for analysis in analyses},
     }
@@ -71,7 +71,7 @@ def _remove(folder: Path, *suffixes: str) -> None:
 def _stamp(folder: Path, findings: Findings, figure_format: str) -> str:
     analyses = [analysis.table.write_csv() for analysis in findings.analyses]
     content = hashlib.sha256(json.dumps([findings.provenance, analyses, figure_format]).encode())
-    here = Path(__file__).parent
-    for path in (folder / "runs.parquet", *sorted(here.glob("*.*")), Path(derived.__file__)):
+    sources = (path for of in (__file__, derived.__file__) for path in Path(of).parent.glob("*.*"))
+    for path in (folder / "runs.parquet", *sorted(sources)):
         content.update(path.read_bytes())
     return content.hexdigest()

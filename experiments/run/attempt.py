@@ -1,13 +1,15 @@
 """The process of one run: call the solver, time it, and say what it answered."""
 
+import dataclasses
 import inspect
+import numbers
 import pickle
 import resource
 import sys
 import time
 import traceback
 from collections.abc import Callable, Mapping
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, cast
 
 import numpy as np
 import psutil
@@ -17,6 +19,8 @@ from experiments.model import Run
 from experiments.targets import arguments_of, function_of
 
 HEADER_BYTES = 8
+COUNTERS = tuple(field.name for field in dataclasses.fields(coclust.Stats))
+"""Those that every table of runs has a column for."""
 _OFFERED = ("c", "consecutive", "seed", "time_limit", "memory_limit")
 _CLAIMS = ("row_labels", "column_labels", "cost", "lower_bound", "status", "method", "stats")
 
@@ -89,10 +93,21 @@ def _claim(answer: Any) -> dict[str, Any]:
         if key.endswith("labels"):
             claim[key] = np.asarray(value)
         elif key == "stats":
-            claim[key] = dict(value if isinstance(value, Mapping) else vars(value))
+            claim[key] = _numbers(value if isinstance(value, Mapping) else vars(value))
         else:
             claim[key] = str(value) if key in ("status", "method") else float(value)
-    return claim
+    others = _numbers({key: value for key, value in answer.items() if key not in _CLAIMS})
+    own = {key: value for key, value in claim.get("stats", {}).items() if key not in COUNTERS}
+    return claim | {"counters": others | own} if others or own else claim
+
+
+def _numbers(facts: Mapping[Any, Any]) -> dict[str, float]:
+    """Those that a column of numbers can hold."""
+    return {
+        str(key): int(value) if isinstance(value, numbers.Integral) else float(value)
+        for key, value in facts.items()
+        if isinstance(value, numbers.Real) and abs(cast(float, value)) < 2**63
+    }
 
 
 def _cpu_seconds() -> float:

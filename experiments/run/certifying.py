@@ -7,15 +7,14 @@ import numpy as np
 
 import coclust
 from experiments.model import Outcome, Run, Spec
+from experiments.run.limits import certifying_limit
 from experiments.run.supervise import supervise
-
-_LEAST_SECONDS, _TIMES_THE_LIMIT = 60, 10
 
 
 def certify_run(run: Run, matrix: Any, outcome: Outcome, lifeline: int) -> None:
     """Add the certificate's fate to the outcome. A refused one makes the run `wrong`."""
     coclust.warm_up()
-    limit = run.spec.time_limit and max(_LEAST_SECONDS, _TIMES_THE_LIMIT * run.spec.time_limit)
+    limit = run.spec.time_limit and certifying_limit(run.spec.time_limit)
     task = {"_target_": f"{__name__}.check", "spec": run.spec, "outcome": outcome}
     second = replace(run, spec=replace(run.spec, time_limit=limit), solver=task)
     claim = supervise(second, matrix, lifeline).claim or {}

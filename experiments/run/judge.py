@@ -1,16 +1,17 @@
 """From what a solver claims to what its row says. The harness scores every answer itself."""
 
 import math
-from dataclasses import fields
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 import coclust
 from experiments.model import UNPROVED, Outcome, Spec
+from experiments.run.attempt import COUNTERS
 from experiments.run.supervise import Observed
 
-_COUNTERS = [field.name for field in fields(coclust.Stats)]
+_MOST_COUNTERS = 100
 _KNOWN_CLAIMS = (None, "optimal", "feasible", "yes", "no", "unknown", "timeout")
 
 
@@ -28,8 +29,10 @@ def judge(spec: Spec, matrix: Any, seen: Observed) -> Outcome:
     outcome = Outcome("timeout", method=claim.get("method"), peak_mib=round(seen.peak_mib, 2))
     outcome.seconds, outcome.cpu_seconds = claim["seconds"], claim["cpu_seconds"]
     for key, value in claim.get("stats", {}).items():
-        if key in _COUNTERS:
+        if key in COUNTERS:
             setattr(outcome, key, float(value) if key.endswith("seconds") else int(value))
+    counters = earlier.get("counters", {}) | final.get("counters", {})
+    outcome.counters, outcome.log = dict(islice(counters.items(), _MOST_COUNTERS)), str(seen.log)
     try:
         _score(spec, matrix, claim, outcome)
         outcome.status, outcome.detail = _status(spec, claim, outcome)

@@ -1,20 +1,23 @@
 """Running a plan on this machine, `jobs` runs at a time."""
 
+import math
 import os
 import queue
 import socket
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from experiments.instances import digest, load_matrix
 from experiments.ladders import Ladder
 from experiments.model import Outcome, Run
+from experiments.run.limits import longest_seconds
 
 _ONE_THREAD = dict.fromkeys(
     (
@@ -107,21 +110,27 @@ class _Worker:
             if digest(matrix) != run.spec.matrix:
                 return Outcome("error", "the data changed while the sweep was running")
         process, connection = self._link = self._link or _start()
-        self._matrix, waited = run.spec.matrix, 0.0
+        self._matrix, outcome = run.spec.matrix, None
+        longest = longest_seconds(run)
+        deadline = time.monotonic() + (
+            math.inf if longest is None else 2 * longest + _SET_UP_SECONDS
+        )
         with suppress(EOFError, ConnectionError):
             connection.send((run, matrix))
-            while not connection.poll(0.1):
+            while time.monotonic() < deadline:
                 self._check_cancelled()
-                waited += 0.1
-                if run.spec.time_limit and waited > 2 * run.spec.time_limit + _SET_UP_SECONDS:
-                    self.stop()
-                    return Outcome("error", "the solver hung while it was imported or warmed up")
-            outcome: Outcome = connection.recv()
-            return outcome
+                if connection.poll(0.1):
+                    outcome, is_final = cast(tuple[Outcome, bool], connection.recv())
+                    if is_final:
+                        return outcome
+            self.stop()
+            return outcome or Outcome("error", "the solver hung while it was imported or warmed up")
         self.stop()
         code = process.returncode
         how = f"died of signal {-code}" if code < 0 else f"exited with status {code}"
-        return Outcome("error", f"the worker {how}, perhaps while it imported the solver")
+        return outcome or Outcome(
+            "error", f"the worker {how}, perhaps while it imported the solver"
+        )
 
     def stop(self) -> None:
         if self._link is not None:
@@ -153,7 +162,7 @@ def _start() -> tuple[subprocess.Popen[bytes], Connection]:
     with theirs:
         process = subprocess.Popen(
             [sys.executable, "-P", "-m", "experiments.run.worker", str(theirs.fileno())],
-            env=worker_environment(),
+            env=worker_environment() | {"PYTHONUNBUFFERED": "1"},  # or a killed run has no log
             stdin=subprocess.DEVNULL,
             pass_fds=[theirs.fileno()],
             start_new_session=True,  # so that Ctrl-C, or a kill of the group, leaves it to clean up

@@ -18,16 +18,14 @@ import psutil
 from experiments.model import KILLED, Run
 from experiments.run import processes
 from experiments.run.attempt import HEADER_BYTES, attempt
+from experiments.run.limits import grace
+from experiments.run.log import Log
 
 _MIB = 1 << 20
 _POLL_SECONDS, _HELPER_POLL_SECONDS = 0.01, 0.1
-_OUTPUT_KEPT, _PIPE_BYTES = 2000, 1 << 18
+_PIPE_BYTES = 1 << 18
+_LAST_WORDS = 2000  # characters of its log that the row of a crashed run shows
 _OUT_OF_MEMORY = ("std::bad_alloc", "out of memory", "outofmemory", "memory allocation")
-
-
-def grace(time_limit: float) -> float:
-    """How long a solver may take to return after its limit. It earns nothing by then."""
-    return min(2.0, 0.25 + 0.05 * time_limit)
 
 
 class SweepGone(Exception):
@@ -41,6 +39,7 @@ class Observed:
     progress: dict[str, Any] = field(default_factory=dict)
     claim: dict[str, Any] | None = None
     peak_mib: float = 0.0
+    log: Log = field(default_factory=Log)
 
 
 def supervise(run: Run, matrix: Any, lifeline: int) -> Observed:
@@ -69,7 +68,7 @@ def supervise(run: Run, matrix: Any, lifeline: int) -> Observed:
     if seen.claim is None:
         cpu = usage.ru_utime + usage.ru_stime + helpers_cpu
         seen.claim = {"seconds": seconds, "cpu_seconds": cpu}
-        seen.claim |= stopped_for or _cause_of_death(status, watch.output.decode(errors="replace"))
+        seen.claim |= stopped_for or _cause_of_death(status, str(seen.log)[-_LAST_WORDS:])
     seen.claim |= watch.memory_exceeded() or {}
     return seen
 
@@ -110,7 +109,6 @@ class _Watch:
         self._unread = bytearray()
         self._baseline: int | None = None
         self.started = time.monotonic()
-        self.output = b""
         self.observed = Observed()
 
     def until_done(self, lifeline: int) -> dict[str, str] | None:
@@ -158,7 +156,7 @@ class _Watch:
             self._open.remove(descriptor)
             os.close(descriptor)
         elif descriptor != self._messages:
-            self.output = (self.output + data)[-_OUTPUT_KEPT:]
+            self.observed.log.add(data)
         else:
             self._unread += data
             while len(self._unread) >= (
@@ -175,4 +173,5 @@ class _Watch:
         else:
             if "row_labels" in content:
                 self.observed.progress.pop("cost", None)  # it belonged to the earlier labels
-            self.observed.progress |= content
+            counters = self.observed.progress.get("counters", {}) | content.get("counters", {})
+            self.observed.progress |= content | {"counters": counters}

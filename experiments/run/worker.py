@@ -16,7 +16,7 @@ from experiments.run.supervise import SweepGone, supervise
 
 
 def serve(sweep: Connection) -> None:
-    """Answer each run with its outcome, until the sweep closes the connection."""
+    """Answer each run with (outcome, whether that is final), until the connection is closed."""
     processes.adopt_orphans()
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     warm: set[str] = set()
@@ -33,13 +33,20 @@ def serve(sweep: Connection) -> None:
             # From here the worker must outlive the sweep for a moment, to clean up after the run.
             processes.die_with_parent(False)
             outcome = judge(run.spec, matrix, supervise(run, matrix, sweep.fileno()))
-            if run.certify and outcome.status in SOLVED:
-                certify_run(run, matrix, outcome, sweep.fileno())
         except SweepGone:
             return
         except Exception:
             outcome = Outcome("error", traceback.format_exc())
-        sweep.send(outcome)
+        if run.certify and outcome.status in SOLVED:
+            outcome.certificate = "not finished: error"
+            sweep.send((outcome, False))  # so that nothing from here on can lose the proof
+            try:
+                certify_run(run, matrix, outcome, sweep.fileno())
+            except SweepGone:
+                return
+            except Exception:
+                traceback.print_exc()
+        sweep.send((outcome, True))
 
 
 if __name__ == "__main__":

@@ -5,15 +5,18 @@ import hashlib
 import json
 import os
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, Any
 
-from experiments.errors import UsageError
-from experiments.model import STATUSES, Outcome, Run, Spec
+from experiments.errors import UsageError, unknown
+from experiments.keys import Key
+from experiments.model import SOLVED, STATUSES, Outcome, Run, Spec
 from experiments.store.files import cannot_write, write_atomically
+from experiments.store.plans import Manifest, known
 from experiments.store.privacy import without_paths
 
 FORMAT = 1
@@ -21,12 +24,12 @@ FORMAT = 1
 
 
 @dataclass(frozen=True)
-class Manifest:
-    """The last plan that ran in a folder: enough to rebuild its outputs with no data or solver."""
+class Record:
+    """One stored run."""
 
-    name: str
-    runs: list[Run]
-    provenance: dict[str, Any]
+    key: str
+    spec: Spec
+    outcome: Outcome
 
 
 class Store:
@@ -37,19 +40,22 @@ class Store:
         self._root = folder / "store"
 
     @contextmanager
-    def locked(self) -> Iterator[None]:
-        """One sweep at a time, or two would repeat runs and spoil each other's timings."""
+    def locked(self, wait: bool = True) -> Iterator[bool]:
+        """One sweep at a time, or two would repeat runs and spoil each other's timings.
+
+        Gives whether the lock was taken, which it always is after waiting.
+        """
         try:
             self._root.mkdir(parents=True, exist_ok=True)
             file = (self._root / "lock").open("a")
         except OSError as error:
             raise cannot_write(self._root, error) from error
         with file:
-            if not self._try_lock(file):
+            if not (is_ours := self._try_lock(file)) and wait:
                 self._warn(f"another sweep is using {self.folder}; waiting for it to finish")
-                while not self._try_lock(file):
+                while not (is_ours := self._try_lock(file)):
                     time.sleep(0.2)
-            yield
+            yield is_ours
 
     def _try_lock(self, file: IO[str]) -> bool:
         try:
@@ -61,21 +67,36 @@ class Store:
         return True
 
     def save(self, run: Run, outcome: Outcome, provenance: str | None) -> None:
-        """Record a finished run, with the name of the provenance that it came from."""
+        """Record a finished run and its log, with the name of the provenance that it came from."""
         outcome.provenance = provenance
-        outcome.detail = outcome.detail and without_paths(outcome.detail)
-        self._write(self._path(run), {"cell": vars(run.spec), "outcome": vars(outcome)})
+        if outcome.log:
+            write_atomically(self._log_path(run.key), without_paths(outcome.log))
+        self._save("runs", run, outcome)
+        if not outcome.log:
+            self._log_path(run.key).unlink(missing_ok=True)
 
-    def load(self, run: Run) -> Outcome | None:
-        """The stored outcome, without its labels. A damaged record is set aside."""
-        path = self._path(run)
+    def save_lost(self, run: Run, outcome: Outcome) -> None:
+        """Note that a run's record never came. If one is there or comes later, that counts."""
+        self._save("lost", run, outcome)
+
+    def _save(self, folder: str, run: Run, outcome: Outcome) -> None:
+        outcome.detail = outcome.detail and without_paths(outcome.detail)
+        kept = {key: value for key, value in vars(outcome).items() if key not in ("log", "reused")}
+        self._write(
+            self._root / folder / f"{run.key}.json", {"cell": vars(run.spec), "outcome": kept}
+        )
+
+    def record(self, key: str, folder: str = "runs", labels: bool = False) -> Record | None:
+        """The record with this key. A damaged one is set aside, and counts as absent."""
+        path = self._root / folder / f"{key}.json"
         try:
-            stored = self._read(path)["outcome"]
-            outcome = Outcome(
-                **_known(Outcome, stored) | {"row_labels": None, "column_labels": None}
-            )
+            stored = self._read(path)
+            outcome = Outcome(**known(Outcome, stored["outcome"]))
             if outcome.status not in STATUSES:
                 raise ValueError(outcome.status)
+            if not labels:  # they would take most of the memory of a large sweep
+                outcome.row_labels = outcome.column_labels = None
+            return Record(key, Spec(**known(Spec, stored["cell"])), outcome)
         except FileNotFoundError:
             return None
         except (ValueError, KeyError, TypeError, AttributeError):
@@ -83,50 +104,56 @@ class Store:
             with suppress(OSError):
                 path.replace(path.with_suffix(".damaged"))
             return None
-        return outcome
+
+    def log(self, key: str) -> str:
+        """What the run printed; empty if nothing."""
+        with suppress(FileNotFoundError):
+            return self._log_path(key).read_text("utf-8")
+        return ""
 
     def outcomes(self, runs: Iterable[Run]) -> dict[str, Outcome]:
-        """By key, the outcomes of those of the runs that are stored."""
-        found = {run.key: self.load(run) for run in runs if run.key is not None}
-        return {key: outcome for key, outcome in found.items() if outcome is not None}
+        """By key, each run's own outcome, or else a proof from other limits that fits its own."""
+        with_other_limits = defaultdict(list)
+        for key in sorted(listed := self.versions()):
+            with_other_limits[Key.split(key)[:2]].append(key)
+        lost, found = self.versions("lost"), {}
+        for run in runs:
+            if run.key is None:
+                continue
+            record = self.record(run.key)  # not by the listing, which may lag
+            if record is None and run.former_key in listed:
+                record = self.record(run.former_key or "")
+            if record is None:
+                others = map(self.record, with_other_limits[Key.split(run.key)[:2]])
+                record = next((other for other in others if other and _serves(other, run)), None)
+            if record is None and run.key in lost:
+                record = self.record(run.key, "lost")
+            if record is not None:
+                is_own = record.key == run.key
+                found[run.key] = (
+                    record.outcome if is_own else replace(record.outcome, reused=record.key)
+                )
+        return found
 
-    def versions(self) -> dict[str, int]:
+    def versions(self, folder: str = "runs") -> dict[str, int]:
         """For each stored key, a number that changes when its record is written again."""
-        with suppress(FileNotFoundError), os.scandir(self._root / "runs") as entries:
-            return {entry.name.removesuffix(".json"): entry.inode() for entry in entries}
+        with suppress(FileNotFoundError), os.scandir(self._root / folder) as entries:
+            return {
+                entry.name.removesuffix(".json"): entry.inode()
+                for entry in entries
+                if entry.name.endswith(".json")
+            }
         return {}
+
+    def written_at(self, key: str) -> float:
+        """When a record was stored, in seconds since the epoch."""
+        return (self._root / "runs" / f"{key}.json").stat().st_mtime
 
     def save_provenance(self, provenance: dict[str, Any]) -> str:
         """Returns the name by which records refer to it."""
         name = hashlib.sha256(json.dumps(provenance).encode()).hexdigest()[:12]
         self._write(self._root / "provenance" / f"{name}.json", provenance)
         return name
-
-    def save_manifest(self, manifest: Manifest) -> None:
-        """Make this the folder's last plan."""
-        runs = [
-            {"cell": vars(run.spec)}
-            | {key: getattr(run, key) for key in ("key", "ladder", "patience")}
-            | {"skip": run.skip and without_paths(run.skip)}
-            for run in manifest.runs
-        ]
-        content = {"name": manifest.name, "provenance": manifest.provenance, "runs": runs}
-        self._write(self._root / "plan.json", content)
-
-    def manifest(self) -> Manifest:
-        """The folder's last plan. Its runs have no data and no solver, so they cannot be run."""
-        path = self._root / "plan.json"
-        try:
-            content = self._read(path)
-            runs = [
-                Run(Spec(**_known(Spec, entry["cell"])), {}, {}, **_known(Run, entry))
-                for entry in content["runs"]
-            ]
-            return Manifest(content["name"], runs, content["provenance"])
-        except FileNotFoundError:
-            raise UsageError(f"{self.folder} holds no stored sweep; run it first") from None
-        except (ValueError, KeyError, TypeError) as error:
-            raise UsageError(f"{path} is damaged; running the sweep again restores it") from error
 
     def provenance(self, names: Iterable[str]) -> dict[str, Any]:
         """By name, those of these provenances that can be read."""
@@ -136,8 +163,33 @@ class Store:
                 found[name] = self._read(self._root / "provenance" / f"{name}.json")
         return found
 
-    def _path(self, run: Run) -> Path:
-        return self._root / "runs" / f"{run.key}.json"
+    def save_manifest(self, manifest: Manifest) -> Manifest | None:
+        """Make this the latest plan. If the one before had other runs, it is kept and returned."""
+        replaced = None
+        with suppress(FileNotFoundError, ValueError, KeyError, TypeError):
+            before = Manifest.from_json(self._read(self._root / "plan.json"))
+            keys = {key for run in manifest.runs for key in (run.key, run.former_key)}
+            if any(run.key not in keys for run in before.runs if run.key is not None):
+                replaced = before
+        if replaced is not None:
+            self._write(self._root / "plans" / f"{replaced.id}.json", replaced.to_json())
+        self._write(self._root / "plan.json", manifest.to_json())
+        return replaced
+
+    def manifest(self, id: str | None = None) -> Manifest:
+        """The latest plan, or the one with this id that was replaced."""
+        if id is not None and id not in (kept := self.versions("plans")):
+            raise unknown(f"plan in {self.folder}:", id, kept)
+        path = self._root / ("plan.json" if id is None else f"plans/{id}.json")
+        try:
+            return Manifest.from_json(self._read(path))
+        except (FileNotFoundError, NotADirectoryError):
+            raise UsageError(f"{self.folder} holds no stored sweep; run it first") from None
+        except (ValueError, KeyError, TypeError) as error:
+            raise UsageError(f"{path} is damaged; running the sweep again restores it") from error
+
+    def _log_path(self, key: str | None) -> Path:
+        return self._root / "logs" / f"{key}.log"
 
     def _write(self, path: Path, content: dict[str, Any]) -> None:
         write_atomically(path, json.dumps({"format": FORMAT, **content}, separators=(",", ":")))
@@ -152,5 +204,10 @@ class Store:
         return content
 
 
-def _known(kind: Any, stored: dict[str, Any]) -> dict[str, Any]:
-    return {field.name: stored[field.name] for field in fields(kind) if field.name in stored}
+def _serves(record: Record, run: Run) -> bool:
+    """Whether it is a proof that was reached within the run's limits, and certified if need be."""
+    outcome = record.outcome
+    used = (outcome.seconds, run.spec.time_limit), (outcome.peak_mib, run.spec.memory_limit)
+    fits = all(limit is None or (spent is not None and spent <= limit) for spent, limit in used)
+    is_verified = (outcome.certificate or "").startswith("verified")
+    return outcome.status in SOLVED and fits and (is_verified or not run.certify)

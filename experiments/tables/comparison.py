@@ -7,14 +7,15 @@ import polars as pl
 
 from experiments.errors import UsageError
 from experiments.tables.derived import attempted, median_time, solved
-from experiments.tables.runs import INSTANCE
+from experiments.tables.runs import INSTANCE, LIMITS
 
-CHANGED, UNSOLVED, SLOWER, NOTHING_SHARED = 3, 4, 5, 6
+CHANGED, UNSOLVED, SLOWER, NOTHING_SHARED, COSTLIER, MISSING = range(3, 9)
 _NOISE_SECONDS = 0.05
 _SETTING = [*INSTANCE, "c", "solver"]
+_NEEDED = [*_SETTING, *LIMITS, "status", "detail", "cost", "lower_bound", "seconds"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Finding:
     """One kind of change, with its exit status and the settings that show it."""
 
@@ -26,19 +27,22 @@ class Finding:
 def read_runs(path: Path) -> pl.DataFrame:
     """What a comparison needs of a `runs.parquet`, or of the one in a folder."""
     file = path / "runs.parquet" if path.is_dir() else path
-    columns = [*_SETTING, "status", "detail", "cost", "lower_bound", "seconds"]
     try:
-        return pl.read_parquet(file.read_bytes(), columns=columns)
+        runs = pl.read_parquet(file.read_bytes())
+        return runs.select(*_NEEDED, pl.col(r"^data\..*$"))
     except (OSError, pl.exceptions.PolarsError) as error:
         cause = error.strerror if isinstance(error, OSError) else str(error).splitlines()[0]
         raise UsageError(f"cannot read {file} as a table of runs: {cause}") from error
 
 
-def compare(before: pl.DataFrame, after: pl.DataFrame, factor: float) -> tuple[int, list[Finding]]:
+def compare(
+    before: pl.DataFrame, after: pl.DataFrame, factor: float, cost_factor: float
+) -> tuple[int, list[Finding]]:
     """How many settings both attempted, and the findings, the gravest first."""
-    both = _summary(before, "a").join(
-        _summary(after, "b"), on=_SETTING, nulls_equal=True, maintain_order="left"
-    )
+    before, after, keys = _aligned(before, after)
+    in_a, in_b = _summary(before, keys, "a"), _summary(after, keys, "b")
+    both = in_a.join(in_b, on=keys, nulls_equal=True, maintain_order="left")
+    shown_keys = [key for key in keys if key in _SETTING or in_a[key].drop_nulls().n_unique() > 1]
     a, b = ({name: pl.col(f"{name}_{side}") for name in _FACTS} for side in "ab")
     changed = (
         (a["lower_bound"] > b["cost"]) | (b["lower_bound"] > a["cost"]) | (b["status"] == "wrong")
@@ -48,24 +52,55 @@ def compare(before: pl.DataFrame, after: pl.DataFrame, factor: float) -> tuple[i
     # Beyond noise: by the factor, by more than the clock's jitter, and in every repetition.
     slower = (b["seconds"] > factor * a["seconds"]) & (b["seconds"] - a["seconds"] > _NOISE_SECONDS)
     slower &= b["fastest"] > a["slowest"]
+    # Both are unproved here. Where A has a proof, B is already "changed" or "unsolved".
+    costlier = a["usual_cost"].is_not_null() & a["seconds"].is_null() & b["seconds"].is_null()
+    costlier &= (b["usual_cost"] > cost_factor * a["usual_cost"]).fill_null(True)
+
+    def among_shared(test: pl.Expr, *facts: str) -> pl.DataFrame:
+        return both.filter(test).select(*shown_keys, *(s[fact] for fact in facts for s in (a, b)))
+
+    missing = in_a.join(in_b, on=keys, how="anti", nulls_equal=True, maintain_order="left")
     findings = [
-        Finding(
-            title,
-            status,
-            both.filter(test).select(*_SETTING, *(s[n] for n in shown for s in (a, b))),
-        )
-        for title, status, test, shown in (
-            ("Changed optimum", CHANGED, changed, ("status", "cost")),
-            ("Newly unsolved", UNSOLVED, unsolved, ("status", "seconds")),
-            ("Slower", SLOWER, slower, ("seconds",)),
-        )
+        Finding("Changed optimum", CHANGED, among_shared(changed, "status", "cost")),
+        Finding("Newly unsolved", UNSOLVED, among_shared(unsolved, "status", "seconds")),
+        Finding("Worse cost, with no proof", COSTLIER, among_shared(costlier, "usual_cost")),
+        Finding("Missing from B (--subset allows it)", MISSING, missing.select(shown_keys)),
+        Finding("Slower", SLOWER, among_shared(slower, "seconds")),
     ]
     return len(both), [finding for finding in findings if len(finding.table)]
+
+
+def _aligned(
+    before: pl.DataFrame, after: pl.DataFrame
+) -> tuple[pl.DataFrame, pl.DataFrame, list[str]]:
+    """The two tables, and the columns by which their runs match.
+
+    A data set's label depends on what else its sweep varied, so its options match in its place. A
+    limit may differ between A and B, and matches only if either was run under several.
+    """
+    sides, keys = [before, after], list(_SETTING)
+    if all("data.name" in side and not side["data.name"].has_nulls() for side in sides):
+        options = [name for name in before.columns if name.startswith("data.") and name in after]
+        options = [name for name in options if name not in ("data.name", "data.path")]
+        named = [
+            side.with_columns(
+                pl.col(options).cast(pl.String).str.strip_suffix(".0"), dataset="data.name"
+            )
+            for side in sides
+        ]
+        pairs = zip(sides, named, strict=True)
+        if all(old.n_unique(keys) == new.n_unique(keys + options) for old, new in pairs):
+            sides, keys = named, keys + options
+    for limit in LIMITS:
+        if any(side.n_unique([*keys, limit]) > side.n_unique(keys) for side in sides):
+            keys.append(limit)
+    return sides[0], sides[1], keys
 
 
 _FACTS = {
     "status": pl.col("status").sort_by(pl.col("status") != "wrong", solved).first(),
     "cost": pl.col("cost").min(),
+    "usual_cost": pl.col("cost").median(),
     "lower_bound": pl.col("lower_bound").max(),
     "seconds": median_time(),
     "fastest": pl.col("seconds").min(),
@@ -73,6 +108,6 @@ _FACTS = {
 }
 
 
-def _summary(runs: pl.DataFrame, side: str) -> pl.DataFrame:
+def _summary(runs: pl.DataFrame, keys: list[str], side: str) -> pl.DataFrame:
     facts = {f"{name}_{side}": fact for name, fact in _FACTS.items()}
-    return runs.filter(attempted).group_by(_SETTING, maintain_order=True).agg(**facts)
+    return runs.filter(attempted).group_by(keys, maintain_order=True).agg(**facts)

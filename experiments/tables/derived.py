@@ -9,19 +9,28 @@ from typing import Any
 import polars as pl
 
 from experiments.model import SOLVED, STATUSES, UNPROVED
-from experiments.tables.runs import GAVE_UP, INSTANCE, NOT_RUN
+from experiments.tables.axes import varying, varying_options
+from experiments.tables.runs import GAVE_UP, INSTANCE, LIMITS, NOT_RUN, NOT_STORED, STILL_RUNNING
 
-TASK = (*INSTANCE, "c", "time_limit", "memory_limit")
+TASK = (*INSTANCE, "c", *LIMITS)
 
 solved = pl.col("status").is_in(SOLVED)
 attempted = pl.col("status") != "skipped"
 unsolved = attempted & ~solved
-not_run = ~attempted & pl.col("detail").is_in([GAVE_UP, NOT_RUN]).fill_null(False)
+_NEVER_RAN = [GAVE_UP, NOT_RUN, NOT_STORED, STILL_RUNNING]
+not_run = ~attempted & pl.col("detail").is_in(_NEVER_RAN).fill_null(False)
 """Given up on, or not reached yet. Hardness is not monotone, so such a run shows nothing."""
+_is_early = (pl.col("seconds") < 0.9 * pl.col("time_limit")).fill_null(True)
+finished = (pl.col("detail") == UNPROVED).fill_null(False) & _is_early
+"""Ended by itself without a proof, as a heuristic does. Near the limit, the limit stopped it."""
 
 PAR2_NOTE = (
     "PAR-2 is the mean time over the runs that ran, with an unsolved one as twice the limit. "
     "It does not compare solvers that ran on different instances."
+)
+FINISHED_NOTE = (
+    "A run that ends by itself without a proof is `finished`, though its status is `timeout`. "
+    "finished_over_best is the median of its cost over the best that any solver here reached."
 )
 
 _certified = pl.col("certificate").str.starts_with("verified")
@@ -35,6 +44,10 @@ def _if_finite(value: pl.Expr) -> pl.Expr:
     return pl.when(value.is_finite()).then(value)
 
 
+def _first(columns: list[str]) -> dict[str, pl.Expr]:
+    return {name: pl.col(name).first() for name in columns}
+
+
 def median_time() -> pl.Expr:
     """Of the runs that ran, with unsolved ones as infinitely slow; null if that decides it."""
     return _if_finite(_time.median())
@@ -42,8 +55,8 @@ def median_time() -> pl.Expr:
 
 def timing(runs: pl.DataFrame) -> pl.DataFrame:
     """For each instance and solver, the times of its repetitions."""
-    limits = "time_limit", "memory_limit"
-    return runs.group_by(*INSTANCE, "c", "solver", *limits, maintain_order=True).agg(
+    options = [*varying_options(runs, "data"), *varying_options(runs, "solver")]
+    return runs.group_by(*INSTANCE, "c", "solver", *LIMITS, maintain_order=True).agg(
         status=pl.col("status").unique(maintain_order=True).str.join("/"),
         runs=pl.len(),
         solved=solved.sum(),
@@ -55,12 +68,16 @@ def timing(runs: pl.DataFrame) -> pl.DataFrame:
         peak_mib=pl.col("peak_mib").max(),
         sat_calls=pl.col("sat_calls").max(),
         **_COVERAGE,
+        finished=finished.sum(),
+        finished_seconds=pl.col("seconds").filter(finished).median(),
+        median_cost=pl.col("cost").median(),
+        **_first(options),
     )
 
 
 def optimal_cost(runs: pl.DataFrame) -> pl.DataFrame:
     """For each instance, the best cost and bound of any solver, and the optimum if they meet."""
-    trusted = pl.col("status") != "wrong"
+    trusted, options = pl.col("status") != "wrong", varying_options(runs, "data")
     table = runs.group_by(*INSTANCE, maintain_order=True).agg(
         cost=pl.col("cost").min(),
         certified=(_certified & (pl.col("status") == "optimal")).any(),
@@ -70,6 +87,7 @@ def optimal_cost(runs: pl.DataFrame) -> pl.DataFrame:
         .unique(maintain_order=True)
         .str.join(" "),
         **_COVERAGE,
+        **_first(options),
     )
     # From 2**53 on, a cost and a bound that differ can be the same float.
     meet = (pl.col("cost") == pl.col("lower_bound")) & (
@@ -85,20 +103,36 @@ def optimal_cost(runs: pl.DataFrame) -> pl.DataFrame:
         "certified",
         "proved_by",
         *_COVERAGE,
+        *options,
     )
 
 
 def by_solver(runs: pl.DataFrame) -> pl.DataFrame:
-    """Each solver's runs by status. `not_run` is a part of `skipped`, and PAR-2 covers `ran`."""
+    """Each solver's runs by status, under each set of limits.
+
+    `not_run` is a part of `skipped`, and PAR-2 covers `ran`. Runs that `finished` without a proof
+    are not among `timeout`, and their costs are set against the best of any solver.
+    """
+    best = pl.col("cost").min().over(INSTANCE)
+    ratio = pl.when(pl.col("cost") == best).then(1.0).otherwise(pl.col("cost") / best)
     others = [status for status in STATUSES if status not in SOLVED]
-    return runs.group_by("solver", maintain_order=True).agg(
-        pl.len().alias("runs"),
-        solved.sum().alias("solved"),
-        *((pl.col("status") == status).sum().alias(status) for status in others),
-        _if_finite(_par2.mean()).alias("par2_seconds"),
-        *([_certified.sum().alias("certified")] if runs["certificate"].count() else []),
-        **_COVERAGE,
+    table = (
+        runs.with_columns(ratio=ratio)
+        .group_by("solver", *varying(runs, LIMITS), maintain_order=True)
+        .agg(
+            pl.len().alias("runs"),
+            solved.sum().alias("solved"),
+            *(((pl.col("status") == status) & ~finished).sum().alias(status) for status in others),
+            pl.when((attempted & ~finished).any())
+            .then(_if_finite(_par2.mean()))
+            .alias("par2_seconds"),
+            *([_certified.sum().alias("certified")] if runs["certificate"].count() else []),
+            **_COVERAGE,
+            finished=finished.sum(),
+            finished_over_best=pl.col("ratio").filter(finished).median(),
+        )
     )
+    return table if table["finished"].sum() else table.drop("finished", "finished_over_best")
 
 
 def tally(solved_count: int, ran: int, not_run_count: int) -> str:
@@ -152,52 +186,6 @@ def skipped(runs: pl.DataFrame) -> pl.DataFrame:
     return reasons.agg(runs=pl.len(), data=pl.col("dataset").unique().sort().str.join(", "))
 
 
-def by_setting(runs: pl.DataFrame) -> pl.DataFrame:
-    """One row for each setting, over its seeds, and one column for each solver."""
-    keys = ["dataset", "m", "n", "sigma", "k", "l"]
-    if runs["c"].is_not_null().any():
-        keys.append("c")
-    if runs["consecutive"].any():
-        keys.append("consecutive")
-    groups = runs.group_by(*keys, "solver", maintain_order=True).agg(
-        median_time().alias("time"),
-        pl.when(pl.col("detail") == UNPROVED)
-        .then(pl.lit("unproved"))
-        .otherwise("status")
-        .filter(unsolved)
-        .first()
-        .alias("failure"),
-        pl.col("cost").filter(status="optimal").unique().alias("optima"),
-        **_COVERAGE,
-    )
-    rows: dict[tuple[Any, ...], dict[str, Any]] = {}
-    for *setting, solver, time, failure, optima, ran, not_run_count in groups.rows():
-        row = rows.setdefault(tuple(setting), {"optima": set(), "times": {}})
-        row["optima"].update(optima)
-        row["times"][solver] = _time_or_reason(time, failure, ran, not_run_count)
-    table = pl.DataFrame(list(rows), schema=groups.select(keys).schema, orient="row")
-    return table.with_columns(
-        pl.Series("optimum", [_range(row["optima"]) for row in rows.values()]),
-        *(
-            pl.Series(f"{solver} ", [row["times"].get(solver, "") for row in rows.values()])
-            for solver in runs["solver"].unique(maintain_order=True)
-        ),
-    )
-
-
-def _time_or_reason(time: float | None, failure: str, ran: int, not_run_count: int) -> str:
-    if not ran:
-        return "not run" if not_run_count else "skipped"
-    shown = failure if time is None else f"{time:.3g}"
-    return f"{shown} ({not_run_count} of {ran + not_run_count} not run)" if not_run_count else shown
-
-
-def _range(values: set[float]) -> str:
-    return (
-        "–".join(f"{value:.10g}" for value in sorted({min(values), max(values)})) if values else ""
-    )
-
-
 def run_name(spec: dict[str, Any]) -> str:
     """How messages name a run, from its spec or its row of the table."""
     size = f"{spec['m']}×{spec['n']} sigma={spec['sigma']} k={spec['k']} l={spec['l']}"
@@ -208,7 +196,8 @@ def run_name(spec: dict[str, Any]) -> str:
 def formatted(table: pl.DataFrame) -> list[list[str]]:
     """The values as text. Costs keep their digits; measurements are cut to three."""
     exact = [
-        name.startswith(("cost", "lower_bound", "optim")) or name in ("c", "c1", "c2")
+        name.startswith(("cost", "lower_bound", "optim", "data."))
+        or name in ("c", "c1", "c2", *LIMITS)
         for name in table.columns
     ]
 

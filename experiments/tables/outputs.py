@@ -10,7 +10,8 @@ import polars as pl
 
 from coclust.text import for_spreadsheet
 from experiments.store.files import write_atomically
-from experiments.store.records import Manifest, Store
+from experiments.store.plans import Manifest
+from experiments.store.records import Store
 from experiments.tables import derived
 from experiments.tables.analyses import Analysis, analyse
 from experiments.tables.runs import runs_table
@@ -27,9 +28,9 @@ class Findings:
     """Of each invocation that contributed runs."""
 
 
-def write_tables(store: Store, manifest: Manifest) -> Findings:
-    """Rebuild the tables from the store."""
-    runs = runs_table(manifest.runs, store.outcomes(manifest.runs))
+def write_tables(store: Store, manifest: Manifest, if_absent: str) -> Findings:
+    """Rebuild the tables from the store. `if_absent` says why a run that it lacks was not run."""
+    runs = runs_table(manifest.runs, store.outcomes(manifest.runs), if_absent)
     parquet = io.BytesIO()
     runs.write_parquet(parquet)
     write_atomically(store.folder / "runs.parquet", parquet.getvalue())

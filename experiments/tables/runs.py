@@ -1,6 +1,7 @@
 """The table of runs: one row for each planned run, cross-checked between solvers."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import polars as pl
 
@@ -8,6 +9,8 @@ from experiments.ladders import Ladder, chains
 from experiments.model import Outcome, Run
 
 NOT_RUN = "not run yet: the sweep was interrupted"
+STILL_RUNNING = "not run yet: a sweep is still running"
+NOT_STORED = "not run yet: the store does not have it"
 GAVE_UP = "skipped after repeated timeouts lower on the axis"
 
 _TEXT, _WHOLE, _REAL = pl.String, pl.Int64, pl.Float64
@@ -31,26 +34,54 @@ SCHEMA = pl.Schema(
         **dict.fromkeys(("dead_ends", "distinct"), _WHOLE),
         "certificate": _TEXT,
         "certificate_seconds": _REAL,
-        **dict.fromkeys(("grid", "matrix", "key", "provenance"), _TEXT),
+        **dict.fromkeys(("grid", "matrix", "key", "provenance", "reused"), _TEXT),
     }
 )
 INSTANCE = ("dataset", "m", "n", "sigma", "k", "l", "consecutive", "seed")
 """The columns that name an instance."""
+LIMITS = ("time_limit", "memory_limit")
 
 
-def runs_table(runs: list[Run], outcomes: Mapping[str, Outcome]) -> pl.DataFrame:
+def runs_table(
+    runs: list[Run], outcomes: Mapping[str, Outcome], if_absent: str = NOT_RUN
+) -> pl.DataFrame:
     """The contents of `runs.parquet`. A run with no outcome is `skipped`, with the reason."""
     rows = {}
     for chain in chains(runs):
         ladder = Ladder()
         for run in chain:
             outcome = outcomes.get(run.key or "")
-            skip = run.skip or (GAVE_UP if ladder.gave_up(run) else NOT_RUN)
+            skip = run.skip or (GAVE_UP if ladder.gave_up(run) else if_absent)
             rows[id(run)] = vars(run.spec) | vars(outcome or Outcome("skipped", skip))
             rows[id(run)]["key"] = run.key
             ladder.note(outcome)
     columns = {name: [rows[id(run)][name] for run in runs] for name in SCHEMA}
-    return cross_checked(pl.DataFrame(columns, schema=SCHEMA, strict=False))
+    table = pl.DataFrame(columns, schema=SCHEMA, strict=False)
+    options = _columns([run.spec.options for run in runs])
+    counters = _columns([rows[id(run)]["counters"] for run in runs])
+    own = (c.alias(f"stats.{c.name}") if _is_taken(c.name) else c for c in counters)
+    return cross_checked(table.hstack([*options, *own]))
+
+
+def _columns(rows: list[dict[str, Any]]) -> list[pl.Series]:
+    """One for each name that occurs, as text where its values are of different kinds."""
+    found = []
+    for name in dict.fromkeys(name for row in rows for name in row):
+        values = [row.get(name) for row in rows]
+        kinds = {type(value) for value in values if value is not None}
+        fits = all(abs(value) < 2**63 for value in values if type(value) is int)
+        if kinds == {bool} or (kinds == {int} and fits):
+            found.append(pl.Series(name, values))
+        elif kinds and kinds <= {int, float} and fits:
+            found.append(pl.Series(name, values, _REAL, strict=False))
+        else:
+            found.append(pl.Series(name, [v if v is None else str(v) for v in values], _TEXT))
+    return found
+
+
+def _is_taken(name: str) -> bool:
+    """A solver's counter keeps its own name, unless that could be mistaken for one of ours."""
+    return name in SCHEMA or not name.replace(" ", "_").isidentifier()
 
 
 def cross_checked(table: pl.DataFrame) -> pl.DataFrame:

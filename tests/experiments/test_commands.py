@@ -1,7 +1,10 @@
+import contextlib
+
 import polars as pl
 import pytest
 import yaml
 
+from experiments.cli import main
 from experiments.model import Outcome, Run, Spec
 from experiments.tables import derived
 from experiments.tables.runs import runs_table
@@ -97,6 +100,65 @@ def test_compare_tells_its_findings_apart(harness, after, status, says):
     )
     table(*after).write_parquet(harness.folder / "b.parquet")
     assert says in harness("compare", "a.parquet", "b.parquet", status=status)
+
+
+@pytest.mark.parametrize(
+    ("after", "flags", "status"),
+    [
+        ({2: 10.2, 3: 5}, [], 0),
+        ({2: 20, 3: 10}, [], 7),
+        ({2: 20, 3: 10}, ["--cost-factor=2"], 0),
+        ({2: None, 3: 10}, [], 7),
+        ({2: 10}, [], 8),
+        ({2: 10}, ["--subset"], 0),
+        ({2: 20}, ["--subset"], 7),
+    ],
+)
+def test_compare_sees_a_worse_cost_and_missing_runs(tmp_path, after, flags, status):
+    for name, costs in (("a", {2: 10, 3: 10}), ("b", after)):
+        runs = (table(("h", "timeout", 1, cost), k=k) for k, cost in costs.items())
+        pl.concat(runs).write_parquet(tmp_path / name)
+    assert main(["compare", str(tmp_path / "a"), str(tmp_path / "b"), *flags]) == status
+
+
+def test_compare_matches_limits_and_options_that_were_swept(tmp_path):
+    def runs(status, limit, noise, label="d"):
+        options = {"data.name": "d", "data.noise": noise}
+        return table(("s", status, 1, noise), time_limit=limit, dataset=label, options=options)
+
+    def status(a, b):
+        pl.concat(a).write_parquet(tmp_path / "a")
+        pl.concat(b).write_parquet(tmp_path / "b")
+        return main(["compare", str(tmp_path / "a"), str(tmp_path / "b"), "--subset"])
+
+    both_limits = runs("timeout", 0.1, 0.5), runs("optimal", 5, 0.5)
+    assert status(both_limits, [runs("timeout", 5, 0.5)]) == 4
+    assert status([runs("optimal", 5, 0.5)], [runs("optimal", 60, 0.5)]) == 0
+    assert status([runs("optimal", 5, 0.5)], [runs("optimal", 5, 0.9)]) == 6
+    both_noises = [runs("optimal", 5, noise, f"d[noise={noise}]") for noise in (0.5, 0.9)]
+    assert status(both_noises, [runs("optimal", 5, 0.9)]) == 0
+
+
+@pytest.mark.parametrize(
+    ("words", "says"),
+    [
+        (["-c", "job", "k=4", "l=${k}"], "l: ${k}"),
+        (["k=4", "l=${k}", "--cfg", "job", "--resolve"], "l: 4"),
+        (["+sweep=size,blocks", "--resolve"], "\n---\n"),
+        (["-m", "plan", "k=2,3"], "2 runs planned"),
+        (["hydra.run.dir=out/mine"], "say results_dir=out name=mine"),
+        (["run", "hydra/launcher=joblib"], "jobs=N"),
+        (["hydra.verbose=true"], "has no effect here"),
+        (["--config-name", "size"], "+sweep=NAME"),
+        (["+sweep=size,blocks", "name=x"], "needs its own"),
+    ],
+)
+def test_hydra_habits_work_or_are_answered(words, says, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with contextlib.suppress(SystemExit):
+        main(words)
+    assert says in "".join(capsys.readouterr())
+    assert not list(tmp_path.iterdir())
 
 
 def test_the_published_tables_open_and_hold_no_failure(harness):

@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from experiments.tables.analyses import claims, growth, peers, tightness
+from experiments.tables.axes import by_limits
 
 
 @dataclass(frozen=True)
@@ -38,8 +39,18 @@ ANALYSES: dict[str, dict[str, tuple[str, _Compute]]] = {
 def analyse(runs: pl.DataFrame, wanted: Mapping[str, Any]) -> list[Analysis]:
     """Each table that is asked for and, given the runs that there are, not empty."""
     found = [
-        Analysis(name, title, compute(runs, settings or {}))
+        Analysis(name, title, _for_each_limit(compute, runs, settings or {}))
         for key, settings in wanted.items()
         for name, (title, compute) in ANALYSES[key].items()
     ]
     return [analysis for analysis in found if len(analysis.table)]
+
+
+def _for_each_limit(compute: _Compute, runs: pl.DataFrame, settings: Any) -> pl.DataFrame:
+    """What is solved within one limit says nothing about another, so each gets rows of its own."""
+    tables = [
+        table.with_columns(pl.lit(value, pl.Float64).alias(name) for name, value in limits.items())
+        for limits, own in by_limits(runs)
+        if len(table := compute(own, settings))
+    ]
+    return pl.concat(tables, how="diagonal_relaxed") if tables else pl.DataFrame()

@@ -63,6 +63,12 @@ def test_omegaconf_interpolation_works():
         ("k=interval(1,2)", "use range"),
         ("k=range(0)", "the plan is empty"),
         ("k=${nothing}", "nothing"),
+        ("name=../x", "name must be one new folder"),
+        ("name=published", "name must be one new folder"),
+        ("grid=iris", "unknown grid 'iris'; valid: all"),
+        ("~grid=all", "no grid is left"),
+        ("results_dir=${oc.env:NO_SUCH_VARIABLE}", "results_dir: .*NO_SUCH_VARIABLE"),
+        ("launcher.partition=x", "unknown key"),
         ("k", "cannot read 'k'"),
         ("seed=range(200000)", "200,000 runs, more than max_runs"),
     ],
@@ -81,3 +87,50 @@ def test_a_users_sweep_is_not_shadowed_by_a_built_in_one(tmp_path):
 @pytest.mark.parametrize("sweep", Catalogue().options("sweep"))
 def test_every_built_in_sweep_expands(sweep):
     assert points(read_request([f"+sweep={sweep}"], Catalogue()))
+
+
+def grids(*arguments):
+    request = read_request(["+sweep=sat_vs_boundary", *arguments], Catalogue())
+    return {point.grid for point in points(request)}
+
+
+@pytest.mark.parametrize(
+    "argument",
+    [
+        "~sweep.grids.awa",
+        "sweep.grids.awa=null",
+        "+sweep.grids.awa=null",
+        "sweep.grids={awa:null}",
+        "~grid=awa",
+        "grid=glob(*,exclude=awa)",
+    ],
+)
+def test_a_grid_can_be_dropped(argument):
+    assert grids() - grids(argument) == {"awa"}
+
+
+def test_grids_can_be_picked_and_changed():
+    assert grids("grid=iris,awa") == grids("grid=[awa,'iris']") == {"iris", "awa"}
+    changed = plan("+sweep=sat_vs_boundary", "grid=iris", "sweep.grids.iris.k=[2]", "solver=lazy")
+    assert [spec.k for spec in changed] == [2]
+    for mistake in ("~sweep.grids.awe", "sweep.grids.awe=null", "sweep.grids=[iris]"):
+        with pytest.raises(UsageError, match=r"did you mean|grid=NAME"):
+            grids(mistake)
+
+
+def test_quoted_items_are_plain_text():
+    assert [spec.l for spec in plan("k=4", "l=[2,'${k}']")] == [2, 4]
+    specs = plan("solver=['lazy']", "solver.without=['sat'],['cliques',\"sat\"]")
+    assert [spec.solver for spec in specs] == ["lazy[without=sat]", "lazy[without=cliques+sat]"]
+
+
+def test_settings_are_interpolated(monkeypatch):
+    monkeypatch.setenv("N", "2")
+    words = "results_dir='${oc.env:N}/r'", "name=k${k}", "k=5", "jobs=${oc.env:N}"
+    request = read_request([*words, "launcher=slurm", "launcher.account=${name}"], Catalogue())
+    assert (str(request.folder), request.config["jobs"]) == ("2/r/k5", 2)
+    assert request.config["launcher"]["account"] == "k5"
+
+
+def test_matrices_that_nothing_else_tells_apart_get_labels_of_their_own():
+    assert len({spec.dataset for spec in plan("m=3", "n=3", "sigma=null,9")}) == 2

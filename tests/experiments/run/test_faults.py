@@ -2,6 +2,8 @@
 
 import os
 import signal
+import subprocess
+import sys
 import time
 
 import psutil
@@ -183,3 +185,33 @@ def test_the_cluster_launcher_has_the_same_limits_rows_and_resume(harness):
     assert harness.runs()["status"].to_list() == ["timeout", "error", "timeout"] * 2
     assert len(list(harness.folder.glob("results/adhoc/store/slurm/*_result.pkl"))) == 3
     assert "6 runs planned, 4 stored, 2 to do" in harness(*arguments, status=1)
+
+
+SLOW_TO_CERTIFY = """
+import os, signal, time
+import coclust
+
+def certify(matrix, answer, real=coclust.certify):
+    if len(matrix) == 5:
+        os.kill(os.getppid(), signal.SIGKILL)
+    time.sleep(1.5)
+    return real(matrix, answer)
+
+coclust.certify = certify
+
+def proves(matrix, k, l):
+    return coclust.solve(matrix, k, l)
+"""
+
+
+def test_certifying_neither_trips_the_watchdog_nor_loses_a_proof(harness):
+    harness.add_solvers(SLOW_TO_CERTIFY, "proves")
+    impatient = "from experiments.run import local; local._SET_UP_SECONDS = 0"
+    program = f"{impatient}; from experiments.cli import main; main()"
+    axes = "solver=proves", "k=1", "l=1", "m=4,5", "time_limit=0.5", "certify=true"
+    command = [sys.executable, "-c", program, "run", "-cd", "mine", *axes]
+    subprocess.run(command, cwd=harness.folder, env=harness.env, check=True, capture_output=True)
+    assert harness.runs()["status", "certificate"].rows() == [
+        ("optimal", "verified (rows)"),
+        ("optimal", "not finished: error"),
+    ]

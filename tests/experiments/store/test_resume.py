@@ -3,11 +3,14 @@ import json
 import resource
 import shutil
 import socket
+import subprocess
+import sys
 from pathlib import Path
 
 import polars as pl
 
 from experiments.store.privacy import impersonal
+from tests.experiments.conftest import ROOT
 from tests.experiments.run.test_faults import eventually
 
 COUNTING = """
@@ -49,13 +52,56 @@ def test_only_what_changed_is_run_again(harness):
         (["seed=0,1"], [0, 1]),
         (["seed=2,1,0", "jobs=2"], [2]),
         (["seed=0", "repetitions=3"], [0, 0]),
-        (["seed=0", "time_limit=61"], [0]),
+        (["seed=0", "time_limit=61,null", "memory_limit=500"], []),
+        (["seed=0", "time_limit=1e-7"], [0]),
         (["seed=0,1", "force=true"], [0, 1]),
     ):
         harness(*run, *arguments)
         assert calls(harness) == expected
     harness.write("mine/helper.py", "PAUSE = 0.001")
     assert "1 runs planned, 0 stored" in harness("plan", *run[1:])
+
+
+def test_only_a_proof_is_reused_under_other_limits_and_the_row_says_so(harness):
+    run = "run", "solver=auto,k_means", "solver.restarts=1"
+    harness(*run)
+    first = harness.runs()
+    assert "2 runs planned, 1 stored, 1 to do" in harness(*run, "time_limit=100")
+    assert harness.runs()["reused"].to_list() == [first["key"][0], None]
+    assert harness.runs()["time_limit", "seconds"].row(0) == (100, first["seconds"][0])
+    assert f"Run {first['key'][0]}" in harness("show", "results/adhoc", harness.runs()["key"][0])
+
+
+def test_a_key_depends_on_the_code_that_can_affect_its_solver(harness):
+    copy = harness.folder / "copy"
+    for package in ("coclust", "experiments", "conf"):
+        shutil.copytree(ROOT / package, copy / package, ignore=shutil.ignore_patterns("*.nb?"))
+    harness.add_solvers("import coclust as c\ndef own(m, k, l): c.cost(m, [], [])", "own")
+    program = """
+import sys
+from experiments.plan import fingerprint, runs
+from experiments.plan.config import Catalogue, read_request
+request = read_request(["solver=direct,lazy,own"], Catalogue(["../mine"]))
+def keys():
+    return {run.spec.solver: run.key for run in runs.make_plan(request)}
+for file in sys.argv[1:]:
+    before = keys()
+    with open(f"coclust/{file}.py", "a") as source:
+        source.write("CHANGED = True\\n")
+    fingerprint.fingerprint.cache_clear()
+    print(file, *(solver for solver, key in keys().items() if key != before[solver]))
+"""
+    affected = {
+        "plot": "",
+        "io/reader": "",
+        "methods/lazy/kernels/spans": " lazy",
+        "methods/sat/direct": " direct",
+        "solving": " direct lazy",
+        "base/scale": " direct lazy own",
+    }
+    command = [sys.executable, "-c", program, *affected]
+    done = subprocess.run(command, cwd=copy, capture_output=True, text=True)
+    assert done.stdout.splitlines() == list(map("".join, affected.items())), done.stderr
 
 
 def test_a_data_file_counts_by_its_contents(harness):

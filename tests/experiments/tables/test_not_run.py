@@ -4,8 +4,8 @@ import polars as pl
 import pytest
 
 from experiments import terminal
-from experiments.report import figures, page
-from experiments.tables import derived
+from experiments.report import along_axes, canvas, page, side_by_side
+from experiments.tables import derived, settings
 from experiments.tables.analyses import analyse
 from experiments.tables.runs import GAVE_UP, NOT_RUN
 from tests.experiments.test_commands import table
@@ -43,7 +43,7 @@ def test_counts_and_par2_cover_only_what_ran(runs):
     assert peer["par2_seconds"] == (2 + 8 + 20) / 3
     timing = derived.timing(runs).filter(solver="peer", m=50)
     assert timing.select("status", "par2_seconds", "not_run").rows() == [("skipped", None, 1)]
-    assert derived.by_setting(runs)["peer "].to_list() == ["2", "8", "timeout", *["not run"] * 2]
+    assert settings.by_setting(runs)["peer "].to_list() == ["2", "8", "timeout", *["not run"] * 2]
 
 
 def test_par2_does_not_drop_a_failure_that_had_no_limit():
@@ -53,7 +53,7 @@ def test_par2_does_not_drop_a_failure_that_had_no_limit():
 
 def test_a_median_says_how_many_runs_it_lacks():
     runs = pl.concat(one_run("a", time, seed=seed) for seed, time in enumerate([3, None, None]))
-    assert derived.by_setting(runs)["a "].to_list() == ["3 (2 of 3 not run)"]
+    assert settings.by_setting(runs)["a "].to_list() == ["3 (2 of 3 not run)"]
 
 
 def test_the_analyses_compare_only_what_ran(runs):
@@ -86,31 +86,35 @@ def marks(figure, **properties):
 
 
 def test_figures_mark_as_unsolved_only_what_ran_and_lose_nothing_solved(runs):
-    styles = figures._styles(["us", "peer"])
-    along = figures._along_axes(runs, styles)
+    styles = canvas.styles_of(["us", "peer"])
+    along = along_axes.times(runs, styles)
     assert marks(along, markerfacecolor="white") == [30]
     assert marks(along, marker="x") == [40, 50]
 
-    scatter = figures._scatter(runs, styles)
+    scatter = side_by_side.scatter(runs, styles)
     assert len(marks(scatter, markerfacecolor="white")) == 1
     assert scatter.axes[0].get_title() == "3 that both ran; 2 not run"
 
-    cactus = figures._cactus(runs, styles)
+    cactus = side_by_side.cactus(runs, styles)
     assert [len(line.get_xdata()) for line in cactus.axes[0].lines] == [5, 2]
     assert [text.get_text() for text in cactus.legends[0].texts] == [
         "us solved 5 of 5",
         "peer solved 2 of 3 that ran (2 not run)",
     ]
 
-    (profile,) = figures._profile(runs, styles).axes
+    (profile,) = side_by_side.profile(runs, styles).axes
     assert [line.get_ydata()[-1] for line in profile.lines] == [1, 2 / 3]
-    assert profile.get_title() == "On the 3 of 5 instances that all of these ran; 2 not run"
+    assert (
+        profile.get_title().replace("\n", " ")
+        == "On the 3 of 5 instances that all of these ran; 2 not run"
+    )
 
 
 def test_compare_does_not_call_it_newly_unsolved(harness):
     for name, last in (("a", 1), ("b", None)):
         runs = pl.concat([one_run("s", 1, k=2), one_run("s", last, k=3)])
         runs.write_parquet(harness.folder / f"{name}.parquet")
-    output = harness("compare", "a.parquet", "b.parquet", status=0)
+    output = harness("compare", "a.parquet", "b.parquet", status=8)
+    assert "Newly unsolved" not in output
     assert "1 settings are in both" in output
     assert "not run, and so not compared: 0 runs of A and 1 of B" in output
