@@ -69,7 +69,8 @@ class Series:
 def series(runs: pl.DataFrame, along: str | None = None) -> Iterator[Series]:
     """Split the runs along the given axis, or each grid's longest. Lone points are left out."""
     name = pl.coalesce("data.name", "dataset") if "data.name" in runs else pl.col("dataset")
-    for (grid, data), group in runs.group_by("grid", name.alias("data"), maintain_order=True):
+    keys = "grid", name.alias("data"), pl.col("c").is_null().alias("optimises")
+    for (grid, data, _), group in runs.group_by(keys, maintain_order=True):
         swept = _swept(group)
         numeric = [s for s in swept if group[s].dtype.is_numeric() and not group[s].has_nulls()]
         axis = along or max(numeric, key=lambda s: group[s].n_unique(), default=None)

@@ -25,7 +25,8 @@ def exponents(runs: pl.DataFrame, theorems: Mapping[str, Any]) -> pl.DataFrame:
             row |= _fit(*times.tail(_FITTED_SIZES).to_numpy().T)
             row["not_run"] = len(own.filter(not_run))
             if runs.filter(grid=one.grid).height > one.runs.height:
-                row["series"] = f"{one.data} {described(one.fixed)}".strip()
+                costs = {"c": own["c"][0]} if own["c"].count() else {}
+                row["series"] = f"{one.data} {described(costs | one.fixed)}".strip()
             rows.append(row)
     return pl.DataFrame(rows, infer_schema_length=None)
 
