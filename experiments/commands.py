@@ -116,6 +116,9 @@ def report_command(options: Namespace) -> int:
     if len(words) == 1 and ("=" not in words[0] or Path(words[0]).is_dir()):
         store = Store(Path(words[0]), terminal.warn)
         return sweep.report(store, _stored_plan(store, options), options.figures, words)
+    if folder := next((word for word in words if "=" not in word and Path(word).is_dir()), None):
+        place = f"results_dir={Path(folder).parent} name={Path(folder).name}"
+        raise UsageError(f"with overrides, give the folder as {place}")
     asks_for_plan = any(word.partition("=")[0] not in ("results_dir", "name") for word in words)
     status = 0
     for request, arguments in _requests(options):
@@ -150,6 +153,7 @@ def compare_command(options: Namespace) -> int:
     if in_a or in_b:
         terminal.say(f"not run, and so not compared: {in_a} runs of A and {in_b} of B")
     if not shared:
+        terminal.say("runs match by data, its options, m, n, sigma, k, l, c, seed and solver")
         return comparison.NOTHING_SHARED
     for missing in [f for f in findings if f.status == comparison.MISSING and options.subset]:
         terminal.say(f"{len(missing.table)} settings of A are missing from B, as --subset allows")

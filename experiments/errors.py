@@ -15,4 +15,4 @@ def unknown(what: str, name: object, valid: Iterable[str]) -> UsageError:
     choices = sorted(valid)
     close = difflib.get_close_matches(str(name), choices, n=1)
     hint = f" (did you mean {close[0]!r}?)" if close else ""
-    return UsageError(f"unknown {what} {name!r}{hint}; valid: {', '.join(choices)}")
+    return UsageError(f"unknown {what} {name!r}{hint}; valid: {', '.join(choices) or 'none'}")

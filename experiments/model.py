@@ -7,6 +7,8 @@ STATUSES = ("optimal", "yes", "no", "timeout", "memout", "skipped", "error", "wr
 SOLVED = ("optimal", "yes", "no")
 GAVE_OUT = ("timeout", "memout")
 FAILED = ("error", "wrong")
+RETRIED = ("error", "skipped")
+"""An error may be passing, and a skip may be for a package that is there by now."""
 KILLED = "killed at the time limit"
 UNPROVED = "stopped without a proof"
 """The detail of a `timeout` whose solver returned early, as a heuristic does."""

@@ -20,8 +20,9 @@ def run_text(store: Store, start: str) -> Iterator[str]:
     if record.key != key:
         yield f"The run {key} reuses this one."
     yield f"Run {record.key}"
-    yield from _section("Parameters", vars(record.spec) | record.spec.options)
-    yield from _section("Answer", vars(outcome) | outcome.counters | _as_checked(store, key))
+    yield from _section("Parameters", _plain_fields(record.spec) | record.spec.options)
+    yield from _section("Answer", _plain_fields(outcome) | _as_checked(store, key))
+    yield from _section("The solver's own counters", outcome.counters)
     yield from _section("Labels", {"rows": outcome.row_labels, "columns": outcome.column_labels})
     yield from ("", "Log", *(store.log(record.key).expandtabs().splitlines() or ["  none"]))
 
@@ -52,8 +53,12 @@ def _as_checked(store: Store, key: str) -> dict[str, Any]:
     return {}
 
 
+def _plain_fields(facts: object) -> dict[str, Any]:
+    return {name: value for name, value in vars(facts).items() if name not in _SHOWN_APART}
+
+
 def _section(title: str, facts: dict[str, Any]) -> Iterator[str]:
-    shown = {k: v for k, v in facts.items() if v is not None and k not in _SHOWN_APART}
+    shown = {k: v for k, v in facts.items() if v is not None}
     width = max(map(len, shown), default=0)
     yield from ("", title) if shown else ("", title, "  none")
     for name, value in shown.items():

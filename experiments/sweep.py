@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from experiments import slurm, terminal
 from experiments.errors import INTERRUPTED
 from experiments.ladders import chains, unfinished
-from experiments.model import FAILED, Outcome, Run
+from experiments.model import FAILED, RETRIED, Outcome, Run
 from experiments.plan.config import Request
 from experiments.plan.runs import make_plan
 from experiments.report.writing import write_report
@@ -83,9 +83,9 @@ def conclude(
 
 
 def reusable(request: Request, store: Store, runs: list[Run]) -> dict[str, Outcome]:
-    """Stored outcomes that need no rerun. An error may be passing, and a skip a missing package."""
+    """Stored outcomes that need no rerun."""
     stored = {} if request.config["force"] else store.outcomes(runs)
-    return {key: found for key, found in stored.items() if found.status not in ("error", "skipped")}
+    return {key: found for key, found in stored.items() if found.status not in RETRIED}
 
 
 def _launch(

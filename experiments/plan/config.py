@@ -171,11 +171,13 @@ def read_request(arguments: Sequence[str], catalogue: Catalogue) -> Request:
             raise unknown("key", key, {*config, *GROUPS})
         values = _values(override, catalogue, config)
         if group in (*AXES, "data", "solver"):
-            axes[key] = values
+            axes[key] = list(map(_decoded, values)) if group in AXES else values
         elif group == "grid":
             config[key] = _picked_grids(values, config, are_dropped=override.is_delete())
         elif group in ("launcher", "sweep"):
-            value = None if override.is_delete() else _single(key, values)
+            is_axis = key.startswith("sweep.axes.") or (group == "sweep" and key.count(".") > 2)
+            value = values if is_axis and len(values) > 1 else _single(key, values)
+            value = None if override.is_delete() else value
             _set_nested(config, key, value, may_be_new=key in added)
         else:
             config[key] = _single(key, values)
@@ -205,6 +207,12 @@ def _single(key: str, values: list[Any]) -> Any:
     if len(values) != 1:
         raise UsageError(f"{key} is not an axis: it takes one value, got {len(values)}")
     return values[0]
+
+
+def _decoded(value: Any) -> Any:
+    """The environment holds only text, and these axes take numbers."""
+    is_variable = isinstance(value, str) and re.fullmatch(r"\$\{oc\.env:[^{}]*\}", value)
+    return f"${{oc.decode:{value}}}" if is_variable else value
 
 
 def _picked_grids(values: list[Any], config: dict[str, Any], are_dropped: bool) -> list[str] | None:
@@ -245,7 +253,9 @@ def _resolve_settings(config: dict[str, Any], axes: dict[str, list[Any]]) -> Non
     keys = [key for key in config if key not in (*AXES, "data", "solver", "sweep")]
     if any("${" in repr(config[key]) for key in keys):
         try:
-            whole = OmegaConf.create(config | {k: v[0] for k, v in axes.items() if len(v) == 1})
+            # A setting has one value, so it cannot follow an axis that has several.
+            given = {k: v[0] if len(v) == 1 else "???" for k, v in axes.items() if k in AXES}
+            whole = OmegaConf.create(config | given)
             for key in keys:
                 value = whole[key]
                 is_plain = not OmegaConf.is_config(value)

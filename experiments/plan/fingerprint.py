@@ -47,6 +47,8 @@ def fingerprint(targets: tuple[str, ...], libraries: tuple[str, ...], method: st
             imported = _imports(path, spec.parent or "")
             if top == "coclust":  # its libraries are known, and slow to look up by import name
                 imported = [other for other in imported if other.startswith("coclust")]
+                if name.count(".") > 1:  # importing it runs its package's __init__.py
+                    imported.append(name.rpartition(".")[0])
                 parts |= {library: version(library) for library in _LIBRARIES_OF_COCLUST}
             if name == coclust.solve.__module__:  # methods load by name, so no import shows them
                 imported = [*imported, *coclust.METHOD_MODULES[method]]

@@ -20,19 +20,19 @@ def options_of(group: str, values: Mapping[str, Any]) -> dict[str, Any]:
     node = values[group]
     name = Path(node["path"]).name if node["name"] == "file" else str(node["name"])
     own = {
-        f"{group}.{key}": _as_column(key, value)
+        f"{group}.{key}": _as_column(value)
         for key, value in arguments_of(node).items()
         if not (key in AXES and value == values[key])
     }
     return {f"{group}.name": name, **own}
 
 
-def _as_column(key: str, value: Any) -> Any:
+def _as_column(value: Any) -> Any:
     if isinstance(value, list):
-        return "+".join(str(_as_column(key, inner)) for inner in value)
+        return "+".join(str(_as_column(inner)) for inner in value)
     if isinstance(value, dict):
-        return "+".join(f"{name}:{_as_column(name, inner)}" for name, inner in value.items())
-    if key == "path" or (isinstance(value, str) and value.startswith(("/", "~"))):
+        return "+".join(f"{name}:{_as_column(inner)}" for name, inner in value.items())
+    if isinstance(value, str) and value.startswith(("/", "~")):
         # Folders may be personal, but namesakes must stay apart.
         return hashlib.sha256(str(value).encode()).hexdigest()[:6]
     return value

@@ -10,7 +10,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from experiments.report.canvas import MARKERS, Styles, log_scale, panels, range_of_times, set_title
+from experiments.report.canvas import (
+    HOLLOW_NOTE,
+    MARKERS,
+    Styles,
+    log_scale,
+    panels,
+    range_of_times,
+    set_title,
+)
 from experiments.tables import derived
 from experiments.tables.axes import Series, described, series, symbol, varying
 from experiments.tables.settings import POOLING_NOTE
@@ -28,11 +36,11 @@ def times(runs: pl.DataFrame, styles: Styles) -> Figure | None:
     shown, legend = wanted[:_MOST_TIME_PANELS], dict(styles)
     if any(len(one.runs.filter(derived.not_run)) for one in shown):
         legend["some or all not run"] = {"color": "grey", **_NOT_RUN_MARK}
-    note = POOLING_NOTE + _left_out(len(shown), len(wanted), "timing.csv")
+    note = f"{POOLING_NOTE} {HOLLOW_NOTE}" + _left_out(len(shown), len(wanted), "timing.csv")
     figure, places = panels(len(shown), legend, note)
-    edge, in_sweep = range_of_times(runs)[1], varying(runs, ("m", "n", "k", "l", "c"))
+    in_sweep = varying(runs, ("m", "n", "k", "l", "c"))
     for axes, one in zip(places, shown, strict=True):
-        _draw_series(axes, one, styles, edge)
+        _draw_series(axes, one, styles)
         constant = {name: one.runs[name][0] for name in in_sweep if one.runs[name].n_unique() == 1}
         values = {name: value for name, value in constant.items() if value is not None} | one.fixed
         name = one.data if one.grid in ("all", one.data) else f"{one.grid}: {one.data}"
@@ -44,8 +52,8 @@ def _left_out(shown: int, wanted: int, table: str) -> str:
     return "" if shown == wanted else f" {shown} of {wanted} panels are shown; {table} has all."
 
 
-def _draw_series(axes: Axes, one: Series, styles: Styles, edge: float) -> None:
-    name = one.along
+def _draw_series(axes: Axes, one: Series, styles: Styles) -> None:
+    name, edge = one.along, range_of_times(one.runs)[1]
     medians = (
         one.runs.group_by("solver", name)
         .agg(time=derived.median_time(), ran=derived.attempted.any(), not_run=derived.not_run.any())

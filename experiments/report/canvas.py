@@ -18,6 +18,7 @@ from experiments.tables import derived
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888")
 MARKERS = "osD^vPX*<>h"
 _USUAL = ("auto", "direct", "boundary", "cp_sat", "direct_picosat", "lazy")
+_LEAST_RANGE = 5  # of a logarithmic axis, as a factor
 _SHORT_LABEL, _LONGEST_NAME, _CHARACTERS_PER_INCH = 24, 70, 17
 LOOK: Any = {
     "text.parse_math": False,
@@ -34,6 +35,8 @@ LOOK: Any = {
     "svg.hashsalt": "coclust",
     "pdf.fonttype": 42,
 }
+
+HOLLOW_NOTE = "A hollow mark was not solved, and its place is no time."
 
 Styles = dict[str, dict[str, Any]]
 
@@ -60,7 +63,8 @@ def panels(count: int, styles: Styles | None = None, note: str = "") -> tuple[Fi
     if any(len(label) > _SHORT_LABEL for label in styles or ()):
         per_row = 1
     legend = 0.1 + 0.2 * math.ceil(len(styles) / per_row) if styles else 0
-    foot = 0.2 if note else 0
+    note = textwrap.fill(note, int(columns * width * _CHARACTERS_PER_INCH))
+    foot = 0.14 * (note.count("\n") + 2) + 0.06  # with room for one more sentence
     total = columns * width, rows * height + legend + foot
     figure, places = Figure(figsize=total), []
     for row, column in (divmod(index, columns) for index in range(count)):
@@ -72,7 +76,7 @@ def panels(count: int, styles: Styles | None = None, note: str = "") -> tuple[Fi
         figure.legend(
             handles, list(map(printable, styles)), loc="upper center", ncols=per_row, frameon=False
         )
-    figure.text(0.5, 0.06 / total[1], note, ha="center", fontsize=8, color="0.35")
+    figure.text(0.5, 0.06 / total[1], note, ha="center", va="bottom", fontsize=8, color="0.35")
     return figure, places
 
 
@@ -91,6 +95,9 @@ def log_scale(axes: Axes, *names: str) -> None:
     for name in names:
         getattr(axes, f"set_{name}scale")("log")
         axis, (low, high) = getattr(axes, f"{name}axis"), getattr(axes, f"get_{name}lim")()
+        if high / low < _LEAST_RANGE:  # or noise would look like a trend
+            margin = math.sqrt(_LEAST_RANGE * low / high)
+            low, high = getattr(axes, f"set_{name}lim")(low / margin, high * margin)
         plain = FuncFormatter(lambda value, _: f"{value:g}")
         axis.set_major_formatter(plain)
         axis.set_minor_formatter(NullFormatter())
@@ -106,4 +113,5 @@ def range_of_times(runs: pl.DataFrame) -> tuple[float, float]:
     """From below the fastest time to the edge where unsolved runs are drawn."""
     times = runs.filter(derived.solved)["seconds"].to_list()
     limits = runs.filter(derived.unsolved)["time_limit"].drop_nulls().to_list()
-    return min(times) / 1.5, 1.5 * max(times + limits)
+    known = times + limits or runs["seconds"].drop_nulls().to_list() or [1.0]
+    return min(known) / 1.5, 1.5 * max(known)

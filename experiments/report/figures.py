@@ -1,6 +1,7 @@
 """The figures of a report. One that does not suit the sweep is left out."""
 
 import io
+import textwrap
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ import matplotlib as mpl
 import polars as pl
 from matplotlib.figure import Figure
 
+from coclust.text import printable
 from experiments.report import along_axes, side_by_side
 from experiments.report.canvas import LOOK, styles_of
 from experiments.tables import derived
@@ -26,9 +28,11 @@ class Drawn:
 
 def draw_all(runs: pl.DataFrame, formats: Iterable[str]) -> list[Drawn]:
     """Each figure that these runs have something to show in."""
-    # A solver that only ever finishes without a proof, as a heuristic does, has no times to show.
-    tries_to_prove = (derived.attempted & ~derived.finished).any().over("solver")
-    timed = runs.filter(tries_to_prove, derived.attempted | derived.not_run)
+    # A solver that finishes but never proves, as a heuristic does, has no time to a proof.
+    is_heuristic = (derived.finished.any() & ~derived.solved.any()).over("solver")
+    heuristics = ", ".join(runs.filter(is_heuristic)["solver"].unique(maintain_order=True))
+    left_out = textwrap.shorten(f"Not drawn, having no proofs: {printable(heuristics)}", 70)
+    timed = runs.filter(~is_heuristic, derived.attempted | derived.not_run)
     styles = styles_of(timed["solver"].unique(maintain_order=True).to_list())
     plans = (
         (
@@ -72,6 +76,9 @@ def draw_all(runs: pl.DataFrame, formats: Iterable[str]) -> list[Drawn]:
                 figure = draw(runs, styles)
             else:
                 figure = draw(timed, styles) if len(timed.filter(derived.solved)) else None
+                if figure is not None and heuristics:
+                    note = figure.texts[0]
+                    note.set_text(f"{note.get_text()}\n{left_out}")
             if figure is not None:
                 drawn.append(
                     Drawn(name, title, caption, {kind: _saved(figure, kind) for kind in formats})

@@ -7,7 +7,14 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from coclust.text import printable
-from experiments.report.canvas import Styles, log_scale, panels, range_of_times, set_title
+from experiments.report.canvas import (
+    HOLLOW_NOTE,
+    Styles,
+    log_scale,
+    panels,
+    range_of_times,
+    set_title,
+)
 from experiments.tables import derived
 from experiments.tables.axes import by_limits, described
 
@@ -34,7 +41,11 @@ def cactus(runs: pl.DataFrame, styles: Styles) -> Figure | None:
             described(limits),
             "Each curve covers only what its solver ran" if is_uneven else "",
         )
-        axes.set(xlabel="instances solved", ylabel="seconds for each", xlim=(0, None))
+        axes.set(
+            xlabel="instances solved",
+            ylabel="seconds for each",
+            xlim=(0, max(2, axes.get_xlim()[1])),
+        )
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         if not is_single:
             start, edge = range_of_times(runs)
@@ -107,9 +118,9 @@ def scatter(runs: pl.DataFrame, styles: Styles) -> Figure | None:
     ]
     if not wanted:
         return None
-    figure, places = panels(len(wanted), note=_NOTE)
-    start, edge = range_of_times(runs)
+    figure, places = panels(len(wanted), note=f"{_NOTE} {HOLLOW_NOTE}")
     for axes, (limits, own, other, pair) in zip(places, wanted, strict=True):
+        start, edge = range_of_times(own)
         left_out = derived.tasks_not_run(own, best, other)
         set_title(axes, described(limits), _with_not_run(f"{len(pair)} that both ran", left_out))
         pair = pair.gather_every(1 + len(pair) // _MOST_MARKERS)

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import IO, Any
 
 from experiments.errors import UsageError, unknown
-from experiments.keys import Key
-from experiments.model import SOLVED, STATUSES, Outcome, Run, Spec
+from experiments.keys import Key, digest
+from experiments.model import RETRIED, SOLVED, STATUSES, Outcome, Run, Spec
 from experiments.store.files import cannot_write, write_atomically
 from experiments.store.plans import Manifest, known
 from experiments.store.privacy import without_paths
@@ -68,23 +68,34 @@ class Store:
 
     def save(self, run: Run, outcome: Outcome, provenance: str | None) -> None:
         """Record a finished run and its log, with the name of the provenance that it came from."""
-        outcome.provenance = provenance
-        if outcome.log:
-            write_atomically(self._log_path(run.key), without_paths(outcome.log))
-        self._save("runs", run, outcome)
-        if not outcome.log:
-            self._log_path(run.key).unlink(missing_ok=True)
+        outcome.provenance, key = provenance, run.key or ""
+        before = self.record(key, labels=True)
+        if before is not None and before.outcome.status not in RETRIED:
+            self._set_aside(before)
+        self._save("runs", key, run.spec, outcome)
+
+    def _set_aside(self, record: Record) -> None:
+        """Keep what `force` replaces, as if it came from another version of the code."""
+        key = Key.split(record.key)
+        aside = key._replace(code=digest([key.code, record.outcome.provenance], len(key.code)))
+        self._save(
+            "runs", str(aside), record.spec, replace(record.outcome, log=self.log(record.key))
+        )
 
     def save_lost(self, run: Run, outcome: Outcome) -> None:
         """Note that a run's record never came. If one is there or comes later, that counts."""
-        self._save("lost", run, outcome)
+        self._save("lost", run.key or "", run.spec, outcome)
 
-    def _save(self, folder: str, run: Run, outcome: Outcome) -> None:
+    def _save(self, folder: str, key: str, spec: Spec, outcome: Outcome) -> None:
         outcome.detail = outcome.detail and without_paths(outcome.detail)
-        kept = {key: value for key, value in vars(outcome).items() if key not in ("log", "reused")}
-        self._write(
-            self._root / folder / f"{run.key}.json", {"cell": vars(run.spec), "outcome": kept}
-        )
+        if outcome.log:
+            write_atomically(self._log_path(key), without_paths(outcome.log))
+        kept = {
+            name: value for name, value in vars(outcome).items() if name not in ("log", "reused")
+        }
+        self._write(self._root / folder / f"{key}.json", {"cell": vars(spec), "outcome": kept})
+        if not outcome.log and folder == "runs":
+            self._log_path(key).unlink(missing_ok=True)
 
     def record(self, key: str, folder: str = "runs", labels: bool = False) -> Record | None:
         """The record with this key. A damaged one is set aside, and counts as absent."""
@@ -188,7 +199,7 @@ class Store:
         except (ValueError, KeyError, TypeError) as error:
             raise UsageError(f"{path} is damaged; running the sweep again restores it") from error
 
-    def _log_path(self, key: str | None) -> Path:
+    def _log_path(self, key: str) -> Path:
         return self._root / "logs" / f"{key}.log"
 
     def _write(self, path: Path, content: dict[str, Any]) -> None:

@@ -6,7 +6,8 @@ from pathlib import Path
 import polars as pl
 
 from experiments.errors import UsageError
-from experiments.tables.derived import attempted, median_time, solved
+from experiments.tables.axes import varying_options
+from experiments.tables.derived import attempted, median_time, median_time_to_end, solved
 from experiments.tables.runs import INSTANCE, LIMITS
 
 CHANGED, UNSOLVED, SLOWER, NOTHING_SHARED, COSTLIER, MISSING = range(3, 9)
@@ -29,7 +30,7 @@ def read_runs(path: Path) -> pl.DataFrame:
     file = path / "runs.parquet" if path.is_dir() else path
     try:
         runs = pl.read_parquet(file.read_bytes())
-        return runs.select(*_NEEDED, pl.col(r"^data\..*$"))
+        return runs.select(*_NEEDED, pl.col(r"^(data|solver)\..*$"))
     except (OSError, pl.exceptions.PolarsError) as error:
         cause = error.strerror if isinstance(error, OSError) else str(error).splitlines()[0]
         raise UsageError(f"cannot read {file} as a table of runs: {cause}") from error
@@ -48,12 +49,13 @@ def compare(
         (a["lower_bound"] > b["cost"]) | (b["lower_bound"] > a["cost"]) | (b["status"] == "wrong")
     )
     changed |= pl.concat_list(a["status"], b["status"]).list.sort() == ["no", "yes"]
-    unsolved = a["seconds"].is_not_null() & b["seconds"].is_null()
+    unsolved = a["is_solved"] & ~b["is_solved"]
+    unsolved |= (a["seconds"].is_not_null() & b["seconds"].is_null()) | (b["fails"] & ~a["fails"])
     # Beyond noise: by the factor, by more than the clock's jitter, and in every repetition.
     slower = (b["seconds"] > factor * a["seconds"]) & (b["seconds"] - a["seconds"] > _NOISE_SECONDS)
     slower &= b["fastest"] > a["slowest"]
     # Both are unproved here. Where A has a proof, B is already "changed" or "unsolved".
-    costlier = a["usual_cost"].is_not_null() & a["seconds"].is_null() & b["seconds"].is_null()
+    costlier = a["usual_cost"].is_not_null() & ~a["is_solved"] & ~b["is_solved"]
     costlier &= (b["usual_cost"] > cost_factor * a["usual_cost"]).fill_null(True)
 
     def among_shared(test: pl.Expr, *facts: str) -> pl.DataFrame:
@@ -62,7 +64,11 @@ def compare(
     missing = in_a.join(in_b, on=keys, how="anti", nulls_equal=True, maintain_order="left")
     findings = [
         Finding("Changed optimum", CHANGED, among_shared(changed, "status", "cost")),
-        Finding("Newly unsolved", UNSOLVED, among_shared(unsolved, "status", "seconds")),
+        Finding(
+            "Newly unsolved, unfinished or failing",
+            UNSOLVED,
+            among_shared(unsolved, "status", "seconds"),
+        ),
         Finding("Worse cost, with no proof", COSTLIER, among_shared(costlier, "usual_cost")),
         Finding("Missing from B (--subset allows it)", MISSING, missing.select(shown_keys)),
         Finding("Slower", SLOWER, among_shared(slower, "seconds")),
@@ -75,19 +81,22 @@ def _aligned(
 ) -> tuple[pl.DataFrame, pl.DataFrame, list[str]]:
     """The two tables, and the columns by which their runs match.
 
-    A data set's label depends on what else its sweep varied, so its options match in its place. A
-    limit may differ between A and B, and matches only if either was run under several.
+    A label depends on what else its sweep varied, so a name and options match in its place. A
+    solver's options and the limits may differ between A and B, unless either has several.
     """
     sides, keys = [before, after], list(_SETTING)
-    if all("data.name" in side and not side["data.name"].has_nulls() for side in sides):
-        options = [name for name in before.columns if name.startswith("data.") and name in after]
-        options = [name for name in options if name not in ("data.name", "data.path")]
-        named = [
-            side.with_columns(
-                pl.col(options).cast(pl.String).str.strip_suffix(".0"), dataset="data.name"
-            )
-            for side in sides
+    for group, label in (("data", "dataset"), ("solver", "solver")):
+        name = f"{group}.name"
+        if any(name not in side or side[name].has_nulls() for side in sides):
+            continue
+        options = [
+            c for c in before.columns if c.startswith("data.") and c not in (name, "data.path")
         ]
+        if group == "solver":
+            options = [option for side in sides for option in varying_options(side, group)]
+        options = [option for option in dict.fromkeys(options) if all(option in s for s in sides)]
+        as_text = pl.col(options).cast(pl.String).str.strip_suffix(".0")  # 1 is 1.0
+        named = [side.with_columns(as_text, pl.col(name).alias(label)) for side in sides]
         pairs = zip(sides, named, strict=True)
         if all(old.n_unique(keys) == new.n_unique(keys + options) for old, new in pairs):
             sides, keys = named, keys + options
@@ -102,7 +111,9 @@ _FACTS = {
     "cost": pl.col("cost").min(),
     "usual_cost": pl.col("cost").median(),
     "lower_bound": pl.col("lower_bound").max(),
-    "seconds": median_time(),
+    "is_solved": median_time().is_not_null(),
+    "fails": (pl.col("status") == "error").any(),
+    "seconds": median_time_to_end(),
     "fastest": pl.col("seconds").min(),
     "slowest": pl.col("seconds").max(),
 }

@@ -53,6 +53,11 @@ def median_time() -> pl.Expr:
     return _if_finite(_time.median())
 
 
+def median_time_to_end() -> pl.Expr:
+    """The same, except that a run which `finished` without a proof counts with its time."""
+    return _if_finite(pl.when(finished).then("seconds").otherwise(_time).median())
+
+
 def timing(runs: pl.DataFrame) -> pl.DataFrame:
     """For each instance and solver, the times of its repetitions."""
     options = [*varying_options(runs, "data"), *varying_options(runs, "solver")]

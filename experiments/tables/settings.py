@@ -124,8 +124,10 @@ def _entry(row: dict[str, Any]) -> str:
         return "not run" if row["not_run"] else "skipped"
     endings = list(row["failures"])
     if row["finished"]:
-        cost = "" if row["finished_cost"] is None else f" at cost {row['finished_cost']:.10g}"
-        endings.insert(0, f"finished{cost} in {row['finished_time']:.3g} s")
+        count = "" if row["finished"] == ran else f" {row['finished']} of {ran}"
+        cost = "cost" if row["finished"] == 1 else "median cost"
+        at = "" if row["finished_cost"] is None else f" at {cost} {row['finished_cost']:.10g}"
+        endings.insert(0, f"finished{count}{at} in {row['finished_time']:.3g} s")
     shown = " / ".join(endings) if row["time"] is None else f"{row['time']:.3g}"
     remarks = []
     if 0 < row["solved"] < ran:

@@ -5,7 +5,7 @@ import pytest
 import yaml
 
 from experiments.cli import main
-from experiments.model import Outcome, Run, Spec
+from experiments.model import UNPROVED, Outcome, Run, Spec
 from experiments.tables import derived
 from experiments.tables.runs import runs_table
 from tests.experiments.conftest import ROOT
@@ -121,6 +121,17 @@ def test_compare_sees_a_worse_cost_and_missing_runs(tmp_path, after, flags, stat
     assert main(["compare", str(tmp_path / "a"), str(tmp_path / "b"), *flags]) == status
 
 
+@pytest.mark.parametrize(
+    ("after", "status"),
+    [(("timeout", 1), 0), (("timeout", 5), 5), (("timeout", 10), 4), (("error", 1), 4)],
+)
+def test_compare_sees_a_heuristic_slow_down_or_fail(tmp_path, after, status):
+    for name, outcome in (("a", ("timeout", 1)), ("b", after)):
+        detail = pl.when(status="timeout").then(pl.lit(UNPROVED))
+        table(("h", *outcome, 3)).with_columns(detail=detail).write_parquet(tmp_path / name)
+    assert main(["compare", str(tmp_path / "a"), str(tmp_path / "b")]) == status
+
+
 def test_compare_matches_limits_and_options_that_were_swept(tmp_path):
     def runs(status, limit, noise, label="d"):
         options = {"data.name": "d", "data.noise": noise}
@@ -137,6 +148,14 @@ def test_compare_matches_limits_and_options_that_were_swept(tmp_path):
     assert status([runs("optimal", 5, 0.5)], [runs("optimal", 5, 0.9)]) == 6
     both_noises = [runs("optimal", 5, noise, f"d[noise={noise}]") for noise in (0.5, 0.9)]
     assert status(both_noises, [runs("optimal", 5, 0.9)]) == 0
+
+    def engine(name, label, status="optimal"):
+        return table((label, status, 1, 1), options={"solver.name": "s", "solver.engine": name})
+
+    assert status([engine("x", "s")], [engine("y", "s")]) == 0
+    both_engines = [engine("x", "s[engine=x]", "timeout"), engine("y", "s[engine=y]")]
+    assert status(both_engines, [engine("x", "s", "timeout")]) == 0
+    assert status(both_engines, [engine("y", "s", "timeout")]) == 4
 
 
 @pytest.mark.parametrize(

@@ -111,8 +111,8 @@ def test_a_grid_can_be_dropped(argument):
 
 def test_grids_can_be_picked_and_changed():
     assert grids("grid=iris,awa") == grids("grid=[awa,'iris']") == {"iris", "awa"}
-    changed = plan("+sweep=sat_vs_boundary", "grid=iris", "sweep.grids.iris.k=[2]", "solver=lazy")
-    assert [spec.k for spec in changed] == [2]
+    changed = plan("+sweep=sat_vs_boundary", "grid=iris", "sweep.grids.iris.k=2,4", "solver=lazy")
+    assert [spec.k for spec in changed] == [2, 4]
     for mistake in ("~sweep.grids.awe", "sweep.grids.awe=null", "sweep.grids=[iris]"):
         with pytest.raises(UsageError, match=r"did you mean|grid=NAME"):
             grids(mistake)
@@ -130,6 +130,9 @@ def test_settings_are_interpolated(monkeypatch):
     request = read_request([*words, "launcher=slurm", "launcher.account=${name}"], Catalogue())
     assert (str(request.folder), request.config["jobs"]) == ("2/r/k5", 2)
     assert request.config["launcher"]["account"] == "k5"
+    assert plan("k=${oc.env:N}")[0].k == 2
+    with pytest.raises(UsageError, match="name: "):
+        plan("name=k${k}", "k=2,3")
 
 
 def test_matrices_that_nothing_else_tells_apart_get_labels_of_their_own():

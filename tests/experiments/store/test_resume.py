@@ -58,6 +58,7 @@ def test_only_what_changed_is_run_again(harness):
     ):
         harness(*run, *arguments)
         assert calls(harness) == expected
+    assert len(records(harness)) == 8, "six runs, and the two that were replaced"
     harness.write("mine/helper.py", "PAUSE = 0.001")
     assert "1 runs planned, 0 stored" in harness("plan", *run[1:])
 

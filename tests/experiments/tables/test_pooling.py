@@ -155,6 +155,13 @@ def test_a_heuristic_is_finished_with_its_cost_unless_the_limit_stopped_it():
     assert "quick finished 1 of 1 without a proof, at a median of 1.25" in page.headline(runs)[0]
 
 
+def test_a_heuristic_says_on_how_many_seeds_it_finished():
+    runs = pl.concat(table(("h", "timeout", time, 5), seed=s) for s, time in enumerate((1, 3, 11)))
+    runs = runs.with_columns(detail=pl.lit(UNPROVED))
+    entry = settings.by_setting(runs)["h "].item()
+    assert entry == "finished 2 of 3 at median cost 5 in 2 s / timeout"
+
+
 def test_a_real_sweep_shows_answers_options_and_a_finished_heuristic(harness):
     swept = "data=planted", "data.noise=0.1,0.9", "sigma=11", "c=null,2", "solver=auto,k_means"
     printed = harness("run", *swept)
