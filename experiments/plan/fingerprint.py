@@ -86,13 +86,21 @@ def _spec(name: str) -> ModuleSpec | None:
 def _imports(path: Path, package: str) -> list[str]:
     """The modules that a file may import. `coclust` itself stands for the parts that it uses."""
     try:
-        nodes = list(ast.walk(ast.parse(path.read_bytes()))) if path.suffix == ".py" else []
-        return [name for node in nodes for name in _imported_by(node, nodes, package)]
+        file = ast.parse(path.read_bytes() if path.suffix == ".py" else "")
+        return [name for node in _statements(file) for name in _imported_by(node, file, package)]
     except (SyntaxError, ImportError):
         return []  # the run will fail, and its row will say why
 
 
-def _imported_by(node: ast.AST, file: list[ast.AST], package: str) -> Iterator[str]:
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """At any depth. Leaving out expressions, which hold no import, is far quicker."""
+    for part in ("body", "orelse", "finalbody", "handlers", "cases"):
+        for inner in getattr(node, part, ()):
+            yield inner
+            yield from _statements(inner)
+
+
+def _imported_by(node: ast.AST, file: ast.AST, package: str) -> Iterator[str]:
     if isinstance(node, ast.Import):
         for alias in node.names:
             if alias.name != "coclust":
@@ -107,10 +115,11 @@ def _imported_by(node: ast.AST, file: list[ast.AST], package: str) -> Iterator[s
             yield from (module, *(f"{module}.{alias.name}" for alias in node.names))
 
 
-def _parts_used(alias: str, file: list[ast.AST]) -> list[str]:
+def _parts_used(alias: str, file: ast.AST) -> list[str]:
     """The modules behind each `coclust.name`; all of them if the package is passed around."""
-    mentions = {node for node in file if isinstance(node, ast.Name) and node.id == alias}
-    uses = [node for node in file if isinstance(node, ast.Attribute) and node.value in mentions]
+    nodes = list(ast.walk(file))
+    mentions = {node for node in nodes if isinstance(node, ast.Name) and node.id == alias}
+    uses = [node for node in nodes if isinstance(node, ast.Attribute) and node.value in mentions]
     return [_home_of(use.attr) for use in uses] if len(uses) == len(mentions) else ["coclust"]
 
 
