@@ -8,6 +8,9 @@ import coclust
 from coclust import datasets
 
 os.environ["COCLUST_OFFLINE"] = "1"
+# The tests start hundreds of processes, which should neither compile sources nor spin up threads.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
 # A shell ignores SIGINT in background jobs, and processes that tests interrupt would inherit it.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 

@@ -5,17 +5,19 @@ import json
 from html import escape
 from importlib.resources import files
 from string import Template
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
 from experiments.model import FAILED
-from experiments.report.figures import Drawn
 from experiments.report.typeset import as_html
 from experiments.tables import derived, settings
 from experiments.tables.axes import by_limits, described, varying
 from experiments.tables.outputs import Findings
 from experiments.tables.runs import SCHEMA
+
+if TYPE_CHECKING:
+    from experiments.report.figures import Drawn
 
 _RUN_COLUMNS = (
     *("solver", "status", "cost", "lower_bound", "seconds", "peak_mib", "sat_calls"),
@@ -24,7 +26,7 @@ _RUN_COLUMNS = (
 _MOST_FAILURES, _MOST_SETTINGS = 50, 200
 
 
-def render(findings: Findings, figures: list[Drawn]) -> str:
+def render(findings: Findings, figures: list["Drawn"]) -> str:
     """The whole page, with the figures and the runs inside it."""
     runs = findings.runs
     counts = derived.by_solver(runs)

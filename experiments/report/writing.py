@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from experiments.report import typeset
+from experiments.report import page, typeset
 from experiments.store.files import write_atomically
 from experiments.tables import derived, settings
 from experiments.tables.analyses import Analysis
@@ -25,8 +25,6 @@ def write_report(folder: Path, findings: Findings, figure_format: str) -> None:
     is_current = stamp_file.exists() and stamp_file.read_text() == stamp
     if is_current and all((folder / name).exists() for name in ("report.html", "tables")):
         return
-    from experiments.report import page  # matplotlib takes longer than a resumed sweep
-
     stamp_file.unlink(missing_ok=True)
     drawn = write_figures(folder, findings.runs, figure_format)
     write_typeset(folder, findings.runs, findings.analyses)
@@ -36,9 +34,11 @@ def write_report(folder: Path, findings: Findings, figure_format: str) -> None:
 
 def write_figures(folder: Path, runs: pl.DataFrame, figure_format: str) -> list["Drawn"]:
     """Replace the files in `figures/`."""
-    from experiments.report.figures import draw_all
-
     _remove(folder / "figures", "svg", "pdf")
+    if runs.n_unique(derived.TASK) < 2:
+        return []
+    from experiments.report.figures import draw_all  # matplotlib takes longer than a small sweep
+
     drawn = draw_all(runs, {"svg", figure_format})
     for figure in drawn:
         write_atomically(
