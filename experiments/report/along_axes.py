@@ -91,15 +91,11 @@ def _label(one: Series) -> str:
 def _shade_answers(axes: Axes, runs: pl.DataFrame) -> None:
     """Mark the costs that are impossible, and those that are possible, for every seed."""
     left, right = axes.get_xlim()
-    for answer, colour, pick, end, side in (
-        ("no", "#D55E00", max, left, "left"),
-        ("yes", "#009E73", min, right, "right"),
-    ):
+    for answer, colour, pick, end in (("no", "#D55E00", max, left), ("yes", "#009E73", min, right)):
         agreed = runs.group_by("c").agg(pl.col("seed").filter(status=answer).n_unique())
         if costs := agreed.filter(seed=runs["seed"].n_unique())["c"].to_list():
             axes.axvspan(end, pick(costs), color=colour, alpha=0.08, linewidth=0)
-            axes.text(end, 0.5, f" {answer} ", ha=side, transform=axes.get_xaxis_transform())
-    axes.set_xlim(left, right)
+    axes.set(xlim=(left, right), xlabel=f"{axes.get_xlabel()} (orange: no, green: yes)")
 
 
 def _mark_not_run(axes: Axes, points: pl.DataFrame, name: str, styles: Styles) -> None:

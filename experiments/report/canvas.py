@@ -36,7 +36,7 @@ LOOK: Any = {
     "pdf.fonttype": 42,
 }
 
-HOLLOW_NOTE = "A hollow mark was not solved, and its place is no time."
+HOLLOW_NOTE = "A hollow mark is unsolved, not a time."
 
 Styles = dict[str, dict[str, Any]]
 
@@ -101,7 +101,7 @@ def log_scale(axes: Axes, *names: str) -> None:
         plain = FuncFormatter(lambda value, _: f"{value:g}")
         axis.set_major_formatter(plain)
         axis.set_minor_formatter(NullFormatter())
-        if high / low < 30:
+        if high / low < 100:
             axis.set_major_locator(
                 mpl.ticker.LogLocator(subs=(1, 2, 5) if high / low > 4 else "all")
             )

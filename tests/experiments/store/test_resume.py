@@ -73,6 +73,14 @@ def test_only_a_proof_is_reused_under_other_limits_and_the_row_says_so(harness):
     assert f"Run {first['key'][0]}" in harness("show", "results/adhoc", harness.runs()["key"][0])
 
 
+def test_a_record_under_a_key_of_one_part_is_not_run_again(harness):
+    harness(*(run := counting(harness)))
+    (planned,) = json.loads((harness.folder / "results/adhoc/store/plan.json").read_text())["runs"]
+    records(harness)[0].rename(records(harness)[0].with_stem(planned["former_key"]))
+    assert "1 stored, 0 to do" in harness(*run)
+    assert harness.runs()["status", "reused"].row(0) == ("optimal", planned["former_key"])
+
+
 def test_a_key_depends_on_the_code_that_can_affect_its_solver(harness):
     copy = harness.folder / "copy"
     for package in ("coclust", "experiments", "conf"):
