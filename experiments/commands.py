@@ -10,7 +10,8 @@ from omegaconf import OmegaConf
 from experiments import sweep, terminal
 from experiments.errors import INTERRUPTED, UsageError, unknown
 from experiments.ladders import chains, unfinished
-from experiments.plan.config import Catalogue, Request, read_request
+from experiments.plan.catalogue import Catalogue
+from experiments.plan.config import Request, read_request
 from experiments.plan.overrides import for_each_sweep
 from experiments.plan.runs import make_plan
 from experiments.report.publishing import publish, rederive

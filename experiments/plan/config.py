@@ -1,29 +1,19 @@
-"""Reading the configuration with Hydra.
-
-Hydra composes each option of a group once and parses the overrides. Its multirun is not used:
-it costs 150 ms a job, cannot resume, and cannot join grids.
-"""
+"""What a command line asks for: the configuration, with its overrides applied and checked."""
 
 import itertools
 import re
 import shlex
-import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar, cast
+from typing import Any, cast
 
-from hydra import compose, initialize_config_dir
-from hydra.core.config_search_path import ConfigSearchPath
 from hydra.core.override_parser.types import Override
-from hydra.core.plugins import Plugins
-from hydra.errors import HydraException
-from hydra.plugins.search_path_plugin import SearchPathPlugin
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
-from yaml import YAMLError
 
 from experiments.errors import UsageError, unknown
+from experiments.plan.catalogue import Catalogue
 from experiments.plan.overrides import parse, values_of
 
 GROUPS = ("data", "solver", "launcher", "sweep")
@@ -31,65 +21,6 @@ AXES = ("m", "n", "sigma", "k", "l", "c", "consecutive", "seed", "time_limit", "
 _LISTS_ARE_AXES = (*AXES, "data", "solver", "data.path", "grid", "sweep")
 _COUNTS = ("repetitions", "jobs", "max_runs")
 _FOLDERS_IN_USE = (".", "..", "published", "asv")
-
-_PACKAGE = Path(__file__).resolve().parents[1]
-_BUILT_IN = _PACKAGE / "_conf" if (_PACKAGE / "_conf").is_dir() else _PACKAGE.parent / "conf"
-
-
-class _UserFolders(SearchPathPlugin):
-    """Puts users' folders first. Hydra would let a built-in name shadow theirs in silence."""
-
-    folders: ClassVar[list[Path]] = []
-
-    def manipulate_search_path(self, search_path: ConfigSearchPath) -> None:
-        for folder in self.folders:
-            search_path.prepend("user", f"file://{folder}")
-
-
-class Catalogue:
-    """The built-in YAML files and those in the user's folders."""
-
-    def __init__(self, config_dirs: Sequence[str] = ()) -> None:
-        self.folders = [Path(folder).resolve() for folder in config_dirs]
-        for folder in self.folders:
-            if not folder.is_dir():
-                raise UsageError(f"--config-dir {folder} is not a folder")
-            # A solver's function may stand in the folder, or beside its YAML file.
-            sys.path[:0] = [str(folder), str(folder / "solver"), str(folder / "data")]
-        self._nodes: dict[tuple[str, str], dict[str, Any]] = {}
-
-    def options(self, group: str) -> dict[str, Path]:
-        """A group's files by name. A user's file replaces a built-in one."""
-        return {
-            path.stem: path
-            for folder in (_BUILT_IN, *self.folders)
-            for path in sorted((folder / group).glob("*.yaml"))
-            if not path.stem.startswith("_")
-        }
-
-    def check(self, group: str, option: object) -> None:
-        """Raise `UsageError` unless the group has this option."""
-        if option not in self.options(group):
-            raise unknown(group, option, self.options(group))
-
-    def compose(self, choices: Sequence[str]) -> tuple[dict[str, Any], dict[str, str]]:
-        """The configuration with its interpolations unresolved, and each group's option."""
-        _UserFolders.folders = self.folders
-        Plugins.instance().register(_UserFolders)
-        try:
-            with initialize_config_dir(str(_BUILT_IN), version_base="1.3"):
-                config = compose("config", list(choices), return_hydra_config=True)
-        except (HydraException, OmegaConfBaseException, YAMLError) as error:
-            raise UsageError(f"cannot read the configuration: {error}") from error
-        plain = cast(dict[str, Any], OmegaConf.to_container(config))
-        return plain, plain.pop("hydra")["runtime"]["choices"]
-
-    def node(self, group: str, option: str) -> dict[str, Any]:
-        """The contents of one option, with its interpolations unresolved."""
-        if (group, option) not in self._nodes:
-            self.check(group, option)
-            self._nodes[group, option] = self.compose([f"{group}={option}"])[0][group]
-        return self._nodes[group, option]
 
 
 @dataclass(frozen=True)

@@ -97,7 +97,7 @@ def _examine(data: dict[str, Any]) -> _Facts:
     (m, n), alphabet = values.shape, np.unique(values[values == values])
     ends = [int(end) for end in (*alphabet[:1], *alphabet[-1:]) if abs(end) != math.inf]
     is_too_wide = bool(ends) and ends[-1] - ends[0] > sys.float_info.max
-    reason = "its range is past the largest float, which tables hold" if is_too_wide else None
+    reason = "its range is past the largest float, so no table can hold it" if is_too_wide else None
     return _Facts(m, n, len(alphabet), digest(values), reason)
 
 

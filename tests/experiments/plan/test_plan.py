@@ -1,7 +1,8 @@
 import pytest
 
 from experiments.errors import UsageError
-from experiments.plan.config import Catalogue, read_request
+from experiments.plan.catalogue import Catalogue
+from experiments.plan.config import read_request
 from experiments.plan.grids import points
 from experiments.plan.runs import make_plan
 

@@ -89,7 +89,8 @@ def test_a_key_depends_on_the_code_that_can_affect_its_solver(harness):
     program = """
 import sys
 from experiments.plan import fingerprint, runs
-from experiments.plan.config import Catalogue, read_request
+from experiments.plan.catalogue import Catalogue
+from experiments.plan.config import read_request
 request = read_request(["solver=direct,lazy,own"], Catalogue(["../mine"]))
 def keys():
     return {run.spec.solver: run.key for run in runs.make_plan(request)}

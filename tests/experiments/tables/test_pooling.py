@@ -9,7 +9,8 @@ import polars as pl
 import pytest
 
 from experiments.model import UNPROVED, Outcome
-from experiments.plan.config import Catalogue, read_request
+from experiments.plan.catalogue import Catalogue
+from experiments.plan.config import read_request
 from experiments.plan.runs import make_plan
 from experiments.report import along_axes, canvas, page, side_by_side
 from experiments.tables import derived, settings
