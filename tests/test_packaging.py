@@ -53,6 +53,7 @@ def test_the_main_command_works_from_a_wheel_in_an_empty_folder(tmp_path):
     (empty := tmp_path / "empty").mkdir()
     overrides = ["+sweep=sat_vs_boundary", "data=uniform", "m=6", "k=2", "sigma=4", "seed=0"]
     environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
+    environment.pop("NUMBA_CACHE_DIR", None)  # where the kernels are cached shows what ran
     subprocess.run(
         [sys.executable, "-m", "experiments", "run", *overrides],
         cwd=empty,
