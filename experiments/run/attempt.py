@@ -9,6 +9,7 @@ import sys
 import time
 import traceback
 from collections.abc import Callable, Mapping
+from functools import cache
 from typing import Any, BinaryIO, cast
 
 import numpy as np
@@ -57,7 +58,9 @@ def bound_solver(run: Run, report: Callable[..., None]) -> Callable[[Any], Any]:
     """The run's solver as a function of the matrix, given the keywords that it asks for."""
     function, spec = function_of(run.solver), run.spec
     offered = {key: getattr(spec, key) for key in _OFFERED} | {"report": report}
-    keywords = _accepted(function, offered) | arguments_of(run.solver)
+    keywords = {key: offered[key] for key in _keywords_of(run.solver["_target_"])} | arguments_of(
+        run.solver
+    )
 
     def solve(matrix: Any) -> Any:
         if spec.consecutive and "consecutive" not in keywords:
@@ -70,16 +73,19 @@ def bound_solver(run: Run, report: Callable[..., None]) -> Callable[[Any], Any]:
 def warm_up(run: Run) -> None:
     """Import the solver, and let its module do what should not be timed."""
     _call_hook(run, "warm_up")
+    _keywords_of(run.solver["_target_"])
 
 
 def _call_hook(run: Run, name: str) -> None:
     getattr(sys.modules[function_of(run.solver).__module__], name, lambda: None)()
 
 
-def _accepted(function: Callable[..., Any], offered: dict[str, Any]) -> dict[str, Any]:
-    parameters = inspect.signature(function).parameters
+@cache  # filled in the worker, since each fork would take a millisecond over it
+def _keywords_of(target: str) -> list[str]:
+    """Those on offer that the function names, or all if it takes any."""
+    parameters = inspect.signature(function_of({"_target_": target})).parameters
     takes_all = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
-    return {key: value for key, value in offered.items() if takes_all or key in parameters}
+    return [key for key in (*_OFFERED, "report") if takes_all or key in parameters]
 
 
 def _claim(answer: Any) -> dict[str, Any]:

@@ -82,6 +82,8 @@ def _child(run: Run, matrix: Any, messages: int, output: int, unused: tuple[int,
         os.dup2(output, 1)
         os.dup2(output, 2)
         attempt(run, matrix, os.fdopen(messages, "wb"))
+        for descriptor in (output, 1, 2):  # wakes the watcher, which exiting does only at its end
+            os.close(descriptor)
     except BaseException:
         traceback.print_exc()
     finally:
@@ -116,13 +118,15 @@ class _Watch:
         limit = self._spec.time_limit
         allowed = math.inf if limit is None else limit + grace(limit)
         helpers, helpers_seen = 0, self.started
-        while self.observed.claim is None:
+        while True:
             # Waking for each message would take the CPU from under the run that is being timed.
             urgent = [lifeline, *(fd for fd in self._open if fd != self._messages or self._unread)]
             if lifeline in select.select(urgent, [], [], _POLL_SECONDS)[0]:
                 raise SweepGone
             for descriptor in select.select(self._open, [], [], 0)[0]:
                 self._read(descriptor)
+            if self.observed.claim is not None:
+                break
             now = time.monotonic()
             if now - helpers_seen > _HELPER_POLL_SECONDS:
                 helpers, helpers_seen = processes.helpers_bytes(self._process.pid), now
