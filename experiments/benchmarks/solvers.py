@@ -48,7 +48,6 @@ class Polynomial(_OnCase):
     param_names = ("method", "m x n")
 
     def setup(self, method: str, shape: str) -> None:
-        """Plant a matrix within the method's case."""
         sigma, noise, k, l, optimum, *shrink = self._CASES[method]
         m, n = (int(size) // by for size, by in zip(shape.split("x"), shrink, strict=True))
         consecutive = method == "cut_enumeration"
@@ -63,7 +62,6 @@ class Direct(_OnEncoding):
     param_names = ("sigma", "c - optimum")
 
     def setup(self, sigma: int, offset: int) -> None:
-        """Ask about the optimum, or about the cost below it."""
         optimum = {10: 8, 20: 17}[sigma]
         self.prepare(uniform(14, 14, sigma), 4, 4, optimum, method="direct", c=optimum + offset)
 
@@ -75,7 +73,6 @@ class Boundary(_OnEncoding):
     param_names = ("k, l",)
 
     def setup(self, blocks: tuple[int, int]) -> None:
-        """Ask about a cost that every boundary fails at."""
         self.prepare(uniform(12, 12, 5), *blocks, 4, method="boundary", c=2)
 
 
@@ -86,7 +83,6 @@ class Lazy(_OnCase):
     param_names = ("instance",)
 
     def setup(self, name: str) -> None:
-        """Generate the instance of this name."""
         instances: dict[str, Any] = {
             "easy": lambda: (planted(1000, 1000, 11, 11, 101, 0.2), 11, 11, 20),
             "tall": lambda: (planted(5000, 12, 6, 4, 101, 0.7), 6, 4, 70),
@@ -95,11 +91,9 @@ class Lazy(_OnCase):
         self.prepare(*instances[name](), method="lazy")
 
     def peakmem_solve(self, _: str) -> None:
-        """The peak memory of the process."""
         self.case.run()
 
     def track_dead_ends(self, _: str) -> float:
-        """The size of the search, which noise cannot move."""
         return float(getattr(self.case.run().stats, "dead_ends", "nan"))
 
 
@@ -107,11 +101,9 @@ class LazySat(_OnEncoding):
     """The threshold encoding, with the branching that usually forestalls it switched off."""
 
     def setup(self) -> None:
-        """Take a small uniform matrix, which the bounds do not settle."""
         self.prepare(uniform(20, 20, 100), 5, 5, 87, method="lazy", without=["branching"])
 
     def track_cells(self) -> int:
-        """How many cells entered the formula."""
         return int(self.case.run().stats.cells)
 
 
@@ -119,7 +111,6 @@ class LocalSearch(_OnCase):
     """Under this much noise it is local search that finds the solution."""
 
     def setup(self) -> None:
-        """Ask for the planted cost."""
         self.prepare(planted(600, 600, 8, 8, 11, 0.8), 8, 8, 8, method="lazy", c=8)
 
 
@@ -130,7 +121,6 @@ class Consecutive(_OnCase):
     param_names = ("k = l",)
 
     def setup(self, blocks: int) -> None:
-        """Plant consecutive blocks under heavy noise."""
         require("cut_enumeration" in coclust.METHODS)
         matrix = planted(200, 200, blocks, blocks, 101, 0.8, consecutive=True)
         self.prepare(matrix, blocks, blocks, 80, consecutive=True)

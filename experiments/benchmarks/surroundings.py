@@ -22,7 +22,6 @@ class Import(Timed):
     """What every command pays before it does anything."""
 
     def timeraw_import(self) -> str:
-        """The code to time in a fresh interpreter."""
         return "import coclust"
 
 
@@ -42,17 +41,13 @@ class Reading(_InFolder):
     param_names = ("decimal mark",)
 
     def setup(self, *marks: object) -> None:
-        """Write 100,000 numbers with this decimal mark."""
         super().setup()
         require(hasattr(coclust, "read_matrix"))
         self.values = coclust.datasets.uniform(2000, 50).round(4)
-        records = (
-            f"row{i};" + ";".join(map(str, row)) for i, row in enumerate(self.values.tolist())
-        )
-        (self.folder / "m.csv").write_text("\n".join(records).replace(".", str(marks[0])))
+        lines = (f"row{i};" + ";".join(map(str, row)) for i, row in enumerate(self.values.tolist()))
+        (self.folder / "m.csv").write_text("\n".join(lines).replace(".", str(marks[0])))
 
     def time_read(self, _: str) -> None:
-        """Read them, and check them."""
         np.testing.assert_array_equal(
             coclust.read_matrix(self.folder / "m.csv").values, self.values
         )
@@ -64,7 +59,6 @@ class Harness(_InFolder):
     repeat = (1, 2, 5.0)
 
     def setup(self, *_: object) -> None:
-        """Compile the kernels, so that the sweep finds them cached."""
         super().setup()
         require(find_spec("experiments.cli") is not None)
         coclust.warm_up()

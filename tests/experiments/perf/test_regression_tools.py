@@ -1,5 +1,8 @@
+import json
 import math
 import runpy
+import subprocess
+import sys
 
 import pyperf
 import pytest
@@ -62,3 +65,14 @@ def test_a_benchmark_fails_on_a_wrong_optimum():
 
     with pytest.raises(AssertionError, match="the optimum is 2"):
         Case([[0, 1]], 1, 1, optimum=2).run()
+
+
+def test_the_stored_history_belongs_to_the_benchmarks_as_they_are_written(tmp_path):
+    """asv drops the figures of a benchmark whose text changed, even by a docstring."""
+    found = tmp_path / "found.json"
+    discover = ["-m", "asv.benchmark", "discover", ROOT / "experiments" / "benchmarks", found]
+    subprocess.run([sys.executable, *discover], check=True, cwd=ROOT, timeout=60)
+    written = {each["name"]: each["version"] for each in json.loads(found.read_text())}
+    stored = json.loads((ROOT / "results" / "asv" / "benchmarks.json").read_text())
+    del stored["version"]
+    assert written == {name: each["version"] for name, each in stored.items()}
