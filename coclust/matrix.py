@@ -90,10 +90,8 @@ def _unmasked(data: Any) -> Array:
 
 def _may_have_changed(rows: Any, values: Array) -> bool:
     """numpy rounds large integers among floats, and widens a float32 0.1 to 0.10000000149."""
-    if values.dtype.kind not in "fO":
-        return False
-    if values.dtype == object:
-        return True
+    if values.dtype.kind != "f":
+        return values.dtype.kind == "O"
     # Types are slow to look up, so rows that cannot hold either are left out.
     with np.errstate(over="ignore"):
         suspect = (values.astype(np.float32) == values) | (np.abs(values) >= _LARGE_INTEGER)

@@ -21,6 +21,8 @@ from experiments.plan.naming import labels, options_of, with_matrices_apart
 from experiments.targets import arguments_of
 
 _IN_KEY = ("k", "l", "c", "consecutive", "seed", "time_limit", "memory_limit")
+PARAMETERS = (*_IN_KEY, "repetition")
+"""With the matrix and the solver, these fields of a spec tell one run from another."""
 _BUILT_IN = "experiments.solvers.method"
 _CERTIFYING = ("coclust.certify", "coclust.verify")
 
@@ -129,7 +131,7 @@ def _impossible(spec: Spec) -> str | None:
 
 
 def _parameters(spec: Spec) -> list[Any]:
-    values = [getattr(spec, key) for key in (*_IN_KEY, "repetition")]
+    values = [getattr(spec, key) for key in PARAMETERS]
     return [int(v) if isinstance(v, float) and v.is_integer() else v for v in values]
 
 

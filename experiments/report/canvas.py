@@ -47,7 +47,10 @@ def styles_of(solvers: list[str]) -> Styles:
     free = [slot for slot in range(len(solvers) + len(_USUAL)) if slot not in slots.values()]
     slots |= dict(zip((solver for solver in solvers if solver not in slots), free, strict=False))
     return {
-        solver: {"color": _COLOURS[slots[solver] % 8], "marker": MARKERS[slots[solver] % 11]}
+        solver: {
+            "color": _COLOURS[slots[solver] % len(_COLOURS)],
+            "marker": MARKERS[slots[solver] % len(MARKERS)],
+        }
         for solver in solvers
     }
 

@@ -58,9 +58,8 @@ def bound_solver(run: Run, report: Callable[..., None]) -> Callable[[Any], Any]:
     """The run's solver as a function of the matrix, given the keywords that it asks for."""
     function, spec = function_of(run.solver), run.spec
     offered = {key: getattr(spec, key) for key in _OFFERED} | {"report": report}
-    keywords = {key: offered[key] for key in _keywords_of(run.solver["_target_"])} | arguments_of(
-        run.solver
-    )
+    keywords = {key: offered[key] for key in _keywords_of(run.solver["_target_"])}
+    keywords |= arguments_of(run.solver)
 
     def solve(matrix: Any) -> Any:
         if spec.consecutive and "consecutive" not in keywords:

@@ -11,12 +11,11 @@ from experiments.keys import Key
 from experiments.model import Run, Spec
 from experiments.plan.config import Request
 from experiments.plan.naming import labels, with_matrices_apart
-from experiments.plan.runs import make_plan
+from experiments.plan.runs import PARAMETERS, make_plan
 from experiments.store.plans import Manifest
 from experiments.store.provenance import provenance
 from experiments.store.records import Record, Store
 
-_PARAMETERS = ("k", "l", "c", "consecutive", "seed", "repetition", "time_limit", "memory_limit")
 _DO_NOT_CHANGE_THE_PLAN = ("jobs", "results_dir", "name", "force", "max_runs", "launcher")
 
 
@@ -92,7 +91,7 @@ def _by_parameters(
     """
 
     def identity(spec: Spec) -> tuple[Any, ...]:
-        return spec.matrix, spec.solver, *(getattr(spec, name) for name in _PARAMETERS)
+        return spec.matrix, spec.solver, *(getattr(spec, name) for name in PARAMETERS)
 
     def solver_options(words: Sequence[str]) -> set[str]:
         return {word.lstrip("+") for word in words if word.lstrip("+").startswith("solver.")}

@@ -89,10 +89,11 @@ def _aligned(
         name = f"{group}.name"
         if any(name not in side or side[name].has_nulls() for side in sides):
             continue
-        options = [
-            c for c in before.columns if c.startswith("data.") and c not in (name, "data.path")
-        ]
-        if group == "solver":
+        if group == "data":
+            options = [
+                c for c in before.columns if c.startswith("data.") and c not in (name, "data.path")
+            ]
+        else:
             options = [option for side in sides for option in varying_options(side, group)]
         options = [option for option in dict.fromkeys(options) if all(option in s for s in sides)]
         as_text = pl.col(options).cast(pl.String).str.strip_suffix(".0")  # 1 is 1.0

@@ -10,7 +10,15 @@ import polars as pl
 
 from experiments.model import SOLVED, STATUSES, UNPROVED
 from experiments.tables.axes import varying, varying_options
-from experiments.tables.runs import GAVE_UP, INSTANCE, LIMITS, NOT_RUN, NOT_STORED, STILL_RUNNING
+from experiments.tables.runs import (
+    EXACT_BELOW,
+    GAVE_UP,
+    INSTANCE,
+    LIMITS,
+    NOT_RUN,
+    NOT_STORED,
+    STILL_RUNNING,
+)
 
 TASK = (*INSTANCE, "c", *LIMITS)
 
@@ -94,9 +102,8 @@ def optimal_cost(runs: pl.DataFrame) -> pl.DataFrame:
         **_COVERAGE,
         **_first(options),
     )
-    # From 2**53 on, a cost and a bound that differ can be the same float.
     meet = (pl.col("cost") == pl.col("lower_bound")) & (
-        (pl.col("cost") < 2**53) | (pl.col("proved_by") != "")
+        (pl.col("cost") < EXACT_BELOW) | (pl.col("proved_by") != "")
     )
     proved = (meet | (pl.col("cost") == 0)).fill_null(False)
     return table.select(

@@ -40,6 +40,8 @@ SCHEMA = pl.Schema(
 INSTANCE = ("dataset", "m", "n", "sigma", "k", "l", "consecutive", "seed")
 """The columns that name an instance."""
 LIMITS = ("time_limit", "memory_limit")
+EXACT_BELOW = 2**53
+"""Costs, bounds and c are columns of floats. From here on, two that differ can look equal."""
 
 
 def runs_table(
@@ -92,8 +94,7 @@ def cross_checked(table: pl.DataFrame) -> pl.DataFrame:
     same = ("matrix", "k", "l", "consecutive")
     best = pl.col("cost").min().over(same)
     by = pl.col("solver").sort_by("cost", nulls_last=True).first().over(same)
-    # The columns are floats, which from 2**53 on can make a cost equal to a c that it exceeds.
-    reaches_c = (pl.col("c") > best) | ((pl.col("c") == best) & (best < 2**53))
+    reaches_c = (pl.col("c") > best) | ((pl.col("c") == best) & (best < EXACT_BELOW))
     beaten = (pl.col("lower_bound") > best) | ((pl.col("status") == "no") & reaches_c)
     wrong = beaten.fill_null(False) & (pl.col("status") != "wrong")
     detail = pl.format("claimed that cost {} is impossible, but {} reached it", best, by)

@@ -11,7 +11,7 @@ import polars as pl
 
 from experiments.tables import axes, derived
 from experiments.tables.derived import attempted, finished, not_run, solved, unsolved
-from experiments.tables.runs import LIMITS
+from experiments.tables.runs import EXACT_BELOW, LIMITS
 
 POOLING_NOTE = "A median is over seeds and repetitions, and over nothing else."
 _MOST_SEEDS_LISTED = 5
@@ -80,7 +80,7 @@ def _optimum(seeds: list[dict[str, Any]]) -> str:
 
 def _cost_or_gap(seed: dict[str, Any]) -> str:
     cost, bound = seed["cost"], seed["bound"]
-    if seed["is_proved"] or (cost is not None and cost == bound and cost < 2**53):
+    if seed["is_proved"] or (cost is not None and cost == bound and cost < EXACT_BELOW):
         return f"{cost:.10g}"
     if cost is None:
         return f"open: at least {bound:.10g}" if bound else "open"
