@@ -8,7 +8,13 @@ from coclust.base.scoring import cost
 from coclust.certificate.document import Certificate
 from coclust.certificate.verifier import verify
 from coclust.cost_frontier import Frontier, frontier
-from coclust.errors import DataUnavailable, InvalidCertificate, NotApplicable, TooLarge
+from coclust.errors import (
+    DataUnavailable,
+    DoubtfulReading,
+    InvalidCertificate,
+    NotApplicable,
+    TooLarge,
+)
 from coclust.io.reader import read_matrix
 from coclust.matrix import Matrix, as_matrix
 from coclust.methods.complexity_table import ComplexityCase, complexity
@@ -31,6 +37,7 @@ __all__ = [
     "ComplexityCase",
     "DataUnavailable",
     "Decision",
+    "DoubtfulReading",
     "Frontier",
     "InvalidCertificate",
     "Matrix",

@@ -5,6 +5,10 @@ class NotApplicable(ValueError):
     """The method asked for by name does not cover this instance."""
 
 
+class DoubtfulReading(UserWarning):
+    """A file was read, but the matrix may not be the one that was meant."""
+
+
 class TooLarge(MemoryError):
     """The work would not fit in memory, and was refused before it began."""
 

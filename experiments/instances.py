@@ -2,6 +2,7 @@
 
 import hashlib
 import sys
+import warnings
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -24,8 +25,12 @@ def load_matrix(data: dict[str, Any]) -> NDArray[Any]:
 
 def from_file(path: str, sigma: int | None, discretize: str, **options: Any) -> coclust.Matrix:
     """The target of `data=file`: read the file, and say once how it was read."""
-    matrix = coclust.read_matrix(path, **options)
+    category = coclust.DoubtfulReading
+    with warnings.catch_warnings(record=True, action="always", category=category) as doubts:
+        matrix = coclust.read_matrix(path, **options)
     _announce(f"{Path(path).name}: {matrix.reading}")
+    for doubt in doubts:
+        _announce(f"warning: {doubt.message}")
     return matrix if sigma is None else coclust.datasets.discretize(matrix, sigma, discretize)
 
 

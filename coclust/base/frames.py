@@ -1,5 +1,6 @@
 """pandas and polars data frames, read without importing either."""
 
+from datetime import date, time
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from coclust.base.arrays import Array
 from coclust.base.floats import WHOLE_AMONG_FLOATS, widened
 
 Names = tuple[str, ...] | None
+_NAME_TYPES = (str, date, time)
 
 
 def is_frame(data: Any) -> bool:
@@ -21,20 +23,45 @@ def is_frame(data: Any) -> bool:
 
 
 def frame_parts(frame: Any) -> tuple[Array, Names, Names]:
-    """Values, row names and column names. A first column of text names the rows, else the index."""
+    """Values, row names and column names.
+
+    The rows are named by an index that has a name or is not numbers; else by a first column of text
+    or dates; else by any index but 0, 1, 2, …. Such a first column is never data.
+    """
     is_pandas = hasattr(frame, "iloc")
     columns = [column for _, column in frame.items()] if is_pandas else list(frame)
     row_names: Names = None
-    if len(columns) > 1 and any(isinstance(cell, str) for cell in columns[0].head(1).to_list()):
-        if not all(_reads_as_number(cell) for cell in columns[0].to_list()):
-            row_names = tuple(map(str, columns.pop(0).to_list()))
-    elif is_pandas and type(frame.index).__name__ != "RangeIndex":
-        row_names = tuple(map(str, frame.index))
+    if len(columns) > 1 and _holds_names(columns[0]):
+        row_names = tuple(map(_name, columns.pop(0).to_list()))
+    if is_pandas and _says_more(frame.index, has_names=row_names is not None):
+        row_names = tuple(map(_name, frame.index))
     arrays = [_values(column, is_pandas) for column in columns]
     if len({array.dtype for array in arrays}) > 1:
         arrays = list(map(_widened, arrays))
     values = np.column_stack(arrays) if arrays else np.empty((0, 0))
-    return values, row_names, tuple(str(column.name) for column in columns)
+    return values, row_names, tuple(_name(column.name) for column in columns)
+
+
+def _holds_names(column: Any) -> bool:
+    """By its first cell, so that one stray word among numbers is an error."""
+    is_name = any(isinstance(cell, _NAME_TYPES) for cell in column.head(1).to_list())
+    is_period = "period" in str(column.dtype)
+    return is_period or (is_name and not all(map(_reads_as_number, column.to_list())))
+
+
+def _says_more(index: Any, has_names: bool) -> bool:
+    """Unnamed numbers may be only what a filter left of the row numbers."""
+    if any(name is not None for name in index.names) or index.dtype.kind not in "iu":
+        return True
+    is_default = type(index).__name__ == "RangeIndex" and (index.start, index.step) == (0, 1)
+    return not (has_names or is_default)
+
+
+def _name(label: Any) -> str:
+    """The levels of a MultiIndex are joined, and a date has no time of day unless it needs one."""
+    if isinstance(label, tuple):
+        return " ".join(filter(None, map(_name, label)))
+    return str(label).removesuffix(" 00:00:00") if isinstance(label, date) else str(label)
 
 
 def _reads_as_number(cell: Any) -> bool:

@@ -16,7 +16,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parser() -> argparse.ArgumentParser:
-    """The parser of all four commands."""
+    """The parser of all commands."""
     top = _Parser(prog="coclust", description="Exact co-clustering under the maximum norm.")
     commands = top.add_subparsers(dest="command", required=True)
 
@@ -24,6 +24,8 @@ def parser() -> argparse.ArgumentParser:
         command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
         _add_input(command)
         return command
+
+    add("inspect", "show how a file is read, without solving")
 
     solve = add(
         "solve", "group rows and columns so that the widest cluster is as narrow as it can be"
@@ -88,7 +90,7 @@ def _add_search(command: argparse.ArgumentParser, time_limit: str) -> None:
 
 def _add_input(command: argparse.ArgumentParser) -> None:
     command.add_argument(
-        "file", metavar="FILE", help="text, xlsx, Parquet, npy or Matrix Market; - for stdin"
+        "file", metavar="FILE", help="text, a workbook or another known format; - for stdin"
     )
     add = command.add_argument_group("reading the file (worked out, unless given)").add_argument
     add(
@@ -99,7 +101,7 @@ def _add_input(command: argparse.ArgumentParser) -> None:
     add("--decimal", choices=".,", metavar="MARK", help="the decimal mark: . or ,")
     add("--skip", type=int, metavar="N", help="ignore the file up to line N")
     add("--encoding", help="such as utf-8 or cp1251")
-    add("--sheet", help="of a workbook")
+    add("--sheet", metavar="NAME", help="a workbook's sheet, or one of several arrays or files")
     add(
         "--missing",
         action="append",
@@ -107,7 +109,17 @@ def _add_input(command: argparse.ArgumentParser) -> None:
         metavar="VALUE",
         help="also means missing; repeatable",
     )
-    add("--keep-totals", action="store_true", help="treat a last row or column of totals as data")
+    add("--keep-totals", action="store_true", help="treat a row or column of totals as data")
+    add = command.add_argument_group(
+        "picking the matrix (by name, or by number from 1)"
+    ).add_argument
+    add("--row-names", metavar="COLUMN", help="the column that names the rows")
+    for flag, key, side in (("--drop", "drop", "COLUMN"), ("--drop-row", "drop_rows", "ROW")):
+        add(flag, dest=key, action="append", default=[], metavar=side, help="leave out; repeatable")
+    add("--long", metavar="ROW,COLUMN,VALUE", help="the columns of a table with one cell a line")
+    add("--absent", type=float, metavar="VALUE", help="for cells that a long table lacks")
+    add("--transpose", action="store_true", help="swap rows and columns")
+    add = command.add_argument_group("changing the values").add_argument
     add("--discretize", type=int, metavar="LEVELS", help="replace the values by this many levels")
     add("--discretize-by", choices=DISCRETIZATIONS, default="width", help="how levels are cut")
 

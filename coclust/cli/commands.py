@@ -14,13 +14,23 @@ from coclust.certificate import verifier
 from coclust.certificate.document import Certificate
 from coclust.cli import display, files
 from coclust.cli.explanation import explanation_text, witness_cells
+from coclust.cli.inspection import inspection_text
 from coclust.errors import InvalidCertificate
+from coclust.io.options import Options
+from coclust.io.reader import examine
 from coclust.matrix import Matrix
 from coclust.result import Decision, Result, Verdict
 from coclust.text import printable
 
 INTERRUPTED = 130
 _DEFAULT_BLOCKS = 6
+
+
+def inspect(options: Namespace) -> int:
+    """Show how the file is read. Doubts are shown too, even those that stop the other commands."""
+    matrix, reading = examine(options.file, Options.of(**files.reader_keywords(options)))
+    _say(options, inspection_text(files.prepared(matrix, options), reading))
+    return 0
 
 
 def solve(options: Namespace) -> int:

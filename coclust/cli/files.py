@@ -2,37 +2,42 @@
 
 import csv
 import os
+import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 from coclust.datasets import discretize
+from coclust.errors import DoubtfulReading
+from coclust.io.options import Options
 from coclust.io.reader import read_matrix
 from coclust.matrix import Matrix
-from coclust.text import for_spreadsheet
+from coclust.text import for_spreadsheet, printable
 
-_READER_FLAGS = (
-    "header",
-    "name_columns",
-    "separator",
-    "decimal",
-    "skip",
-    "encoding",
-    "sheet",
-    "missing",
-    "keep_totals",
-)
 _OUTPUT_FLAGS = ("output", "plot", "certificate", "cnf", "proof")
 
 
 def load(options: Namespace) -> Matrix:
     """Check that the outputs can be written, then read the matrix as the flags say."""
     _check_outputs(options)
-    matrix = read_matrix(options.file, **{flag: getattr(options, flag) for flag in _READER_FLAGS})
+    with warnings.catch_warnings(record=True, action="always", category=DoubtfulReading) as doubts:
+        matrix = read_matrix(options.file, **reader_keywords(options))
+    for doubt in doubts:
+        print(f"coclust: warning: {printable(str(doubt.message))}", file=sys.stderr)
+    return prepared(matrix, options)
+
+
+def reader_keywords(options: Namespace) -> dict[str, Any]:
+    """The flags that are keywords of `read_matrix`."""
+    return {field.name: getattr(options, field.name) for field in fields(Options)}
+
+
+def prepared(matrix: Matrix, options: Namespace) -> Matrix:
+    """With its values changed as the flags say."""
     if options.discretize is None:
         return matrix
     if options.discretize < 1:

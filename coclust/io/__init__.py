@@ -1,1 +1,1 @@
-"""Reading matrices from files. `coclust.read_matrix` is the way in."""
+"""Reading a matrix from a file. `reader` has the steps in order."""

@@ -1,24 +1,23 @@
-"""`read_matrix`: find out what kind of file it is from its contents, and read it."""
+"""`read_matrix`, and the steps from a file to a matrix."""
 
-import gzip
-import io
-import re
-import sys
-import zlib
-from collections.abc import Iterable
-from dataclasses import replace
+import warnings
+from collections.abc import Iterable, Sequence
 from os import PathLike
-from pathlib import Path
 
 import numpy as np
 
-from coclust.base.floats import WHOLE_AMONG_FLOATS
-from coclust.io import containers, delimited
-from coclust.io.records import MOST_BYTES, Options, too_large
-from coclust.io.table import read_table
+from coclust.base.arrays import Array
+from coclust.errors import DoubtfulReading
+from coclust.io.axis import listed
+from coclust.io.formats import read_table
+from coclust.io.long import pivot
+from coclust.io.net.strays import doubt_strays
+from coclust.io.net.triples import doubt_triples
+from coclust.io.options import Options, Reference
+from coclust.io.packing import open_file
+from coclust.io.reading import Reading
+from coclust.io.selection import Selection, as_whole_numbers, select, without_totals
 from coclust.matrix import Matrix
-
-_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|all)\W*", re.IGNORECASE)
 
 
 def read_matrix(
@@ -33,11 +32,19 @@ def read_matrix(
     sheet: str | None = None,
     missing: str | float | Iterable[str | float] = (),
     keep_totals: bool = False,
+    row_names: Reference | None = None,
+    drop: Reference | Iterable[Reference] = (),
+    drop_rows: Reference | Iterable[Reference] = (),
+    long: str | Sequence[Reference] | None = None,
+    absent: float | None = None,
+    transpose: bool = False,
 ) -> Matrix:
-    """Read delimited text, xlsx, Parquet, npy or Matrix Market, gzipped or not; "-" is stdin.
+    """Read a matrix from a text file, a workbook or another known format; "-" is stdin.
 
-    What is left as None is worked out from the file, and `reading` on the result says how. Where
-    the file leaves real doubt, or a cell is no number, a `ValueError` names the place.
+    What is not given is worked out from the file, and `reading` on the result says how. A doubt is
+    a `ValueError` or, where reading can go on, a `DoubtfulReading` warning. Either names the place
+    and the flag that settles it, which is a keyword here. Rows and columns are those of the file,
+    and are given by name, or by number from 1.
 
     Parameters
     ----------
@@ -50,88 +57,74 @@ def read_matrix(
     skip
         Records to ignore at the top. A record is what an editor numbers, or a row of a sheet.
     sheet
-        The name of a workbook's sheet; by default the first that is not empty.
+        Which of several to read: a workbook's sheet, an array, a layer, or a file of an archive.
     missing
         Values that mark a missing cell, besides an empty one, NA, NaN and the like.
     keep_totals
-        Whether to keep a last row or column that is named as a total and does hold the sums.
+        Whether to keep a row or column that is named as a total and does hold the sums.
+    row_names
+        The column that names the rows.
+    drop, drop_rows
+        Columns, and rows, to leave out.
+    long
+        For a table with one cell in each record: the columns that give its row, column and value.
+    absent
+        The value of the cells that a long table lacks. By default they are missing.
+    transpose
+        Whether to swap rows and columns, after all else.
     """
-    marks = [missing] if isinstance(missing, str | int | float) else missing
-    options = Options(
-        header, name_columns, separator, decimal, skip or 0, encoding, sheet, tuple(map(str, marks))
-    )
-    try:
-        matrix = _read(_contents(path), options)
-        matrix = _with_missing(
-            matrix if keep_totals else _without_totals(matrix), options.missing_numbers
-        )
-    except ValueError as error:
-        raise ValueError(f"{'standard input' if path == '-' else path}: {error}") from None
-    (m, n), gaps = matrix.shape, int((matrix.values != matrix.values).sum())
-    reading = f"{m} rows × {n} columns; {matrix.reading}"
-    return replace(matrix, reading=f"{reading}; {gaps} missing" if gaps else reading)
-
-
-def _contents(path: str | PathLike[str]) -> bytes:
-    if path == "-":
-        data = sys.stdin.buffer.read(MOST_BYTES + 1)
-    elif Path(path).expanduser().stat().st_size > MOST_BYTES:
-        raise too_large("the file")
-    else:
-        with Path(path).expanduser().open("rb") as file:
-            data = file.read(MOST_BYTES + 1)
-    if data.startswith(b"\x1f\x8b"):
-        try:
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MOST_BYTES + 1)
-        except (OSError, EOFError, zlib.error) as error:
-            raise ValueError(f"the gzip data is damaged or cut short ({error})") from error
-    if len(data) > MOST_BYTES:
-        raise too_large("the content")
-    return data
-
-
-def _read(data: bytes, options: Options) -> Matrix:
-    if data.startswith(b"\x93NUMPY"):
-        return containers.read_npy(data)
-    if data[:14].lower() == b"%%matrixmarket":
-        return containers.read_matrix_market(data)
-    if data.startswith(b"PAR1") and b"\0" in data[:1000]:
-        named = replace(options, header=True, decimal=".")
-        return read_table(containers.parquet_records(data), named)
-    if data.startswith(b"PK\x03\x04"):
-        return read_table(containers.workbook_records(data, options), options)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError("this is an old or encrypted Excel file; save it as .xlsx or CSV")
-    return read_table(delimited.text_records(data, options), options)
-
-
-def _without_totals(matrix: Matrix) -> Matrix:
-    """Sums are far larger than the data, and would decide the optimum alone."""
-    for axis, side in enumerate(("row", "column")):
-        names = getattr(matrix, f"{side}_names")
-        if names and len(names) > 2 and _TOTAL.fullmatch(names[-1]):
-            records = np.moveaxis(matrix.values, axis, 0).astype(float)
-            if np.allclose(np.nansum(records[:-1], axis=0), np.nan_to_num(records[-1]), rtol=0.01):
-                values = np.delete(matrix.values, -1, axis)
-                reading = f"{matrix.reading}; ignored the last {side}, which holds totals"
-                matrix = replace(
-                    matrix, values=values, reading=reading, **{f"{side}_names": names[:-1]}
-                )
+    keywords = {key: value for key, value in locals().items() if key != "path"}
+    matrix, reading = examine(path, Options.of(**keywords))
+    if stop := next((doubt for doubt in reading.doubts if doubt.stops), None):
+        raise ValueError(f"{_name(path)}: {stop.message}")
+    for doubt in reading.doubts:
+        warnings.warn(f"{_name(path)}: {doubt.message}", DoubtfulReading, stacklevel=2)
     return matrix
 
 
-def _with_missing(matrix: Matrix, marks: list[float]) -> Matrix:
-    values = matrix.values
-    if (
-        marked := np.isin(
-            values, np.array(marks, dtype=values.dtype if values.dtype.kind == "f" else None)
-        )
-    ).any():
-        is_wide = (
-            values.dtype.kind in "iu" and np.abs(values.astype(float)).max() >= WHOLE_AMONG_FLOATS
-        )
-        values = np.where(marked, np.nan, values.astype(object) if is_wide else values)
-    if values.dtype.kind == "f" and np.isinf(values).any():
-        row, column = np.argwhere(np.isinf(values))[0] + 1
-        raise ValueError(f"row {row}, column {column}: infinity is not allowed")
-    return replace(matrix, values=values)
+def examine(path: str | PathLike[str], options: Options) -> tuple[Matrix, Reading]:
+    """The matrix and the full account of how it was read. No doubt stops this."""
+    reading = Reading(options)
+    try:
+        selection = _read(path, reading)
+    except ValueError as error:
+        # What follows from a wrong guess is not the cause.
+        cause = next((doubt.message for doubt in reading.doubts if doubt.stops), error)
+        raise ValueError(f"{_name(path)}: {cause}") from None
+    values, names = selection.values, [selection.names(0), selection.names(1)]
+    if options.transpose:
+        values, names = np.ascontiguousarray(values.T), names[::-1]
+    return Matrix(values, names[0], names[1], _summary(values, reading)), reading
+
+
+def _read(path: str | PathLike[str], reading: Reading) -> Selection:
+    table = read_table(open_file(path, reading), reading)
+    options = reading.options
+    selection = pivot(table, reading) if options.long else select(table, reading)
+    if not options.keep_totals:
+        selection = without_totals(selection, reading)
+    if options.long or not doubt_triples(table, selection, reading):
+        doubt_strays(selection, reading)
+    return as_whole_numbers(selection) if table.written else selection
+
+
+def _name(path: str | PathLike[str]) -> str:
+    return "standard input" if path == "-" else str(path)
+
+
+def _summary(values: Array, reading: Reading) -> str:
+    m, n = values.shape
+    notes = [f"{m} rows × {n} columns", *reading.notes]
+    for side in ("column", "row"):
+        # Empty columns around a table are not worth a word here.
+        lines = [x for x in reading.left_out if x.side == side and (x.name or "empty" not in x.why)]
+        if lines:
+            names = listed([line.name or line.number for line in lines])
+            notes.append(f"left out the {side}{'s' * (len(lines) > 1)} {names}")
+    if reading.options.transpose:
+        notes.append("transposed")
+    if gaps := np.count_nonzero(values != values):
+        notes.append(f"{gaps} missing")
+    if doubts := len(reading.doubts):
+        notes.append(f"{doubts} doubt{'s' * (doubts > 1)}")
+    return "; ".join(notes)

@@ -1,101 +1,91 @@
-"""From records of text fields to a matrix with names."""
+"""A file's whole table, before the matrix is picked out of it. Every format gives one."""
 
-from collections.abc import Callable, Iterable, Iterator
-from decimal import Decimal
-from functools import partial
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from coclust.base.arrays import Array
-from coclust.base.floats import WHOLE_AMONG_FLOATS
-from coclust.io.cells import (
-    PLAIN_CHARACTERS,
-    Cells,
-    decimal_mark,
-    is_infinite,
-    is_number,
-    plain_number,
-)
-from coclust.io.layout import Layout, find_layout
-from coclust.io.records import Options, Record, Source
-from coclust.matrix import Matrix, as_matrix
+from coclust.io.axis import Axis
+from coclust.matrix import as_matrix
 
 
-def read_table(source: Source, options: Options) -> Matrix:
-    """Find the layout, then parse the numbers. A bad one raises `ValueError` with its place."""
-    cells = Cells(options.missing)
-    layout = find_layout(source, options, cells)
+@dataclass
+class Roles:
+    """Which columns are not data."""
 
-    def body() -> Iterator[Record]:
-        for number, fields in source.records():
-            if number in layout.record_numbers:
-                yield Record(number, fields[: layout.end])
-
-    decimal = options.decimal or decimal_mark(body(), layout.first, source.separator)
-    values = np.empty((len(layout.record_numbers), layout.end - layout.first))
-    for row, record in zip(values, body(), strict=True):
-        row[:] = _quickly(record, layout, decimal) or _carefully(
-            record, layout, decimal, cells, float
-        )
-    matrix: Array = values
-    if np.isinf(values).any():
-        number = sorted(layout.record_numbers)[np.isinf(values).any(axis=1).argmax()]
-        raise ValueError(f"line {number}: a number is too large for floating point")
-    if (np.abs(values) >= WHOLE_AMONG_FLOATS).any():
-        exactly = partial(_carefully, layout=layout, decimal=decimal, cells=cells, kind=Decimal)
-        matrix = _with_large_integers(values, body(), exactly)
-    elif (values == np.rint(values)).all():
-        matrix = values.astype(np.int64)
-    notes = [source.description, "decimal commas"] if decimal == "," else [source.description]
-    return Matrix(matrix, layout.row_names, layout.column_names, "; ".join(notes + layout.notes))
+    annotations: dict[int, str] = field(default_factory=dict)
+    """Each with the reason."""
+    names: int | None = None
+    """The annotation that names the rows. If it is not given, the best one does."""
+    is_complete: bool = True
+    """If not, any other column of text is an annotation too."""
 
 
-def _with_large_integers(
-    values: Array, records: Iterable[Record], exactly: Callable[[Record], list[Any]]
-) -> Array:
-    """Keep every digit of a whole number, whatever the other cells hold."""
-    known = values == values
-    all_whole = (values == np.rint(values))[known].all()
-    to_reread = known if all_whole else np.abs(values) >= WHOLE_AMONG_FLOATS
-    cells = values.astype(object)
-    for i, record in enumerate(records):
-        row = exactly(record) if to_reread[i].any() else []
-        for j in np.flatnonzero(to_reread[i]):
-            # Among decimals, 1.234567890123456789e+20 is a float that was printed at length.
-            if all_whole or row[j].as_tuple().exponent == 0:
-                cells[i, j] = int(row[j]) if row[j] == int(row[j]) else row[j]
-    return as_matrix(cells).values
+@dataclass
+class Written:
+    """The text behind a table's values, in which `WORD` and `SPOILT` mark what is no number."""
+
+    record_numbers: Sequence[int]
+    read: Callable[[list[int]], list[list[str]]]
+    """Fetches whole columns from the file, which is slow."""
+    kept: dict[int, list[str]]
+    decimal: str = "."
+    with_units: frozenset[int] = frozenset()
+    """The columns that begin with percentages, sums of money or TRUE and FALSE."""
+    record: str = "line"
+    """What messages call a record."""
+
+    def columns(self, places: list[int]) -> list[list[str]]:
+        """Those columns, as they are written."""
+        if lacking := [place for place in places if place not in self.kept]:
+            self.kept |= dict(zip(lacking, self.read(lacking), strict=True))
+        return [self.kept[place] for place in places]
 
 
-def _quickly(record: Record, layout: Layout, decimal: str) -> list[float] | None:
-    fields = record.fields[layout.first :]
-    if decimal == "." and PLAIN_CHARACTERS.fullmatch("".join(fields)):
-        try:
-            return list(map(float, fields))
-        except ValueError:
-            return None
-    return None
+@dataclass
+class Table:
+    """All rows and columns, with what the format says about them."""
+
+    values: Array
+    headings: Sequence[str] | None = None
+    roles: Roles | None = None
+    """None where they must be guessed."""
+    written: Written | None = None
+    """None where the file stores only numbers."""
+    row_names: Sequence[str] | None = None
+    """If they are stored apart from the columns."""
+    other_rows: dict[int, str] = field(default_factory=dict)
+    """The rows that are not data, each with the reason."""
+    header_levels: int = 1
+    has_short_header: bool = False
+    """As R writes it, with no field above the names."""
+
+    @property
+    def columns(self) -> Axis:
+        """The columns, to find or to name one."""
+        return Axis("column", self.values.shape[1], self.headings)
+
+    def fields(self, place: int) -> list[str]:
+        """One column as text."""
+        if self.written:
+            return self.written.columns([place])[0]
+        return [str(value).removesuffix(".0") for value in self.values[:, place].tolist()]
+
+    def record(self, row: int) -> str:
+        """Where a row is in the file, as in "line 7"."""
+        if self.written:
+            return f"{self.written.record} {self.written.record_numbers[row]}"
+        return f"row {row + 1}"
 
 
-def _carefully(record: Record, layout: Layout, decimal: str, cells: Cells, kind: Any) -> list[Any]:
-    row = []
-    for column, text in enumerate(record.fields[layout.first :]):
-        if (number := plain_number(text, decimal)) is not None:
-            row.append(kind(number))
-        elif cells.is_missing(text):
-            row.append(np.nan)
-        else:
-            place = f"line {record.number}, column {layout.first + column + 1}"
-            place += f" ({layout.column_names[column][:40]!r})" if layout.column_names else ""
-            raise ValueError(f"{place}: {_cause(text, decimal, column)}")
-    return row
-
-
-def _cause(text: str, decimal: str, column: int) -> str:
-    if is_infinite(text):
-        return f"{text!r}: infinity is not allowed"
-    if is_number(text):
-        return f"{text!r} is not a number with {decimal!r} as the decimal mark, which others use"
-    cure = ", or --name-columns if this column holds names" if column < 3 else ""
-    return f"{text[:40]!r} is not a number; use --missing if it marks a missing value{cure}"
+def array_table(
+    array: Any, row_names: Sequence[str] | None = None, headings: Sequence[str] | None = None
+) -> Table:
+    """The table of a dense or sparse array, all of which is data."""
+    values = as_matrix(array).values
+    if values.dtype.kind not in "biuf":
+        raise ValueError(f"it holds {values.dtype}, not real numbers")
+    for names, size in zip((row_names, headings), values.shape, strict=True):
+        if names is not None and len(names) != size:
+            raise ValueError(f"it has {len(names)} names for a side of {size}")
+    return Table(values, headings, Roles(), row_names=row_names)

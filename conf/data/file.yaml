@@ -12,3 +12,9 @@ encoding: null
 sheet: null
 missing: []
 keep_totals: false
+row_names: null
+drop: []
+drop_rows: []
+long: null
+absent: null
+transpose: false

@@ -24,6 +24,8 @@ def parse(arguments: Sequence[str]) -> list[Override]:
         _refuse_hydras_own(key.lstrip("+~"), value)
         if key in _PATHS and value != "null" and not any(mark in value for mark in ",'\"["):
             argument = f"{key}='{value}'"  # Hydra's grammar refuses many characters of file names
+        elif key == "data.long" and value.count(",") == 2 and value[0] not in "['\"":
+            argument = f"{key}='{value}'"  # these commas part three columns, and sweep nothing
         try:
             parsed += parser.parse_overrides([argument])
         except HydraException as error:

@@ -59,3 +59,33 @@ def test_frames_with_mixed_types_lose_nothing():
     assert coclust.solve(pl.DataFrame({"a": [2**60, None], "b": [2**60 + 1] * 2}), 1, 1).cost == 1
     with pytest.raises(ValueError, match=r"the column 'b' holds .* not numbers"):
         coclust.solve(pd.DataFrame({"a": [1], "b": ["x"]}), 1, 1)
+
+
+@pytest.mark.parametrize(
+    ("change", "names"),
+    [
+        (lambda f: f.set_axis(range(1990, 1993)), ("1990", "1991", "1992")),
+        (lambda f: pd.concat([f, f], ignore_index=True).iloc[3:], ("3", "4", "5")),
+        (
+            lambda f: f.assign(id=[7, 5, 6], t=list("abc")).set_index("id")[["t", *f]],
+            ("7", "5", "6"),
+        ),
+        (lambda f: f.set_axis([7, 5, 6]).assign(t=list("abc"))[["t", *f]], ("a", "b", "c")),
+        (
+            lambda f: f.set_axis(pd.MultiIndex.from_product([["u"], [1, 2, 3]])),
+            ("u 1", "u 2", "u 3"),
+        ),
+        (
+            lambda f: f.set_axis(pd.date_range("2020-01-01", periods=3)).reset_index(),
+            ("2020-01-01", "2020-01-02", "2020-01-03"),
+        ),
+    ],
+)
+def test_what_names_the_rows_of_a_frame(change, names):
+    matrix = coclust.as_matrix(change(pd.DataFrame(cases.INTRO, columns=list("wxyz"))))
+    assert (matrix.row_names, matrix.column_names) == (names, tuple("wxyz"))
+    assert np.array_equal(matrix.values, cases.INTRO)
+
+
+def test_pandas_na_in_an_array_of_objects_is_missing():
+    assert coclust.solve(np.array([[1, pd.NA], [4, 2]], dtype=object), 1, 1).cost == 3

@@ -182,3 +182,23 @@ def test_a_terminal_shows_progress_and_ctrl_c_gives_the_best_so_far(tmp_path):
     assert (
         coclust.cost(matrix, answer["row_labels"], answer["column_labels"]) == answer["cost"] < 999
     )
+
+
+def test_inspect_shows_a_corner_what_was_left_out_and_even_doubts_that_stop(run):
+    rows = "".join(f"{i},{i * 7 % 5}.5,{i * 3 % 4},a\x1b\n" for i in range(1, 21))
+    Path("ids.csv").write_text(f"plot,x,y,kind\n{rows}")
+    assert "looks like IDs" in run("solve ids.csv -k 1 -l 1", 2).err
+    assert "looks like IDs" in run("inspect ids.csv").out
+    text = run("inspect ids.csv --row-names plot --transpose").out
+    assert re.search(r"x +2\.5 +4\.5 +1\.5 +3\.5 +… +3\.5 +0\.5", text)
+    assert "column 'kind': it holds text [text column]" in text
+    assert "Doubts: none" in text
+    assert "\x1b" not in run("inspect ids.csv --row-names kind --drop 1").out
+
+
+def test_a_doubt_goes_to_standard_error_and_is_counted_beside_the_answer(run):
+    Path("long.csv").write_text("who,what,n\na,x,1\na,y,2\nb,x,5\nb,y,3\n")
+    output = run("solve long.csv -k 1 -l 1")
+    assert re.fullmatch(r"coclust: warning: long.csv: .* say --long who,what,n\n", output.err)
+    assert output.out.splitlines()[0].endswith("1 doubt")
+    assert run("solve long.csv -k 1 -l 1 --long who,what,n").err == ""

@@ -1,7 +1,6 @@
 """Files as people save them: each gives the clean file's matrix, or a message with the cause."""
 
 import gzip
-import io
 
 import numpy as np
 import openpyxl
@@ -13,6 +12,9 @@ from scipy.io import mmwrite
 
 import coclust
 from coclust.datasets.files import locate
+from tests.coclust.io.helpers import saved
+
+pytestmark = pytest.mark.filterwarnings("error::coclust.DoubtfulReading")
 
 VALUES = [[1.5, -2, 30.25], [4, 5.5, 6], [0.7, 8, 9.5], [3.5, 1, 2]]
 ROWS, COLUMNS = ("Zoë", "b c", "d", "e"), ("x", "y", "z")
@@ -24,17 +26,6 @@ BARE = "1.5,-2,30.25\n4,5.5,6\n0.7,8,9.5\n3.5,1,2\n"
 def with_first(column, header=None):
     lines = [f"{first},{line}\n" for first, line in zip(column, BARE.split(), strict=True)]
     return "".join([f"{header}\n"] * bool(header) + lines)
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        (path := tmp_path / "data.txt").write_bytes(
-            content.encode() if isinstance(content, str) else content
-        )
-        return coclust.read_matrix(path, **options)
-
-    return read
 
 
 NAMED = {
@@ -193,6 +184,8 @@ def test_thousands_separators(read):
         (CLEAN.replace("1.5,-2", "n.d.,n.d."), "line 2, column 2"),
         (CLEAN.replace(",-2,30.25", "").replace(",", " "), "line 2 has 2 fields"),
         (CLEAN + CLEAN, "line 6, column 2"),
+        (CLEAN.replace("b c", "b\0"), "line 3 has a zero byte"),
+        (CLEAN.encode().replace(b"b c", b"b\x81"), "line 3 has a byte that is not UTF-8"),
         ("", "the file is empty"),
         ("just,words\nand,more", "no line of numbers"),
         (bytes(range(256)) * 4, "not text"),
@@ -219,11 +212,6 @@ def test_missing_values(read):
 
 def test_large_integers_stay_exact(read):
     assert coclust.solve(read(f"a,b\n{2**63},{2**63 + 1}\n"), 1, 1).cost == 1
-
-
-def saved(write):
-    write(file := io.BytesIO())
-    return file.getvalue()
 
 
 def test_other_containers(read):

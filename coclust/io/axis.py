@@ -1,0 +1,66 @@
+"""Pointing at a row or a column: in a message, in a flag that is suggested, and by the user."""
+
+import difflib
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral
+
+from coclust.io.options import Reference
+
+_LONGEST, _MOST_LISTED = 40, 8
+
+
+@dataclass(frozen=True)
+class Axis:
+    """The rows or the columns of a table."""
+
+    side: str
+    size: int
+    names: Sequence[str] | None
+
+    def name(self, place: int) -> str:
+        """Its name, which is empty if it has none."""
+        return self.names[place] if self.names is not None else ""
+
+    def label(self, place: int) -> str:
+        """As in "column 3 ('price')"."""
+        name = self.name(place)
+        return f"{self.side} {place + 1}" + (f" ({name[:_LONGEST]!r})" if name else "")
+
+    def argument(self, place: int) -> str:
+        """What to type after a flag for it."""
+        name, names = self.name(place), self.names or ()
+        is_easy = name and len(name) <= _LONGEST and name[0] != "-" and "," not in name
+        if is_easy and name.isprintable() and names.count(name) == 1:
+            return shlex.quote(name)
+        return f"0{place + 1}" if str(place + 1) in names else str(place + 1)
+
+    def find(self, given: Reference, flag: str) -> list[int]:
+        """The places that the user means. Text is first tried as a name, an int as a number."""
+        text = str(given).strip()
+        named = [place for place, name in enumerate(self.names or ()) if name == text]
+        is_number = text.isascii() and text.isdigit() and 1 <= int(text) <= self.size
+        if is_number and (isinstance(given, Integral) or not named):
+            return [int(text) - 1]
+        if named:
+            return named
+        known = f"{self.side}s are numbered from 1 to {self.size}"
+        if names := [name for name in self.names or () if name]:
+            close = difflib.get_close_matches(text, names[:5000], 1)
+            known += f"; did you mean {close[0]!r}?" if close else f", and named {listed(names)}"
+        raise ValueError(f"{flag}: there is no {self.side} {text!r}; {known}")
+
+    def find_one(self, given: Reference, flag: str) -> int:
+        """The same, where only one will do."""
+        first, *others = self.find(given, flag)
+        if others:
+            raise ValueError(f"{flag}: several {self.side}s are named {given!r}; give its number")
+        return first
+
+
+def listed(names: Sequence[str | int]) -> str:
+    """The first few names, in quotes, or numbers."""
+    first = (name[:_LONGEST] if isinstance(name, str) else name for name in names[:_MOST_LISTED])
+    shown = ", ".join(map(repr, first))
+    return f"{shown} and {len(names) - _MOST_LISTED} more" if names[_MOST_LISTED:] else shown

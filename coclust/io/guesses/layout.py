@@ -1,0 +1,115 @@
+"""From the records of a file to its table: the header, and the rows without titles and notes."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from coclust.io.guesses.header import find_header
+from coclust.io.guesses.levels import find_levels, headings_of
+from coclust.io.guesses.outline import NUMBER, Outline, find_outline, is_comment
+from coclust.io.guesses.signs import KEY, LABEL
+from coclust.io.reading import Reading, Rule
+from coclust.io.table import Table
+from coclust.io.text.cells import is_value
+from coclust.io.text.parsing import Body, parse
+from coclust.io.text.records import Record, Source, padded
+
+_SENTENCE = re.compile(r".*:(\s.*)?|[*†(©].*|(\S+\s+){3}.*|(?i:notes?|sources?|footnotes?)")
+
+
+def guess_table(source: Source, reading: Reading) -> Table:
+    """The table in these records. Which of its columns are data is left open."""
+    outline = find_outline(source, reading.cells)
+    header = find_header(outline, source.separator, reading)
+    levels, last = find_levels(header, outline, reading) if header else ([], 0)
+    headings = headings_of(levels, header, outline) if header else None
+    as_text = set(outline.columns.text)
+    for place, heading in enumerate(headings or ()):
+        if (LABEL if place == outline.start else KEY).fullmatch(heading) and place < 12:
+            as_text |= {place} if place < outline.end - 1 else set()
+    options = reading.options
+    is_named = outline.start in as_text or options.name_columns or options.row_names is not None
+    first = max(last + 1, outline.body[0].number)
+    rows = _Rows(source, outline, first, is_named=bool(is_named))
+    reading.notes.append(f"header on line {levels[0].number}" if levels else "no header")
+    table = parse(Body(source, rows.__iter__, headings, as_text), reading)
+    top = levels[0].number if levels else first
+    if ignored := sum(r.number < top for r in outline.above) + rows.ignored:
+        lines = f"{ignored} line{'s' * (ignored > 1)}"
+        reading.notes.append(f"ignored {lines} of titles, comments or notes")
+        reading.guess(Rule.TITLES_AND_NOTES, f"the table has {lines} of text around or in it")
+    table.header_levels = len(levels)
+    table.has_short_header = header is not None and header.width < outline.end
+    return table
+
+
+@dataclass
+class _Rows:
+    """The rows from record `first` on."""
+
+    source: Source
+    outline: Outline
+    first: int
+    is_named: bool
+    """With names, "#1" is a name. Without, it begins a comment."""
+    ignored: int = 0
+    """The comments and notes that the last full pass met."""
+
+    def __iter__(self) -> Iterator[Record]:
+        columns, end, places = self.outline.columns, self.outline.end, self.outline.places[::-1]
+        held: list[Record] = []  # notes if the table ends here, and else rows
+        ignored, has_gaps = 0, False
+        for record in self.source.records():
+            number, fields = record
+            if number < self.first:
+                continue
+            if is_comment(fields) and not (
+                self.is_named and columns.is_row(columns.sketch(record))
+            ):
+                ignored += 1
+            elif len(fields) >= end and any(is_value(fields[place]) for place in places):
+                if held:
+                    has_gaps |= not all(record.filled for record in held)
+                    yield from self._kept(held)
+                    held = []
+                yield padded(record, columns.width, end)
+            else:
+                held.append(record)
+        count = self._count_rows(held, has_gaps)
+        yield from self._kept(held[:count])
+        self.ignored = ignored + sum(record.filled > 0 for record in held[count:])
+
+    def _kept(self, records: list[Record]) -> Iterator[Record]:
+        """Without names, a record of only separators is a row of missing values."""
+        columns = self.outline.columns
+        keeps_empty = not (self.is_named or columns.text) and columns.width > 1
+        for record in records:
+            if record.filled or (keeps_empty and len(record.fields) == columns.width):
+                yield padded(record, columns.width, self.outline.end)
+
+    def _count_rows(self, held: list[Record], has_gaps: bool) -> int:
+        """How many of the records after the last numbers are rows, and not notes."""
+        columns, count = self.outline.columns, len(held)
+        numbers = [columns.sketch(record).kinds.count(NUMBER) for record in held]
+        gap = next((at for at, record in enumerate(held) if not record.filled), count)
+        are_notes = not any(
+            columns.is_row(columns.sketch(r)) and r.filled == columns.width for r in held[gap:]
+        )
+        if are_notes and not has_gaps and max(numbers[gap:], default=0) < 2:
+            count = gap
+        while count:
+            record = held[count - 1]
+            text = next(filter(None, record.fields), "")
+            is_lone_word = record.filled == 1 and len(record.fields) < columns.width
+            is_prose = _SENTENCE.fullmatch(text) and (
+                len(record.fields) != columns.width or sum(map(bool, record.fields)) == 1
+            )
+            if text and (numbers[count - 1] > _cites(text) or not (is_lone_word or is_prose)):
+                break
+            count -= 1
+        return count
+
+
+def _cites(text: str) -> bool:
+    """Whether it begins like "Source: ...", which may go on with a year."""
+    return bool(re.match(r"(?i)(sources?|notes?):", text))

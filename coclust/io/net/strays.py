@@ -1,0 +1,131 @@
+"""Single rows and columns that do not belong with the rest: IDs, timestamps, lengths, totals."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from coclust.base.arrays import Array
+from coclust.io.guesses.signs import KEY, YEARS
+from coclust.io.guesses.totals import TOTAL
+from coclust.io.reading import Reading
+from coclust.io.selection import Selection
+
+DWARFS, KEY_DWARFS, NAMED_DWARFS = 25, 8, 3
+"""How many times the size of the rest a line must be: any line; distinct whole numbers; and whole
+numbers with a name such as "length". The largest column of `wine` is 7 times the next."""
+_MOST_STRAYS, _SAMPLE = 3, 400
+_POSITION = re.compile(r"(?i)(.*[\W_])?(length|len|start|end|stop|pos|position|time|size|width)")
+_CLASS = re.compile(r"(?i)label|case|item|sample|record|row|gene|probe|subject|patient|.*name")
+
+
+def doubt_strays(selection: Selection, reading: Reading) -> None:
+    """Name each line that stands apart, with the flag that leaves it out."""
+    options = reading.options
+    for axis in (1, 0):
+        lines, places, values = selection.side(axis)
+        if len(values) < 2 or values.shape[1] < 2:
+            continue
+        names = selection.names(axis) or ("",) * len(values)
+        found: dict[int, str] = {}
+        for at, sign in _signs(values, names, axis, options.keep_totals):
+            found.setdefault(at, sign)
+        if (options.name_columns if axis else options.header) is not None:
+            found.pop(0, None)  # the user has said that it is data
+        for at, sign in sorted(found.items())[:_MOST_STRAYS]:
+            named = lines.argument(places[at])
+            cure = f"--drop {named}" if axis else f"--drop-row {named}"
+            if "total" in sign:
+                cure += ", and if it is, --keep-totals"
+            elif axis and options.row_names is None and not options.long:
+                cure += f" or --row-names {named}"
+            elif at == 0 and selection.columns.names is None:
+                cure += " or --header"
+            reading.doubt(f"{lines.label(places[at])} {sign}; if it is not data, say {cure}")
+
+
+def _signs(
+    values: Array, names: tuple[str, ...], axis: int, keep_totals: bool
+) -> Iterator[tuple[int, str]]:
+    # Some hundred cells of each line, evenly spread, show its size well enough.
+    lines = values[:, :: -(-values.shape[1] // _SAMPLE)].astype(float)
+    known = lines == lines
+    with np.errstate(over="ignore"):
+        sizes = np.where(known, np.abs(lines), 0).sum(axis=1) / np.maximum(known.sum(axis=1), 1)
+    totals = dict(_totals(lines, sizes, names))
+    if not keep_totals:
+        yield from totals.items()
+    yield from (
+        (at, sign)
+        for at, sign in _dwarfs(lines, sizes, names, axis)
+        if at not in totals and not TOTAL.fullmatch(names[at])
+    )
+    if axis:
+        yield from _keys(lines, names)
+
+
+def _totals(lines: Array, sizes: Array, names: tuple[str, ...]) -> Iterator[tuple[int, str]]:
+    top = int(sizes.argmax())
+    for at in (0, top, len(names) - 1):
+        if TOTAL.fullmatch(names[at]) and len(names) > 2:
+            yield at, "is named like a total, though it is not the sum of the others"
+    if len(lines) > 2 and np.count_nonzero(sizes) > 2 and len(set(lines[top])) > 2:
+        with np.errstate(all="ignore"):
+            is_sum = np.allclose(np.nansum(lines, axis=0), 2 * lines[top], rtol=1e-4, atol=0)
+        if is_sum and lines.size > 12:
+            yield top, "is the total of the others"
+
+
+def _dwarfs(
+    lines: Array, sizes: Array, names: tuple[str, ...], axis: int
+) -> Iterator[tuple[int, str]]:
+    """The largest line, or the largest few, if a wide gap parts them from all the rest."""
+    order = np.argsort(-sizes)[: _MOST_STRAYS + 1].tolist()
+    for count in range(1, min(len(order), len(lines) // 2 + 1)):
+        rest = sizes[order[count]]
+        typical = {at: _median(lines[at]) for at in order[:count]}
+        if rest and all(
+            size >= _factor(lines[at], names[at], axis or at == 0) * rest
+            for at, size in typical.items()
+        ):
+            for at, size in typical.items():
+                yield (
+                    at,
+                    (
+                        f"dwarfs the rest, as IDs, times and lengths do: about {size:.4g} "
+                        f"against {rest:.4g} at most"
+                    ),
+                )
+            return
+
+
+def _median(line: Array) -> float:
+    known = np.abs(line[line == line])
+    return float(np.median(known)) if len(known) > 2 else 0.0
+
+
+def _factor(line: Array, name: str, may_be_key: int) -> int:
+    if not (may_be_key and _is_whole(line)):
+        return DWARFS
+    if _POSITION.fullmatch(name) or np.isin(line, YEARS).all():
+        return NAMED_DWARFS
+    return KEY_DWARFS if len(line) > 3 and len(set(line)) >= 0.9 * len(line) else DWARFS
+
+
+def _is_whole(line: Array) -> bool:
+    known = line[line == line]
+    return len(known) > 0 and bool((known == np.rint(known)).all())
+
+
+def _keys(lines: Array, names: tuple[str, ...]) -> Iterator[tuple[int, str]]:
+    """Columns that are keys by their heading or by their even steps, whatever their size."""
+    named = [at for at, name in enumerate(names) if KEY.fullmatch(name) and _is_whole(lines[at])]
+    for at in named if 2 * len(named) <= len(names) else ():
+        if not _CLASS.fullmatch(names[at]) or len(set(lines[at])) == lines.shape[1]:
+            yield at, "is named like a key"
+    if lines.shape[1] > 4:
+        with np.errstate(all="ignore"):
+            steps = np.diff(lines)
+            is_even = (np.abs(steps - steps[:, :1]) < 1e-6 * np.abs(steps[:, :1])).all(axis=1)
+        if is_even.sum() == 1:
+            yield int(is_even.argmax()), "goes in even steps, as an index or a time does"

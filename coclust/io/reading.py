@@ -1,0 +1,76 @@
+"""The account that is kept while a file is read: what was decided, left out and doubted."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from functools import cached_property
+from typing import NamedTuple
+
+from coclust.io.options import Options
+from coclust.io.text.cells import Cells
+
+
+class Rule(StrEnum):
+    """Every guess about the layout of a table. docs/files.md explains each under this name."""
+
+    FIRST_TABLE = "first table"
+    TITLES_AND_NOTES = "titles and notes"
+    HEADER_OF_WORDS = "header of words"
+    SHORT_HEADER = "short header"
+    LABEL_IN_THE_CORNER = "label in the corner"
+    HEADER_OF_YEARS = "header of years"
+    HEADER_LEVELS = "header levels"
+    TEXT_COLUMN = "text column"
+    EMPTY_COLUMN = "empty column"
+    KEY_HEADING = "key heading"
+    KEY_BEFORE_TEXT = "key before text"
+    LONE_UNIT = "lone unit"
+    BEST_NAMES = "best names"
+    TOTALS = "totals"
+
+
+class Doubt(NamedTuple):
+    """A sign that the matrix is not the one that was meant."""
+
+    message: str
+    """Names the place, and the flag that settles it."""
+    stops: bool
+    """Whether `read_matrix` raises it. It warns of the others."""
+
+
+class LeftOut(NamedTuple):
+    """A row or a column of the file's table that is not in the matrix."""
+
+    side: str
+    name: str
+    number: int
+    why: str
+
+
+@dataclass
+class Reading:
+    """One reading of one file, which every step adds to."""
+
+    options: Options
+    notes: list[str] = field(default_factory=list)
+    """Short phrases, which make up `Matrix.reading`."""
+    guesses: list[str] = field(default_factory=list)
+    left_out: list[LeftOut] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
+
+    @cached_property
+    def cells(self) -> Cells:
+        """The meaning of fields, with the user's marks for a missing cell."""
+        return Cells(self.options.missing)
+
+    def guess(self, rule: Rule, what: str) -> None:
+        """Record a decision that the file did not state."""
+        self.guesses.append(by_rule(rule, what))
+
+    def doubt(self, message: str, stops: bool = False) -> None:
+        """Record a doubt. Reading goes on either way, so that `inspect` has something to show."""
+        self.doubts.append(Doubt(message, stops))
+
+
+def by_rule(rule: Rule, what: str) -> str:
+    """A decision, with the name of the rule that made it."""
+    return f"{what} [{rule}]"

@@ -1,0 +1,1 @@
+"""From bytes to text, from text to records of fields, and from those to numbers."""

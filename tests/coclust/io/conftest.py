@@ -1,0 +1,14 @@
+import pytest
+
+import coclust
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, name="data.txt", **options):
+        (path := tmp_path / name).write_bytes(
+            content.encode() if isinstance(content, str) else content
+        )
+        return coclust.read_matrix(path, **options)
+
+    return read
