@@ -1,6 +1,6 @@
 """pandas and polars data frames, read without importing either."""
 
-from datetime import date, time
+from datetime import date, time, timedelta
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from coclust.base.arrays import Array
 from coclust.base.floats import WHOLE_AMONG_FLOATS, widened
 
 Names = tuple[str, ...] | None
-_NAME_TYPES = (str, date, time)
+_NAME_TYPES = (str, date, time, timedelta)
 
 
 def is_frame(data: Any) -> bool:
@@ -44,9 +44,11 @@ def frame_parts(frame: Any) -> tuple[Array, Names, Names]:
 
 def _holds_names(column: Any) -> bool:
     """By its first cell, so that one stray word among numbers is an error."""
-    is_name = any(isinstance(cell, _NAME_TYPES) for cell in column.head(1).to_list())
-    is_period = "period" in str(column.dtype)
-    return is_period or (is_name and not all(map(_reads_as_number, column.to_list())))
+    is_name = any(
+        isinstance(cell, _NAME_TYPES) or type(cell).__name__ in ("Period", "Interval")
+        for cell in column.head(1).to_list()
+    )
+    return is_name and not all(map(_reads_as_number, column.to_list()))
 
 
 def _says_more(index: Any, has_names: bool) -> bool:

@@ -11,7 +11,7 @@ from coclust.errors import DoubtfulReading
 from coclust.io.axis import listed
 from coclust.io.formats import read_table
 from coclust.io.long import pivot
-from coclust.io.net.strays import doubt_strays
+from coclust.io.net.strays import doubt_fill_value, doubt_strays
 from coclust.io.net.triples import doubt_triples
 from coclust.io.options import Options, Reference
 from coclust.io.packing import open_file
@@ -104,7 +104,9 @@ def _read(path: str | PathLike[str], reading: Reading) -> Selection:
     if not options.keep_totals:
         selection = without_totals(selection, reading)
     if options.long or not doubt_triples(table, selection, reading):
-        doubt_strays(selection, reading)
+        codes = table.written.with_zeros if table.written and not options.long else ()
+        doubt_strays(selection, codes, reading)
+    doubt_fill_value(selection.values, reading)
     return as_whole_numbers(selection) if table.written else selection
 
 

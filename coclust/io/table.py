@@ -32,6 +32,8 @@ class Written:
     decimal: str = "."
     with_units: frozenset[int] = frozenset()
     """The columns that begin with percentages, sums of money or TRUE and FALSE."""
+    with_zeros: frozenset[int] = frozenset()
+    """Those that begin with codes such as 007."""
     record: str = "line"
     """What messages call a record."""
 
@@ -57,6 +59,8 @@ class Table:
     other_rows: dict[int, str] = field(default_factory=dict)
     """The rows that are not data, each with the reason."""
     header_levels: int = 1
+    index_levels: int = 0
+    """The columns on the left that pandas names on a line of their own."""
     has_short_header: bool = False
     """As R writes it, with no field above the names."""
 
@@ -70,6 +74,12 @@ class Table:
         if self.written:
             return self.written.columns([place])[0]
         return [str(value).removesuffix(".0") for value in self.values[:, place].tolist()]
+
+    def name_rows_by_levels(self, count: int) -> None:
+        """Join the first columns into the rows' names, if an index has several levels."""
+        if count > 1:
+            levels = map(self.fields, range(count))
+            self.row_names = [" ".join(parts).strip() for parts in zip(*levels, strict=True)]
 
     def record(self, row: int) -> str:
         """Where a row is in the file, as in "line 7"."""

@@ -51,9 +51,7 @@ def read(file: File, reading: Reading) -> Table:
     if named or any(frame[name].dtype == pl.String for name in index):
         annotations = dict.fromkeys(range(len(index)), "it is the index")
         table.roles = Roles(annotations, 0 if len(index) == 1 else None, is_complete=False)
-    if len(index) > 1:
-        levels = map(table.fields, range(len(index)))
-        table.row_names = [" ".join(parts) for parts in zip(*levels, strict=True)]
+    table.name_rows_by_levels(len(index))
     if not index and stored and (names := _range_names(stored[0], frame.height)):
         table.row_names = names
     return table
@@ -114,12 +112,34 @@ def _table(frame: "pl.DataFrame", numbers: Numbers) -> Table:
 def _as_text(column: "pl.Series") -> "pl.Series":
     import polars as pl
 
+    if type(column.dtype).__name__ == "Extension":
+        return _pandas_own(column)
     if column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Duration, pl.Object):
-        return pl.Series(["[not text]"] * len(column))
+        texts = ("" if cell is None else str(cell)[:100] for cell in column.to_list())
+        return pl.Series(texts, dtype=pl.String)
     text = column.cast(pl.Int8 if column.dtype == pl.Boolean else column.dtype).cast(pl.String)
     if column.dtype == pl.Datetime:
         text = text.str.replace(r"\.0+$", "").str.strip_suffix(" 00:00:00")
     return text.fill_null("")
+
+
+def _pandas_own(column: Any) -> "pl.Series":
+    """An interval is stored as its two ends, and a period as a count of such since 1970."""
+    import polars as pl
+
+    found = re.search(r'"freq": ?"(\w+)', column.dtype.ext_metadata() or "")
+    unit = found[1] if found else ""
+
+    def text(cell: Any) -> str:
+        if isinstance(cell, dict):
+            return " to ".join(map(str, cell.values()))
+        if cell is not None and unit == "Q":
+            return f"{1970 + cell // 4}Q{cell % 4 + 1}"
+        if cell is not None and unit in ("Y", "M", "D", "h", "s"):
+            return str(np.array(cell).astype(f"datetime64[{unit}]"))
+        return "" if cell is None else f"period {cell}"
+
+    return pl.Series(map(text, column.ext.storage().to_list()), dtype=pl.String)
 
 
 def _heading(name: str) -> str:

@@ -46,14 +46,14 @@ def check_array(shape: tuple[int, ...], item_size: int) -> None:
     check_bytes(math.prod(map(int, shape)) * item_size, "the unpacked array")
 
 
-def choose_array(shapes: Mapping[str, tuple[int, ...]], reading: Reading) -> str:
-    """Of a file's arrays of numbers, the one that `sheet` names, or else the only matrix."""
+def choose_array(shapes: Mapping[str, tuple[int, ...]], total: int, reading: Reading) -> str:
+    """Of the arrays of numbers among `total` things, that of `sheet`, or else the only matrix."""
     if (asked := reading.options.sheet) is not None:
         if asked not in shapes:
             raise Refusal(f"it has no array of numbers {asked!r}, only {listed(list(shapes))}")
         return asked
     flat = [name for name, shape in shapes.items() if len(shape) == 2]
-    chosen = [name for name in flat if min(shapes[name]) > 1] or flat
+    chosen = [name for name in flat if min(shapes[name]) > 1 or total == 1]
     if len(chosen) == 1:
         return chosen[0]
     held = ", ".join(
@@ -61,7 +61,8 @@ def choose_array(shapes: Mapping[str, tuple[int, ...]], reading: Reading) -> str
     )
     if chosen:
         raise Refusal(f"it holds several matrices, {held}; choose one with --sheet NAME")
-    raise Refusal(f"it holds no array of numbers with two dimensions{', only ' * bool(held)}{held}")
+    inside = "; what is inside a struct, a cell or an object is not read" * (total > len(shapes))
+    raise Refusal(f"it holds no matrix of numbers{', only ' * bool(held)}{held}{inside}")
 
 
 def checked_sparse(matrix: Any) -> Any:

@@ -38,7 +38,7 @@ def _classic(file: File, reading: Reading) -> tuple[str, Any]:
         _check_unpacked_size(file.data)
     held = whosmat(io.BytesIO(file.data))
     shapes = {name: shape for name, shape, kind in held if _NUMERIC.fullmatch(kind)}
-    name = choose_array(shapes, reading)
+    name = choose_array(shapes, len(held), reading)
     check_cells(*shapes[name][:2])
     return name, loadmat(io.BytesIO(file.data), variable_names=[name])[name]
 
@@ -67,7 +67,7 @@ def _newest(file: File, reading: Reading) -> tuple[str, Any]:
                 shapes[name] = int(node.attrs["MATLAB_sparse"]), len(node["jc"]) - 1
             elif _NUMERIC.fullmatch(kind.decode() if isinstance(kind, bytes) else kind):
                 shapes[name] = node.shape[::-1]
-        node = root[name := choose_array(shapes, reading)]
+        node = root[name := choose_array(shapes, len(root), reading)]
         if hasattr(node, "dtype"):
             return name, load(node).T
         check_cells(*shapes[name])

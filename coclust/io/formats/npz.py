@@ -36,11 +36,13 @@ def read(file: File, reading: Reading) -> Table:
             check_cells(*arrays["shape"].tolist())
             return array_table(checked_sparse(load_npz(io.BytesIO(file.data))))
         numeric = {name: shape for name, (shape, kind) in held.items() if kind.kind in "biufc"}
-        chosen = choose_array(numeric, reading)
+        chosen = choose_array(numeric, len(held), reading)
         reading.notes.append(f"npz array {chosen!r}")
         names: list[list[str] | None] = [None, None]
         for axis, (pattern, size) in enumerate(zip(_NAMES, held[chosen][0], strict=False)):
             for name, (shape, kind) in held.items():
                 if re.fullmatch(pattern, name) and shape == (size,) and kind.kind in "USiu":
                     names[axis] = arrays[name].astype(str).tolist()
+                elif re.fullmatch(pattern, name) and kind.kind == "O":
+                    reading.notes.append(f"{name!r} is pickled, and not read")
         return array_table(arrays[chosen], *names)

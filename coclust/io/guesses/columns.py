@@ -6,7 +6,17 @@ from collections.abc import Collection
 
 import numpy as np
 
-from coclust.io.guesses.signs import KEY, LABEL, counts_up, has_repeats, shape, stands_out, whole
+from coclust.io.guesses.signs import (
+    GAP_MARK,
+    KEY,
+    LABEL,
+    counts_up,
+    has_repeats,
+    shape,
+    stands_out,
+    whole,
+)
+from coclust.io.guesses.totals import TOTAL
 from coclust.io.reading import Reading, Rule, by_rule
 from coclust.io.table import Table
 from coclust.io.text.causes import DATE, NEARLY_NUMBERS
@@ -31,7 +41,7 @@ def find_annotations(
     text = [
         place
         for place in filled
-        if 2 * words[place] > known[place] and (place == first or not _has_gaps_only(table, place))
+        if 2 * words[place] > known[place] and (place == first or not _is_spoilt(table, place))
     ]
     found = dict.fromkeys(text, by_rule(Rule.TEXT_COLUMN, "it holds text"))
     numeric = [place for place in filled if place not in found]
@@ -84,13 +94,13 @@ def doubt_text_columns(table: Table, text: list[int], names: int | None, reading
         return
 
 
-def _has_gaps_only(table: Table, place: int) -> bool:
-    """Whether one mark such as "n.d." stands among numbers, however often."""
-    is_word = table.values[:, place] == WORD
-    if not np.isfinite(table.values[:, place]).any():
-        return False
-    words = {field for field, flag in zip(table.fields(place), is_word, strict=True) if flag}
-    return len(words) == 1 and bool(re.fullmatch(r"(?i)\W+|n\W?[dat]\W?|missing", words.pop()))
+def _is_spoilt(table: Table, place: int) -> bool:
+    """Whether its words are formulas, or one mark such as "n.d." that stands among numbers."""
+    column = table.values[:, place]
+    words = {field for field, flag in zip(table.fields(place), column == WORD, strict=True) if flag}
+    if all(re.match(r"=\w*[(\d]", word) for word in words):
+        return True
+    return len(words) == 1 and bool(np.isfinite(column).any() and GAP_MARK.fullmatch(min(words)))
 
 
 def _is_spare(
@@ -151,6 +161,10 @@ def _key_heading(
     if table.headings is None:
         return None
     heading, rest = table.headings[place], [table.headings[other] for other in others]
+    if place < table.index_levels:
+        return "the last line of the header names it"
+    if is_first and table.values[-1, place] == WORD and TOTAL.fullmatch(table.fields(place)[-1]):
+        return "it ends in the name of a total"
     if table.has_short_header:
         is_key = is_first and whole(table.fields(place)) and not has_repeats(table.fields(place))
         if is_key or place == 0:

@@ -19,6 +19,7 @@ from coclust.io.guesses.signs import (
     stands_out,
     whole,
 )
+from coclust.io.guesses.totals import TOTAL
 from coclust.io.reading import Reading, Rule
 from coclust.io.text.cells import plain_number, split_unit
 
@@ -29,7 +30,9 @@ def find_header(outline: Outline, separator: str | None, reading: Reading) -> Sk
     """A record above the body, or the body's first."""
     said = reading.options.header
     header, rule = _header_of_words(outline, separator, reading), Rule.HEADER_OF_WORDS
-    if said is None and _begins_with_years(outline):
+    if said is not False and _ends_with_total(outline):
+        header, rule = outline.body[0], Rule.LABEL_IN_THE_CORNER
+    elif said is None and _begins_with_years(outline):
         header = None  # the words above are a title, or an upper level
     if header is None and said is not False:
         if said:
@@ -54,6 +57,13 @@ def numbers_of(records: list[Sketch], places: list[int]) -> Array:
     return np.array(rows).reshape(len(rows), len(places))
 
 
+def _ends_with_total(outline: Outline) -> bool:
+    """Whether the first record of numbers ends as a pivot table's header does."""
+    top = outline.body[0]
+    is_among_numbers = top.filled == outline.end and outline.end - 1 in outline.places
+    return is_among_numbers and bool(TOTAL.fullmatch(top.fields[outline.end - 1]))
+
+
 def _begins_with_years(outline: Outline) -> bool:
     """Whether the first record of numbers is years, and the second is not."""
     places = [place for place in outline.places if place > outline.start]
@@ -64,7 +74,7 @@ def _begins_with_years(outline: Outline) -> bool:
 def _header_of_words(outline: Outline, separator: str | None, reading: Reading) -> Sketch | None:
     """The record of words above the numbers, if it is as wide as they are or, from R, one less."""
     plain = [record for record in outline.above if not record.is_comment]
-    if len(plain) > 1 and is_index_name(plain[-1], outline):
+    if len(plain) > 1 and is_index_name(plain[-1], outline) and plain[-2].filled >= outline.end - 1:
         plain.pop()
     if plain:
         record = plain[-1]
@@ -74,6 +84,8 @@ def _header_of_words(outline: Outline, separator: str | None, reading: Reading) 
                     f"line {record.number} is not numbers; to ignore it, use --skip {record.number}"
                 )
             return header
+        if record.filled == outline.end - (reading.options.name_columns or 0) > 1:
+            return replace(record, fields=record.fields[: record.filled])
         _check_is_title(record, outline, separator, reading)
     last = outline.above[-1:]
     if last and last[0].is_comment and reading.options.header is not False:
@@ -84,7 +96,9 @@ def _header_of_words(outline: Outline, separator: str | None, reading: Reading) 
 def is_index_name(record: Sketch, outline: Outline) -> bool:
     """Whether it heads only the names, as pandas writes under a header of several levels."""
     first = max(outline.places[0], outline.start + 1)
-    return record.width == outline.columns.width > first and 0 < record.filled <= first
+    are_words = set(record.kinds[: record.filled]) == {WORD} and 2 * record.filled <= record.width
+    fits = record.width == outline.columns.width > first
+    return fits and (0 < record.filled <= first or are_words)
 
 
 def _as_header(record: Sketch, outline: Outline, may_be_short: bool) -> Sketch | None:
@@ -110,8 +124,15 @@ def _check_is_title(
     """Several fields right above the numbers, but not as many, suggest a wrong separator."""
     below = outline.body[0]
     is_explained = reading.options.header or _begins_with_years(outline)
-    has_fields = sum(map(bool, record.fields)) > 1 and separator != " "
-    if has_fields and record.number == below.number - 1 and not is_explained:
+    fields = sum(map(bool, record.fields))
+    if fields < 2 or record.number != below.number - 1 or is_explained:
+        return
+    if separator == " " and outline.columns.text and fields == outline.end - 2:
+        reading.doubt(
+            f"line {record.number} is taken for a title, but may head all but two columns; "
+            f"say --name-columns 2 if so, or else --skip {record.number}"
+        )
+    elif separator != " ":
         raise ValueError(
             f"line {record.number} has {record.filled} fields, "
             f"but the lines below have {outline.end}; if it is a title, use --skip {record.number}"
@@ -129,6 +150,13 @@ def _header_of_numbers(outline: Outline, reading: Reading) -> Rule | None:
         return Rule.SHORT_HEADER
     corner, is_cell = top.fields[start], top.kinds[start] == NUMBER and not has_names
     if has_names and LABEL.fullmatch(corner):
+        own = numbers_of([top], outline.places)[0]
+        steps, are_decimals = np.diff(own), 2 * (own != np.rint(own)).sum() > len(own)
+        if are_decimals and (steps < 0).any() and (steps > 0).any() and _share_round(own) < 1:
+            reading.doubt(
+                f"line {top.number} is taken for the header because of {corner!r}, but its "
+                "numbers look like data; say --header or --no-header"
+            )
         return Rule.LABEL_IN_THE_CORNER
     first = start + (reading.options.name_columns or 0)
     places = [j for j in outline.places if first <= j < top.width and (j > start or is_cell)]

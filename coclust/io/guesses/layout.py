@@ -21,8 +21,11 @@ def guess_table(source: Source, reading: Reading) -> Table:
     """The table in these records. Which of its columns are data is left open."""
     outline = find_outline(source, reading.cells)
     header = find_header(outline, source.separator, reading)
-    levels, last = find_levels(header, outline, reading) if header else ([], 0)
+    levels, index = find_levels(header, outline, reading) if header else ([], None)
+    last = (index or levels[-1]).number if levels else 0
     headings = headings_of(levels, header, outline) if header else None
+    if index and headings:
+        headings[: index.filled] = index.fields[: index.filled]
     as_text = set(outline.columns.text)
     for place, heading in enumerate(headings or ()):
         if (LABEL if place == outline.start else KEY).fullmatch(heading) and place < 12:
@@ -31,14 +34,21 @@ def guess_table(source: Source, reading: Reading) -> Table:
     is_named = outline.start in as_text or options.name_columns or options.row_names is not None
     first = max(last + 1, outline.body[0].number)
     rows = _Rows(source, outline, first, is_named=bool(is_named))
-    reading.notes.append(f"header on line {levels[0].number}" if levels else "no header")
-    table = parse(Body(source, rows.__iter__, headings, as_text), reading)
     top = levels[0].number if levels else first
+    span = f"lines {top} to {last}" if last > top else f"line {top}"
+    reading.notes.append(f"header on {span}" if levels else "no header")
+    table = parse(Body(source, rows.__iter__, headings, as_text), reading)
+    if rows.commented_row:
+        reading.doubt(
+            f"line {rows.commented_row} is ignored as a comment, but is a full row; "
+            "if it is data, take the # out of its name"
+        )
     if ignored := sum(r.number < top for r in outline.above) + rows.ignored:
         lines = f"{ignored} line{'s' * (ignored > 1)}"
         reading.notes.append(f"ignored {lines} of titles, comments or notes")
         reading.guess(Rule.TITLES_AND_NOTES, f"the table has {lines} of text around or in it")
-    table.header_levels = len(levels)
+    table.header_levels, table.index_levels = len(levels), index.filled if index else 0
+    table.name_rows_by_levels(table.index_levels if not outline.start else 0)
     table.has_short_header = header is not None and header.width < outline.end
     return table
 
@@ -54,6 +64,7 @@ class _Rows:
     """With names, "#1" is a name. Without, it begins a comment."""
     ignored: int = 0
     """The comments and notes that the last full pass met."""
+    commented_row: int | None = None
 
     def __iter__(self) -> Iterator[Record]:
         columns, end, places = self.outline.columns, self.outline.end, self.outline.places[::-1]
@@ -67,17 +78,24 @@ class _Rows:
                 self.is_named and columns.is_row(columns.sketch(record))
             ):
                 ignored += 1
+                sketch = columns.sketch(record)
+                if self.is_named and sketch.width == columns.width and columns.is_numeric(sketch):
+                    self.commented_row = self.commented_row or number
             elif len(fields) >= end and any(is_value(fields[place]) for place in places):
                 if held:
                     has_gaps |= not all(record.filled for record in held)
                     yield from self._kept(held)
                     held = []
-                yield padded(record, columns.width, end)
+                yield self._padded(record)
             else:
                 held.append(record)
         count = self._count_rows(held, has_gaps)
         yield from self._kept(held[:count])
         self.ignored = ignored + sum(record.filled > 0 for record in held[count:])
+
+    def _padded(self, record: Record) -> Record:
+        outline = self.outline
+        return padded(record, outline.columns.width, outline.end, record.number == self.first)
 
     def _kept(self, records: list[Record]) -> Iterator[Record]:
         """Without names, a record of only separators is a row of missing values."""
@@ -85,7 +103,7 @@ class _Rows:
         keeps_empty = not (self.is_named or columns.text) and columns.width > 1
         for record in records:
             if record.filled or (keeps_empty and len(record.fields) == columns.width):
-                yield padded(record, columns.width, self.outline.end)
+                yield self._padded(record)
 
     def _count_rows(self, held: list[Record], has_gaps: bool) -> int:
         """How many of the records after the last numbers are rows, and not notes."""

@@ -11,11 +11,14 @@ from coclust.io.guesses.outline import Outline, Sketch
 from coclust.io.guesses.signs import LABEL, has_repeats, is_unlike, whole
 from coclust.io.reading import Reading, Rule
 
+_UNITS = re.compile(r"(?i)|units?|\(.*\)")  # the corner of a level that names no columns
 _LEVEL = re.compile(r"(?i)(hour|day|week|month|time|dose|rep|replicate|run|batch|trial)s?\b.*")
 
 
-def find_levels(header: Sketch, outline: Outline, reading: Reading) -> tuple[list[Sketch], int]:
-    """All records of the header from the top down, and the number of its last record."""
+def find_levels(
+    header: Sketch, outline: Outline, reading: Reading
+) -> tuple[list[Sketch], Sketch | None]:
+    """The header's records from the top down, and any under them that heads only the names."""
     levels, width = [header], outline.columns.width
     for record in reversed([r for r in outline.above if r.number < header.number]):
         is_level = record.width == width and not record.is_comment and record.filled > 1
@@ -25,17 +28,18 @@ def find_levels(header: Sketch, outline: Outline, reading: Reading) -> tuple[lis
     rows = [record for record in outline.body if record.number > header.number]
     while len(rows) > 2 and header.width == width and _is_level(levels, rows, outline, reading):
         levels.append(rows.pop(0))
-    last = levels[-1].number
+    index = next((r for r in outline.above if r.number == header.number + 1), None)
+    index = index if index and not index.is_comment else None
     has_gaps = not all(_fields(header, outline))  # as in a sheet with a column of flags for each
     if len(rows) > 1 and (len(levels) > 1 or has_gaps) and is_index_name(rows[0], outline):
         names = [record.fields[outline.start] for record in rows[1:] if record.fields]
         name = rows[0].fields[outline.start]
         is_pandas = len(levels) > 1 and has_repeats(_spread(_fields(levels[0], outline)))
         if is_pandas or is_unlike(name, names) or re.search(r"(?i)\((labels|codes)\)", name):
-            last = rows[0].number
-    if last > levels[0].number:
+            index = rows[0]
+    if (last := (index or levels[-1]).number) > levels[0].number:
         reading.guess(Rule.HEADER_LEVELS, f"the header is lines {levels[0].number} to {last}")
-    return levels, last
+    return levels, index
 
 
 def headings_of(levels: list[Sketch], header: Sketch, outline: Outline) -> list[str]:
@@ -47,7 +51,11 @@ def headings_of(levels: list[Sketch], header: Sketch, outline: Outline) -> list[
     places = [place for place in outline.places if place > outline.start] or outline.places
     best = max(
         range(len(levels)),
-        key=lambda at: (len({rows[at][j] for j in places} - {""}), levels[at] is header),
+        key=lambda at: (
+            len({rows[at][j] for j in places} - {""}),
+            not _UNITS.fullmatch(rows[at][outline.start]),
+            levels[at] is header,
+        ),
     )
     chosen = {best: rows[best]}
     for at, row in enumerate(rows):
@@ -83,15 +91,18 @@ def _is_level(levels: list[Sketch], rows: list[Sketch], outline: Outline, readin
     below = [row for row in below if row.width > start]
     corner, names = record.fields[start], [row.fields[start] for row in below]
     is_named = start in outline.columns.text or not levels[-1].fields[start]
-    if is_named and not corner and all(names):
-        if not levels[-1].fields[start]:
-            return True
-        _doubt(record, "alone has no name, and may describe the columns", reading)
-    groups = list(zip(*(_spread(_fields(level, outline)) for level in levels), strict=True))
+    is_nameless = is_named and not corner and all(names)
+    if is_nameless and not (levels[-1].fields[start] and all(_fields(levels[-1], outline))):
+        return True
     own = _fields(record, outline)
+    blank = next((at for at, field in enumerate(own) if field), 0)  # above more levels of names
+    groups = list(zip(*(_spread(_fields(level, outline)) for level in levels), strict=True))
+    groups, own = groups[blank:], own[blank:]
     if not has_repeats(list(map(str, groups))) or len(set(zip(groups, own, strict=True))) < len(
         own
     ):
+        if is_nameless:
+            _doubt(record, "alone has no name, and may describe the columns", reading)
         return False
     pairs = groupby(zip(groups, own, strict=True), key=lambda pair: pair[0])
     members = [[field for _, field in group] for _, group in pairs]

@@ -6,14 +6,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 
-from coclust.io.guesses.signs import are_years, has_repeats, whole
+from coclust.io.guesses.signs import GAP_MARK, are_years, has_repeats, whole
 from coclust.io.limits import check_records
 from coclust.io.text.cells import Cells, is_number, split_unit
 from coclust.io.text.records import Record, Source
 
 NUMBER, WITH_UNIT, WORD, MISSING = "n", "u", "w", "-"
-_REMARK = re.compile(r"(#+|%+|//) ")  # "#1" may be a name, but "# old row" is none
+_REMARK = re.compile(r"(#+|%%+|//) (?!of )")  # "#1", "# of cases" and "% urban" may be names
 _COMMENT = re.compile(r"%|//|#(?!N/A$|[A-Z/0]+[!?]$)")  # but not a spreadsheet's #DIV/0!
+_NO_HEADING = re.compile(rf"|{GAP_MARK.pattern}|[<>]\s*[\d.,]+|NA")
 _LEAST_ROWS, _MOST_ROWS, _MOST_FIELDS, _MOST_ABOVE = 12, 500, 20_000, 40
 
 
@@ -81,7 +82,8 @@ class Columns:
         if record.is_comment:
             return fits and self.is_numeric(record) and not _REMARK.match(record.fields[0])
         if self.is_numeric(record):
-            return fits or record.kinds[0] != WORD or record.width >= 4
+            has_decimals = sum(bool(re.fullmatch(r"-?\d*\.\d+", f)) for f in record.fields) > 1
+            return fits or record.kinds[0] != WORD or record.width >= 4 or has_decimals
         is_named = 0 in self.text or record.kinds[:1] == WORD
         rest = [f for j, f in enumerate(record.fields) if j >= is_named and j not in self.text]
         return fits and any(rest) and all(map(self.cells.is_missing, rest))
@@ -191,7 +193,11 @@ def _top(records: list[Sketch], columns: Columns) -> int:
         header, record = records[at - 1], records[at]
         follows = header.filled == columns.width > 1 and not header.is_comment
         is_bare_name = record.filled == 1 and record.width == columns.width
-        if follows and not record.is_comment and (is_bare_name or NUMBER in record.kinds[1:]):
+        rest = [field for j, field in enumerate(record.fields) if j and j not in columns.text]
+        is_spoilt = NUMBER in record.kinds[1:] or (
+            record.kinds[:1] == WORD and any(rest) and all(map(_NO_HEADING.fullmatch, rest))
+        )
+        if follows and not record.is_comment and (is_bare_name or is_spoilt):
             return at
     return top
 

@@ -13,9 +13,11 @@ YEARS = range(1800, 2201)
 _IDS = r"(.*[\W_])?(id|ids|idx|uid|key)\.?|id[\W_].*|.*(?-i:[a-z]I[Dd])|(gene|user|item)id"
 _THINGS = "gene|probe|sample|row|record|item|subject|patient|label|year|date|zip"
 
+GAP_MARK = re.compile(r"[^\w%°]+|(?i:n\W?[dat]\W?|missing|b\.?d\.?l\.?)")
+"""What people write for a missing value, though not surely enough to read it as one."""
 KEY = re.compile(
     rf"{_IDS}|#|unnamed: \d+(\.\d+)*|level_\d|\.\.\.\d+|index|(.*[\W_])?(code|name|nr)\.?|no\."
-    rf"|.*[\W_]no\.?|entrez.*|timestamp|fips|case|{_THINGS}",
+    rf"|.*[\W_]no\.?|entrez.*|timestamp|fips|(zip|post)code|case|{_THINGS}",
     re.IGNORECASE,
 )
 """Headings under which whole numbers are not measurements."""

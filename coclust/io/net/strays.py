@@ -1,7 +1,7 @@
 """Single rows and columns that do not belong with the rest: IDs, timestamps, lengths, totals."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from coclust.io.guesses.signs import KEY, YEARS
 from coclust.io.guesses.totals import TOTAL
 from coclust.io.reading import Reading
 from coclust.io.selection import Selection
+from coclust.io.text.cells import is_number
 
 DWARFS, KEY_DWARFS, NAMED_DWARFS = 25, 8, 3
 """How many times the size of the rest a line must be: any line; distinct whole numbers; and whole
@@ -19,8 +20,8 @@ _POSITION = re.compile(r"(?i)(.*[\W_])?(length|len|start|end|stop|pos|position|t
 _CLASS = re.compile(r"(?i)label|case|item|sample|record|row|gene|probe|subject|patient|.*name")
 
 
-def doubt_strays(selection: Selection, reading: Reading) -> None:
-    """Name each line that stands apart, with the flag that leaves it out."""
+def doubt_strays(selection: Selection, codes: Collection[int], reading: Reading) -> None:
+    """Name each line that stands apart, and the cure. The columns `codes` have leading zeros."""
     options = reading.options
     for axis in (1, 0):
         lines, places, values = selection.side(axis)
@@ -30,6 +31,9 @@ def doubt_strays(selection: Selection, reading: Reading) -> None:
         found: dict[int, str] = {}
         for at, sign in _signs(values, names, axis, options.keep_totals):
             found.setdefault(at, sign)
+        coded = [at for at, place in enumerate(places) if place in codes] if axis else []
+        if len(coded) < len(places):
+            found |= dict.fromkeys(coded, "has leading zeros, as codes do")
         if (options.name_columns if axis else options.header) is not None:
             found.pop(0, None)  # the user has said that it is data
         for at, sign in sorted(found.items())[:_MOST_STRAYS]:
@@ -62,6 +66,9 @@ def _signs(
     )
     if axis:
         yield from _keys(lines, names)
+        yield from _odd_headings(names)
+    elif _is_numbering(values):
+        yield 0, "counts the columns"
 
 
 def _totals(lines: Array, sizes: Array, names: tuple[str, ...]) -> Iterator[tuple[int, str]]:
@@ -72,7 +79,7 @@ def _totals(lines: Array, sizes: Array, names: tuple[str, ...]) -> Iterator[tupl
     if len(lines) > 2 and np.count_nonzero(sizes) > 2 and len(set(lines[top])) > 2:
         with np.errstate(all="ignore"):
             is_sum = np.allclose(np.nansum(lines, axis=0), 2 * lines[top], rtol=1e-4, atol=0)
-        if is_sum and lines.size > 12:
+        if is_sum and (lines.size > 12 or sizes[top] > 10):
             yield top, "is the total of the others"
 
 
@@ -129,3 +136,31 @@ def _keys(lines: Array, names: tuple[str, ...]) -> Iterator[tuple[int, str]]:
             is_even = (np.abs(steps - steps[:, :1]) < 1e-6 * np.abs(steps[:, :1])).all(axis=1)
         if is_even.sum() == 1:
             yield int(is_even.argmax()), "goes in even steps, as an index or a time does"
+
+
+def _odd_headings(names: tuple[str, ...]) -> Iterator[tuple[int, str]]:
+    blank = [at for at, name in enumerate(names) if not name]
+    if 2 * len(blank) < len(names):
+        yield from ((at, "has no heading, unlike the others") for at in blank)
+    words = [at for at, name in enumerate(names) if name and not is_number(name)]
+    if 3 * len(words) < len(names) - len(blank):
+        yield from ((at, "has a word for a heading, unlike the others") for at in words)
+
+
+def _is_numbering(values: Array) -> bool:
+    """Whether the first row is 1, 2, 3, … above values that are nothing like it."""
+    n, below = values.shape[1], values[1:_SAMPLE, :_SAMPLE].astype(float)
+    is_apart = (np.abs(below - np.rint(below)) > 0).mean() > 0.5 or _median(below.ravel()) > 2 * n
+    return n > 2 and is_apart and bool((values[0] == np.arange(1, n + 1)).all())
+
+
+def doubt_fill_value(values: Array, reading: Reading) -> None:
+    """Many programs write -9999 or the like where a value is missing."""
+    sample = values.ravel()[:: 1 + values.size // _SAMPLE**2].astype(float)
+    sizes = np.abs(sample[sample == sample])
+    largest = sizes.max(initial=0)
+    if largest in (999, 9999, 99999, 999999) and largest > 5 * sizes[sizes < largest].max(
+        initial=0
+    ):
+        mark = f"{sample[np.abs(sample) == largest][0]:.0f}"
+        reading.doubt(f"{mark} dwarfs all other values; if it means none, say --missing={mark}")

@@ -18,7 +18,11 @@ def doubt_triples(table: Table, selection: Selection, reading: Reading) -> bool:
     data, m = selection.column_places, len(table.values)
     if len(data) > 4 or m < 4 or table.values.shape[1] < 3:
         return False
-    if selection.rows.names and len(set(selection.rows.names)) == m and data[2:]:
+    if (
+        selection.rows.names
+        and len(set(selection.rows.names)) == m
+        and data[1 if table.row_names else 2 :]
+    ):
         return False
     keys = dict(_repeating(table, [*selection.annotations[:_MOST_ANNOTATIONS], *data]))
     for a, b in combinations(sorted(keys), 2):

@@ -53,7 +53,8 @@ def _cause(table: Table, row: int, place: int, columns: list[int]) -> str:
         return "the header comes again here, so this may be a second table; give each its own file"
     for pattern, cause in _FAULTS.items():
         if re.fullmatch(pattern, text):
-            return cause.format(text=shlex.quote(text), column=column)
+            other = f", or if the column holds names, say --row-names {column}" * (place == 0)
+            return cause.format(text=shlex.quote(text), column=column) + other
     in_row = table.values[row, columns]
     if len(columns) > 1 and not np.isfinite(in_row).any() and is_word.sum() <= 2:
         cure = f"the line holds no number; to leave it out, say --drop-row {row + 1}"

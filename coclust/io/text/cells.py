@@ -25,7 +25,8 @@ def number_pattern(decimal: str) -> re.Pattern[str]:
     """Matches a number with that decimal mark, and perhaps with its thousands marked."""
     point, groups = re.escape(decimal), ("," if decimal == "." else ".") + _SPACES[1:]
     whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{groups}][0-9]{{3}})+)"
-    return re.compile(rf"[+\-−]?(?:{whole}(?:{point}[0-9]*)?|{point}[0-9]+)(?:[eE][+\-−]?[0-9]+)?")
+    exponent = r"[eE][+\-−]?[0-9]+|[dD][+\-][0-9]{2,3}"  # the second is Fortran's
+    return re.compile(rf"[+\-−]?(?:{whole}(?:{point}[0-9]*)?|{point}[0-9]+)(?:{exponent})?")
 
 
 _NUMBER = re.compile(f"{number_pattern('.').pattern}|{number_pattern(',').pattern}|{_INFINITE}")
@@ -50,6 +51,8 @@ def split_unit(text: str) -> tuple[str, str]:
     is_owed = text.endswith(")") and text.count("(") == 1  # as accountants write it
     bare = text[:-1].replace("(", "") if is_owed else text
     match = _UNIT_FIRST.fullmatch(bare) or _UNIT_LAST.fullmatch(bare)
+    if match and match["number"] == "-" and match["unit"] != "%":  # their zero
+        return "0", match["unit"]
     if match and is_number(number := "-" * is_owed + match["sign"] + match["number"]):
         return number, match["unit"]
     return text, ""
@@ -65,7 +68,7 @@ def plain_number(text: str, decimal: str) -> str | None:
     if not number_pattern(decimal).fullmatch(text):
         return None
     digits = re.sub(f"[{',' if decimal == '.' else '.'}{_SPACES}]", "", text)
-    return digits.replace(",", ".").replace("−", "-")
+    return digits.replace(",", ".").replace("−", "-").lower().replace("d", "e")
 
 
 class Cells:

@@ -54,6 +54,6 @@ def decide(evidence: Evidence, separator: str | None, reading: Reading) -> str:
     reading.doubt(
         f"{evidence.doubtful[other if other in used else usual]} may have a decimal mark or a "
         "thousands separator; say which mark is the decimal one with --decimal . or --decimal ,",
-        stops=other in used,
+        stops=other in used and not (separator == "," and evidence.has_whole_numbers),
     )
     return usual

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import islice, pairwise, takewhile
 
@@ -39,8 +39,9 @@ class Text:
 
     def source(self, separator: str, cells: Cells, skip: int = 0) -> Source:
         """The records after the first `skip`."""
+        words = cells if separator == " " and not _has_a_heading_each(self.texts(skip)) else None
         return Source(
-            lambda: _split(self.texts(skip), skip, separator, cells), separator, self.data
+            lambda: _split(self.texts(skip), skip, separator, words), separator, self.data
         )
 
 
@@ -49,6 +50,8 @@ def plain_source(text: Text, reading: Reading) -> Source:
     skip, separator = reading.options.skip, reading.options.separator
     if hint := re.fullmatch(r'"?sep=(.)"?\s*', next(text.texts(skip), "")):  # Excel's own
         skip, separator = skip + 1, separator or hint[1]
+    if separator is None and all(re.fullmatch(r"[^\t,]+::[^\t,]+::.*|", t) for t in text.head):
+        text = replace(text, data=text.data.replace(b"::", b"\t"))  # as MovieLens has it
     separator = separator or _find_separator(text.texts(skip), reading.cells)
     name = _SEPARATORS.get(separator, repr(separator))
     reading.notes.append(f"{text.encoding} text separated by {name}")
@@ -65,7 +68,10 @@ def fields_of(text: str, separator: str | None = None) -> list[str]:
     return next(_split(iter([text]), 0, separator or separator_of(text), Cells())).fields
 
 
-def _split(texts: Iterator[str], skip: int, separator: str, cells: Cells) -> Iterator[Record]:
+def _split(
+    texts: Iterator[str], skip: int, separator: str, cells: Cells | None
+) -> Iterator[Record]:
+    """With `cells`, the words before the numbers of a record aligned by spaces are one name."""
     if separator == " ":
         for number, text in enumerate(texts, skip + 1):
             yield Record(number, _words(text, cells))
@@ -84,10 +90,19 @@ def _split(texts: Iterator[str], skip: int, separator: str, cells: Cells) -> Ite
         raise ValueError(f"line {number}: {error}; is a quote left open?") from error
 
 
-def _words(text: str, cells: Cells) -> list[str]:
+def _has_a_heading_each(texts: Iterator[str]) -> bool:
+    """Whether there is a header of as many words as each record has."""
+    filled = (words for text in texts if (words := text.split()) and not words[0].startswith("#"))
+    head = list(islice(filled, 20))
+    return len(set(map(len, head))) == 1 and all(map(Cells().is_word, head[0]))
+
+
+def _words(text: str, cells: Cells | None) -> list[str]:
     if '"' in text:
         return [quoted.replace('""', '"') or bare for quoted, bare in _WORD.findall(text)]
     words = text.split()
+    if cells is None:
+        return words
     name = list(takewhile(cells.is_word, words))
     rest = words[len(name) :]
     if len(name) > 1 and rest and not any(map(cells.is_word, rest)):  # a name with spaces

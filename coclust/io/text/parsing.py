@@ -83,9 +83,10 @@ def parse(body: Body, reading: Reading) -> Table:
         picked = ([fields[place] for place in wanted] for _, fields in body.rows())
         return list(map(list, zip(*picked, strict=True)))
 
-    looked_at = sample[:20] if numbers.units else ()
-    with_units = {j for _, row in looked_at for j, text in enumerate(row) if split_unit(text)[1]}
-    written = Written(record_numbers, read, kept, numbers.decimal, frozenset(with_units))
+    top = [(place, text) for _, fields in sample[:20] for place, text in enumerate(fields)]
+    with_units = frozenset(j for j, text in (top if numbers.units else ()) if split_unit(text)[1])
+    with_zeros = frozenset(j for j, text in top if text[:1] == "0" and text[1:].isdigit())
+    written = Written(record_numbers, read, kept, numbers.decimal, with_units, with_zeros)
     return Table(values, body.headings, written=written)
 
 

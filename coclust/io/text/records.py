@@ -32,7 +32,7 @@ class Source:
     """The text in UTF-8, if the records are just that text split at `separator`."""
 
 
-def padded(record: Record, width: int, least: int) -> Record:
+def padded(record: Record, width: int, least: int, is_first: bool = False) -> Record:
     """The record at that width, if it has `least` fields and nothing in any further ones."""
     found = len(record.fields)
     if found == width:
@@ -41,7 +41,9 @@ def padded(record: Record, width: int, least: int) -> Record:
         cause = "is the file cut short, or a value left out with its separator"
         if found > width:
             found, cause = record.filled, "does a name or a number hold the separator"
+        cure = f" If it is no row, say --skip {record.number}" if is_first else ""
         raise ValueError(
-            f"line {record.number} has {found} fields, but the other lines have {least}; {cause}?"
+            f"line {record.number} has {found} fields, but the other lines have {least}; "
+            f"{cause}?{cure}"
         )
     return Record(record.number, (record.fields + [""] * (width - found))[:width])

@@ -46,8 +46,11 @@ def test_the_manual_explains_every_rule_by_its_name():
         table() + "Average,0.5,1.5,1.25\n",
         table().replace(".25", ".25 €").replace(",", ";").replace(".", ","),
         re.sub(r"-([\d.]+)", r"($\1)", table()),
+        table("name,s1,s2,s3\n,degC,%,m/s"),
+        table("name kind s1 s2 s3", [f"{name},x" for name in ROWS], separator=" "),
+        table().replace("3.75", "0.375D+01"),
     ],
-    ids=range(12),
+    ids=range(15),
 )
 def test_annotations_notes_totals_and_units(read, text):
     assert parts(read(text)) == WHOLE
@@ -143,8 +146,11 @@ def last(heading, column):
         (last("w", ["1.5 kg", "2 kg", "3 kg", "<1"]), "nearly numbers", "--drop w"),
         (last("w", ["low", "low", "low", 2]), "has numbers too", "--drop w"),
         (table("name,s1,s2,s3\n,2,1,3"), "alone has no name", "--drop-row 1"),
+        (table("name,s1,s2,s3\nA,1,2,3"), "counts the columns", "--drop-row A"),
+        (last("county", ["01", "03", "01", "02"]), "leading zeros", "--drop county"),
+        (last("", [1, 2.5, 3, 1]), "no heading", "--drop 5"),
     ],
-    ids=range(10),
+    ids=range(13),
 )
 def test_the_net_names_the_line_and_the_flag(read, text, doubt, flags):
     with pytest.warns(coclust.DoubtfulReading, match=doubt) as doubts:
@@ -234,3 +240,35 @@ def test_infinity_as_a_mark_does_not_hide_words(read):
     assert parts(read(text, missing="inf"))[0][2] == [0.75, None, 2.5]
     with pytest.raises(ValueError, match="'x' is not a number"):
         read(text.replace("3.75", "x"), missing="inf")
+
+
+def test_no_row_is_lost_for_looking_like_a_comment_or_a_header(read):
+    names = ("% urban", "b", "# of clinics", "% female")
+    assert parts(read(table(before=names))) == (VALUES, names, COLUMNS)
+    for marks in ("..,..,..", "<0.5,<0.1,<0.2", "n.d.,n.d.,NA"):
+        with pytest.raises(ValueError, match="line 2, column 2"):
+            read(table(f"name,s1,s2,s3\nfirst,{marks}"))
+    with pytest.raises(ValueError, match="line 3 has 3 fields"):
+        read("a b c\nb 0.5\nc 0.3 0.4\nd 0.1 0.2 0.6\n")
+
+
+def test_a_pivot_table_of_a_spreadsheet(read):
+    text = (
+        "Sum of x,Column Labels,,\nRow Labels,7,3,Grand Total\na,1,5,6\nb,4,2,6\nGrand Total,5,7,12"
+    )
+    assert parts(read(text)) == ([[1, 5], [4, 2]], ("a", "b"), ("7", "3"))
+
+
+def test_a_fill_value_is_doubted(read):
+    with pytest.warns(coclust.DoubtfulReading, match="--missing=-9999"):
+        read(table().replace("4.5", "-9999"))
+
+
+@pytest.mark.parametrize("write", ["to_csv", "to_excel"])
+def test_pivot_tables_whose_keys_are_numbers(read, write):
+    keys = pd.MultiIndex.from_product([[2020, 2021], [1, 2], ["N", "S"], [3, 5]], names=list("yqrs"))
+    long = keys.to_frame(index=False).assign(v=np.random.default_rng(0).random(16).round(2))
+    for index, columns, margins in ((["y", "q"], ["r", "s"], False), ("q", "s", True)):
+        frame = long.pivot_table("v", index, columns, "sum", margins=margins).round(2)
+        expected = frame.iloc[:-1, :-1] if margins else frame
+        assert read(saved(getattr(frame, write))).values.tolist() == expected.values.tolist()

@@ -56,7 +56,6 @@ NAMED = {
     "trailing separators": CLEAN.replace("\n", ",\n"),
     "trailing separators in rows": "name,x,y,z\n" + BODY.replace("\n", ",,\n"),
     "empty first column": "".join(f",{line}\n" for line in CLEAN.splitlines()),
-    "a row commented out": CLEAN.replace("\nd,", "\n# old,90,90,90\nd,"),
     "units": "name,x,y,z\n,kg,kg,kg\n" + BODY,
     "totals": f"{CLEAN}Total,9.7,12.5,47.75\n",
     "excel hint": "sep=;\n" + CLEAN.replace(",", ";"),
@@ -149,6 +148,8 @@ def test_real_doubt_is_an_error_that_a_flag_settles(read, text, message, cure):
 
 
 def test_flags_overrule_what_was_found(read):
+    with pytest.warns(coclust.DoubtfulReading, match="line 4 is ignored as a comment"):
+        assert read(CLEAN.replace("\nd,", "\n# old,90,90,90\nd,")).values.tolist() == VALUES
     assert read(f"2019,2020,2021\n{BARE}", header=False).shape == (5, 3)
     assert read(with_first("7392", "id,x,y,z"), name_columns=0).shape == (4, 4)
     assert read(NAMED["totals"], keep_totals=True).shape == (5, 3)
