@@ -20,6 +20,7 @@ _POSITION = re.compile(r"(?i)(.*[\W_])?(length|len|start|end|stop|pos|position|t
 _CLASS = re.compile(r"(?i)label|case|item|sample|record|row|gene|probe|subject|patient|.*name")
 
 
+@np.errstate(all="ignore")  # sizes near the largest float overflow, and then show nothing
 def doubt_strays(selection: Selection, codes: Collection[int], reading: Reading) -> None:
     """Name each line that stands apart, and the cure. The columns `codes` have leading zeros."""
     options = reading.options
@@ -54,8 +55,7 @@ def _signs(
     # Some hundred cells of each line, evenly spread, show its size well enough.
     lines = values[:, :: -(-values.shape[1] // _SAMPLE)].astype(float)
     known = lines == lines
-    with np.errstate(over="ignore"):
-        sizes = np.where(known, np.abs(lines), 0).sum(axis=1) / np.maximum(known.sum(axis=1), 1)
+    sizes = np.where(known, np.abs(lines), 0).sum(axis=1) / np.maximum(known.sum(axis=1), 1)
     totals = dict(_totals(lines, sizes, names))
     if not keep_totals:
         yield from totals.items()
@@ -77,8 +77,7 @@ def _totals(lines: Array, sizes: Array, names: tuple[str, ...]) -> Iterator[tupl
         if TOTAL.fullmatch(names[at]) and len(names) > 2:
             yield at, "is named like a total, though it is not the sum of the others"
     if len(lines) > 2 and np.count_nonzero(sizes) > 2 and len(set(lines[top])) > 2:
-        with np.errstate(all="ignore"):
-            is_sum = np.allclose(np.nansum(lines, axis=0), 2 * lines[top], rtol=1e-4, atol=0)
+        is_sum = np.allclose(np.nansum(lines, axis=0), 2 * lines[top], rtol=1e-4, atol=0)
         if is_sum and (lines.size > 12 or sizes[top] > 10):
             yield top, "is the total of the others"
 
@@ -131,9 +130,8 @@ def _keys(lines: Array, names: tuple[str, ...]) -> Iterator[tuple[int, str]]:
         if not _CLASS.fullmatch(names[at]) or len(set(lines[at])) == lines.shape[1]:
             yield at, "is named like a key"
     if lines.shape[1] > 4:
-        with np.errstate(all="ignore"):
-            steps = np.diff(lines)
-            is_even = (np.abs(steps - steps[:, :1]) < 1e-6 * np.abs(steps[:, :1])).all(axis=1)
+        steps = np.diff(lines)
+        is_even = (np.abs(steps - steps[:, :1]) < 1e-6 * np.abs(steps[:, :1])).all(axis=1)
         if is_even.sum() == 1:
             yield int(is_even.argmax()), "goes in even steps, as an index or a time does"
 

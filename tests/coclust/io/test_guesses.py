@@ -266,7 +266,9 @@ def test_a_fill_value_is_doubted(read):
 
 @pytest.mark.parametrize("write", ["to_csv", "to_excel"])
 def test_pivot_tables_whose_keys_are_numbers(read, write):
-    keys = pd.MultiIndex.from_product([[2020, 2021], [1, 2], ["N", "S"], [3, 5]], names=list("yqrs"))
+    keys = pd.MultiIndex.from_product(
+        [[2020, 2021], [1, 2], ["N", "S"], [3, 5]], names=list("yqrs")
+    )
     long = keys.to_frame(index=False).assign(v=np.random.default_rng(0).random(16).round(2))
     for index, columns, margins in ((["y", "q"], ["r", "s"], False), ("q", "s", True)):
         frame = long.pivot_table("v", index, columns, "sum", margins=margins).round(2)
