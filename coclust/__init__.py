@@ -5,9 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 from coclust import datasets, reductions
 from coclust.base.scoring import cost
+from coclust.base.squares import explained_variance
 from coclust.certificate.document import Certificate
 from coclust.certificate.verifier import verify
-from coclust.cost_frontier import Frontier, frontier
+from coclust.cost_frontier import Frontier, frontier, trade_off
+from coclust.datasets.preparing import prepare
 from coclust.errors import (
     DataUnavailable,
     DoubtfulReading,
@@ -54,12 +56,15 @@ __all__ = [
     "cost",
     "datasets",
     "decide",
+    "explained_variance",
     "fewest_column_blocks",
     "frontier",
+    "prepare",
     "read_matrix",
     "reductions",
     "rescale",
     "solve",
+    "trade_off",
     "verify",
     "warm_up",
 ]

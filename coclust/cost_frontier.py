@@ -1,4 +1,4 @@
-"""The optimal cost over a grid of (k, ℓ)."""
+"""The optimal cost over a grid of (k, ℓ), and what a higher cost would buy."""
 
 import numbers
 from collections.abc import Callable, Iterable
@@ -7,10 +7,11 @@ from itertools import product
 from typing import Any
 
 from coclust.base.problem import Problem
-from coclust.base.scale import at_most
+from coclust.base.scale import Value, at_most
+from coclust.base.scoring import labels_of, score
 from coclust.base.search import Search
 from coclust.result import Result
-from coclust.solving import make_effort, result_of, run_search
+from coclust.solving import make_effort, refined_result, result_of, run_search
 
 Pair = tuple[int, int]
 
@@ -44,6 +45,8 @@ def frontier(
 ) -> Frontier:
     """Solve for every pair of a grid. More blocks never cost more, so neighbours help each other.
 
+    The labels are not refined.
+
     Parameters
     ----------
     k, l
@@ -62,13 +65,59 @@ def frontier(
         effort = make_effort(time_limit, seed, workers=workers)
         search = Search(replace(problem, k=pair[0], l=pair[1]), effort)
         _borrow(search, pair, searches)
-        result = run_search(search, "auto", None)
-        searches[pair] = search, result.method
+        searches[pair] = search, run_search(search, "auto", None)
         if callback is not None:
-            callback(pair, result)
+            callback(pair, result_of(*searches[pair], explains=False))
     for pair, (search, _) in searches.items():  # what later pairs found may close an open one
         _borrow(search, pair, searches)
     return Frontier({pair: result_of(*searches[pair]) for pair in pairs})
+
+
+def trade_off(
+    matrix: Any, result: Result, *, steps: int = 8, seed: int = 0, time_limit: float | None = None
+) -> list[Result]:
+    """Refine a result within ever higher costs, up to plain least squares.
+
+    Each result of the list costs more than the one before, and explains more of the variance. The
+    first has the cost of the one that is given.
+
+    Parameters
+    ----------
+    steps
+        How many costs to try between the two ends.
+    time_limit
+        Seconds for all of them.
+    """
+    problem = Problem.of(matrix, result.k, result.l, result.consecutive)
+    search = Search(problem, make_effort(time_limit, seed))
+    labels = labels_of(problem, result.row_labels, result.column_labels)
+    least = search.offer(*labels)
+    if problem.scale.to_user(least) != result.cost:
+        raise ValueError("the labels do not have the result's cost on this matrix")
+    search.prove(problem.scale.bound_from_user(result.lower_bound, problem.span))
+
+    def within(allowed: Value, start: Result) -> Result:
+        return refined_result(
+            search, result.method, allowed, (start.row_labels, start.column_labels)
+        )
+
+    found = [within(least, result)]
+    free = within(problem.span, found[0])
+    most = max(least, score(problem, free.row_labels, free.column_labels))
+    # The first few percent buy the most, so the steps there are short.
+    between = {
+        problem.scale.between(least, most, (i / (steps + 1)) ** 2) for i in range(1, steps + 1)
+    }
+    for allowed in sorted(between - {least}):
+        found.append(within(allowed, found[-1]))
+    kept: list[Result] = []
+    for candidate in sorted([*found, free], key=lambda r: (r.cost, -(r.explained_variance or 0))):
+        if (
+            not kept
+            or (candidate.explained_variance or 0) > (kept[-1].explained_variance or 0) + 1e-9
+        ):
+            kept.append(candidate)
+    return kept
 
 
 def _borrow(search: Search, pair: Pair, others: dict[Pair, tuple[Search, str]]) -> None:

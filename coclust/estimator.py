@@ -6,9 +6,12 @@ from typing import Any, Self
 import numpy as np
 from sklearn.base import BaseEstimator, BiclusterMixin
 from sklearn.utils import check_array, check_random_state
-from sklearn.utils.validation import validate_data
+from sklearn.utils.validation import check_is_fitted, validate_data
 
+from coclust.base.arrays import Array, Labels, run_starts
+from coclust.base.clusters import drawable
 from coclust.base.frames import is_frame
+from coclust.base.squares import errors_in_blocks, means_of
 from coclust.base.units import scaled
 from coclust.matrix import Matrix, as_matrix
 from coclust.solving import solve
@@ -21,7 +24,7 @@ class MaxNormCoclustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]
     ----------
     n_clusters
         (k, ℓ), or one number for both.
-    method, consecutive, time_limit, workers
+    method, consecutive, time_limit, workers, refine, slack
         As for `coclust.solve`.
     random_state
         Picks among equally good solutions. It does not change an optimal cost.
@@ -33,7 +36,9 @@ class MaxNormCoclustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]
     rows_, columns_, biclusters_
         Membership of each of the k·ℓ clusters, row block by row block.
     cost_, lower_bound_
-        Equal unless the time limit was reached.
+        Equal unless the time limit was reached, or slack was used.
+    means_, explained_variance_
+        The mean of each cluster, as a k × ℓ array, and the share of the variance that they explain.
     row_names_, column_names_
         From a data frame or a `Matrix`; else None.
     """
@@ -47,6 +52,8 @@ class MaxNormCoclustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]
         time_limit: float | None = None,
         workers: int = 1,
         random_state: Any = None,
+        refine: bool | None = None,
+        slack: float | str = 0,
     ) -> None:
         self.n_clusters = n_clusters
         self.method = method
@@ -54,6 +61,8 @@ class MaxNormCoclustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]
         self.time_limit = time_limit
         self.workers = workers
         self.random_state = random_state
+        self.refine = refine
+        self.slack = slack
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Co-cluster X, which is anything that `coclust.solve` accepts. y is ignored."""
@@ -65,10 +74,7 @@ class MaxNormCoclustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]
         (m, n), (k, l) = matrix.shape, sizes
         if k > m or l > n:
             raise ValueError(f"n_clusters={given} is too many for n_samples={m} and n_features={n}")
-        # scikit-learn takes feature names only if all are different strings.
-        names = list(X.columns) if is_frame(X) else []
-        has_names = len({name for name in names if isinstance(name, str)}) == len(names) == n
-        validate_data(self, X if has_names else matrix.values, skip_check_array=True)
+        self._check_features(X, matrix, reset=True)
         seed = self.random_state
         if not isinstance(seed, numbers.Integral):
             seed = check_random_state(seed).randint(2**31 - 1)
@@ -81,13 +87,52 @@ class MaxNormCoclustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]
             self.time_limit,
             int(seed),
             workers=self.workers,
+            refine=self.refine,
+            slack=self.slack,
         )
         self.row_labels_, self.column_labels_ = result.row_labels, result.column_labels
         self.rows_ = np.repeat(np.arange(k), l)[:, None] == result.row_labels
         self.columns_ = np.tile(np.arange(l), k)[:, None] == result.column_labels
         self.cost_, self.lower_bound_ = result.cost, result.lower_bound
         self.row_names_, self.column_names_ = matrix.row_names, matrix.column_names
+        self.explained_variance_ = result.explained_variance
+        labels, (values, unit) = (result.row_labels, result.column_labels), drawable(matrix.values)
+        self.means_ = means_of(values, *labels, k, l) * float(unit.removeprefix("× ") or 1)
+        self._lowest, self._highest = (
+            _by_blocks(reduce, _by_blocks(reduce, values, labels[1]).T, labels[0]).T
+            for reduce in (np.fmin, np.fmax)
+        )
         return self
+
+    def predict(self, X: Any) -> Labels:
+        """The row block of each row of X, which has the columns that were fitted.
+
+        It is the block with the nearest means, among those that the row fits without raising
+        `cost_`. If it fits none, it is the one whose widest cluster it widens least.
+        """
+        check_is_fitted(self)
+        matrix = self._matrix(X)
+        self._check_features(X, matrix, reset=False)
+        scaled(matrix.values)  # refuses infinity
+        values, columns = drawable(matrix.values)[0], self.column_labels_
+        lowest, highest = (_by_blocks(reduce, values, columns) for reduce in (np.fmin, np.fmax))
+        widths = np.column_stack(
+            [
+                np.nan_to_num(np.fmax(highest, high) - np.fmin(lowest, low)).max(axis=1)
+                for low, high in zip(self._lowest, self._highest, strict=True)
+            ]
+        )
+        # By plain subtraction, as for the fitted rows, so that each of those fits its own block.
+        allowed = np.maximum(np.nan_to_num(self._highest - self._lowest).max(), widths.min(axis=1))
+        errors = errors_in_blocks(values, columns, self.means_)
+        return np.asarray(np.where(widths <= allowed[:, None], errors, np.inf).argmin(axis=1))
+
+    def _check_features(self, X: Any, matrix: Matrix, reset: bool) -> None:
+        """scikit-learn takes feature names only if all are different strings."""
+        names = list(X.columns) if is_frame(X) else []
+        are_strings = len({name for name in names if isinstance(name, str)}) == len(names)
+        has_names = are_strings and len(names) == matrix.shape[1]
+        validate_data(self, X if has_names else matrix.values, reset=reset, skip_check_array=True)
 
     def _matrix(self, X: Any) -> Matrix:
         """X as `solve` reads it. What that refuses gets scikit-learn's usual error."""
@@ -111,3 +156,9 @@ class MaxNormCoclustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = tags.input_tags.sparse = True
         return tags
+
+
+def _by_blocks(reduce: np.ufunc, values: Array, columns: Labels) -> Array:
+    """Each row's cells, reduced within each block of columns."""
+    order = np.argsort(columns, kind="stable")
+    return reduce.reduceat(values[:, order], run_starts(columns[order]), axis=1)

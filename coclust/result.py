@@ -23,7 +23,7 @@ class Verdict(StrEnum):
 
 @dataclass
 class Stats:
-    """Where the effort went. Each moment is counted in at most one of the three times."""
+    """Where the effort went. Each moment is counted in at most one of the times."""
 
     bounds_seconds: float = 0.0
     encoding_seconds: float = 0.0
@@ -39,6 +39,7 @@ class Stats:
     """Cells that entered a lazy encoding."""
     dead_ends: int = 0
     """Of the branching in `lazy`."""
+    refining_seconds: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,8 +60,14 @@ class Result:
     l: int
     consecutive: bool = False
     stats: Stats = field(default_factory=Stats, repr=False)
+    explained_variance: float | None = None
+    """1 − (squares around the cluster means) / (squares around the mean). None in a callback."""
+    best_cost: float | None = None
+    """The lowest cost that was found. `cost` is higher only if slack was allowed and used."""
 
     def __post_init__(self) -> None:
+        if self.best_cost is None:
+            object.__setattr__(self, "best_cost", self.cost)
         if not 0 <= self.lower_bound <= self.cost:
             raise ValueError(f"lower_bound {self.lower_bound} is not in [0, {self.cost}]")
         if self.status == Status.OPTIMAL and self.lower_bound != self.cost:
@@ -82,6 +89,8 @@ class Decision:
     l: int
     consecutive: bool = False
     stats: Stats = field(default_factory=Stats, repr=False)
+    explained_variance: float | None = None
+    """As in `Result`, if there are labels."""
 
     def __post_init__(self) -> None:
         if (self.status == Verdict.YES) != (self.row_labels is not None):

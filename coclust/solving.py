@@ -8,14 +8,20 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from coclust.base.arrays import Solution
 from coclust.base.labels import numbered
 from coclust.base.problem import Problem
+from coclust.base.scale import Value, share_of
 from coclust.base.search import Effort, OutOfTime, Search
+from coclust.base.squares import explained
 from coclust.methods import table
 from coclust.methods.sat.engine import DEFAULT_ENGINE, check_engine
 from coclust.result import Decision, Result, Status, Verdict
 
 _INGREDIENTS = ("branching", "cliques", "local_search", "sat")
+_REFINING_SHARE, _REFINING_SECONDS = 0.1, 0.4  # the most of a time limit that is kept for it
 
 
 def solve(
@@ -32,6 +38,8 @@ def solve(
     workers: int = 1,
     callback: Callable[[Result], object] | None = None,
     without: Collection[str] = (),
+    refine: bool | None = None,
+    slack: float | str = 0,
 ) -> Result:
     """Split the rows into k blocks and the columns into ℓ, at the lowest possible cost.
 
@@ -64,6 +72,13 @@ def solve(
     without
         Ingredients of `lazy` to switch off, to study what they contribute: "branching",
         "cliques", "local_search" or "sat". One of the first and the last must stay.
+    refine
+        Whether to look, among the labels that cost no more, for those with the least squared error
+        around the cluster means. That search is heuristic, and changes no cost or bound. By
+        default it runs for "auto", and not for a method that is asked for by name.
+    slack
+        Refine within that much more than the best cost: 0.05 or "5%". If it is used, the status is
+        "feasible", and `best_cost` is the cost without it.
 
     Raises
     ------
@@ -73,8 +88,16 @@ def solve(
         If the method's encoding would not fit in memory.
     """
     effort = make_effort(time_limit, seed, engine, memory_limit, workers, without)
+    share = share_of("slack", slack)
+    if share and refine is not None and not refine:
+        raise ValueError("slack is spent on refining, so it cannot go with refine=False")
     search = Search(Problem.of(matrix, k, l, consecutive), effort)
-    return run_search(search, method, callback)
+    refines = _refines(refine, method) or share > 0
+    method = run_search(search, method, callback, spares_time=refines)
+    if not refines:
+        return result_of(search, method)
+    allowed = search.problem.scale.times(search.upper, 1 + share, search.problem.span)
+    return refined_result(search, method, allowed, (search.rows, search.columns))
 
 
 def decide(
@@ -92,20 +115,35 @@ def decide(
     workers: int = 1,
     callback: Callable[[Result], object] | None = None,
     without: Collection[str] = (),
+    refine: bool | None = None,
 ) -> Decision:
     """Tell whether a cost of at most c is possible. The other arguments are those of `solve`.
 
-    Decimals are compared as decimals: 0.1 and 0.4 may share a cluster at c = 0.3.
+    Decimals are compared as decimals: 0.1 and 0.4 may share a cluster at c = 0.3. A "yes" is
+    refined within c.
     """
     effort = make_effort(time_limit, seed, engine, memory_limit, workers, without)
     problem = Problem.of(matrix, k, l, consecutive)
     search = Search(problem, effort, problem.limit(c))
-    best = run_search(search, method, callback)
+    refines = _refines(refine, method)
+    method = run_search(search, method, callback, spares_time=refines)
+    is_yes = search.upper <= search.goal
+    if is_yes and refines:
+        best = refined_result(search, method, search.goal, (search.rows, search.columns))
+    else:
+        best = result_of(search, method, explains=is_yes)
     facts = best.lower_bound, best.method, best.k, best.l, best.consecutive, best.stats
-    if search.upper <= search.goal:
-        return Decision(Verdict.YES, c, best.row_labels, best.column_labels, best.cost, *facts)
+    if is_yes:
+        yes = Decision(Verdict.YES, c, best.row_labels, best.column_labels, best.cost, *facts)
+        return replace(yes, explained_variance=best.explained_variance)
     verdict = Verdict.NO if search.lower > search.goal else Verdict.UNKNOWN
     return Decision(verdict, c, None, None, None, *facts)
+
+
+def _refines(refine: Any, method: str) -> bool:
+    if refine is not None and not isinstance(refine, bool | np.bool_):
+        raise ValueError(f"refine must be True, False or None, got {refine!r}")
+    return method == "auto" if refine is None else bool(refine)
 
 
 def make_effort(
@@ -134,29 +172,54 @@ def make_effort(
     return Effort(deadline, memory_limit, engine, int(seed), int(workers), off)
 
 
-def run_search(search: Search, method: str, callback: Callable[[Result], object] | None) -> Result:
-    """Run a method, or the one that "auto" picks, and return what it reached in time."""
-    method = table.choose(method, search)
+def run_search(
+    search: Search,
+    method: str,
+    callback: Callable[[Result], object] | None,
+    spares_time: bool = False,
+) -> str:
+    """Run a method, or the one that "auto" picks, as far as it gets in time. Returns its name."""
+    method, effort = table.choose(method, search), search.effort
     if callback is not None:
-        search.on_progress = lambda _: callback(result_of(search, method))
+        search.on_progress = lambda _: callback(result_of(search, method, explains=False))
+    deadline = effort.deadline
+    if spares_time:
+        effort.deadline -= min(_REFINING_SHARE * effort.seconds_left, _REFINING_SECONDS)
     with suppress(OutOfTime):
         table.run(method, search)
     search.round_bound_up()
-    return result_of(search, method)
+    effort.deadline = deadline
+    return method
 
 
-def result_of(search: Search, method: str) -> Result:
+def refined_result(search: Search, method: str, allowed: Value, start: Solution) -> Result:
+    """The result of refining labels that cost at most `allowed`, within that cost."""
+    labels = table.refined(search, allowed, start)
+    is_unchanged = all(map(np.array_equal, labels, (search.rows, search.columns)))
+    cost = search.upper if is_unchanged else search.offer(*labels)
+    if cost > allowed:
+        raise RuntimeError("internal error: refining raised the cost past what is allowed")
+    return _result(search, method, labels, cost, explains=True)
+
+
+def result_of(search: Search, method: str, explains: bool = True) -> Result:
     """The search's present state, in the user's units."""
-    to_user = search.problem.scale.to_user
+    return _result(search, method, (search.rows, search.columns), search.upper, explains)
+
+
+def _result(search: Search, method: str, labels: Solution, cost: Value, explains: bool) -> Result:
+    problem, to_user = search.problem, search.problem.scale.to_user
     return Result(
-        row_labels=numbered(search.rows, search.problem.k),
-        column_labels=numbered(search.columns, search.problem.l),
-        cost=to_user(search.upper),
+        row_labels=numbered(labels[0], problem.k),
+        column_labels=numbered(labels[1], problem.l),
+        cost=to_user(cost),
         lower_bound=to_user(search.lower),
-        status=Status.OPTIMAL if search.lower == search.upper else Status.FEASIBLE,
+        status=Status.OPTIMAL if search.lower == cost else Status.FEASIBLE,
         method=method,
-        k=search.problem.k,
-        l=search.problem.l,
-        consecutive=bool(search.problem.consecutive),
+        k=problem.k,
+        l=problem.l,
+        consecutive=bool(problem.consecutive),
         stats=replace(search.effort.stats),
+        explained_variance=explained(problem, *labels) if explains else None,
+        best_cost=to_user(search.upper),
     )

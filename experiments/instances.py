@@ -14,6 +14,8 @@ import coclust
 from coclust.text import printable
 from experiments.targets import arguments_of, function_of
 
+_PREPARATION = ("log", "log_offset", "standardize", "clip")
+
 
 def load_matrix(data: dict[str, Any]) -> NDArray[Any]:
     """The values as solvers get them: a plain array, with NaN for a missing cell."""
@@ -25,9 +27,11 @@ def load_matrix(data: dict[str, Any]) -> NDArray[Any]:
 
 def from_file(path: str, sigma: int | None, discretize: str, **options: Any) -> coclust.Matrix:
     """The target of `data=file`: read the file, and say once how it was read."""
+    preparation = {key: options.pop(key) for key in _PREPARATION if key in options}
     category = coclust.DoubtfulReading
     with warnings.catch_warnings(record=True, action="always", category=category) as doubts:
         matrix = coclust.read_matrix(path, **options)
+    matrix = coclust.prepare(matrix, **preparation)
     _announce(f"{Path(path).name}: {matrix.reading}")
     for doubt in doubts:
         _announce(f"warning: {doubt.message}")

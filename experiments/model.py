@@ -67,6 +67,7 @@ class Outcome:
     detail: str | None = None
     cost: float | None = None
     lower_bound: float | None = None
+    explained_variance: float | None = None
     method: str | None = None
     seconds: float | None = None
     cpu_seconds: float | None = None
@@ -74,6 +75,7 @@ class Outcome:
     bounds_seconds: float | None = None
     encoding_seconds: float | None = None
     solving_seconds: float | None = None
+    refining_seconds: float | None = None
     sat_calls: int | None = None
     bound_sat_calls: int | None = None
     variables: int | None = None

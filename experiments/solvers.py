@@ -23,7 +23,11 @@ def method(
     report: Callable[[Any], None],
     **options: Any,
 ) -> coclust.Result | coclust.Decision:
-    """Call `solve` or, given c, `decide`. The options are the rest of the solver's YAML file."""
+    """Call `solve` or, given c, `decide`. The options are the rest of the solver's YAML file.
+
+    Refining would count as solving time, so it is off unless they ask for it.
+    """
+    options.setdefault("refine", bool(options.get("slack")))
     options |= {
         "consecutive": consecutive,
         "seed": seed,
@@ -33,6 +37,7 @@ def method(
     }
     if c is None:
         return coclust.solve(matrix, k, l, **options)
+    options.pop("slack", None)  # c says what is allowed
     return coclust.decide(matrix, k, l, c, **options)
 
 
@@ -41,6 +46,7 @@ def warm_up() -> None:
     coclust.warm_up()
     for name in ("lazy", "direct"):  # first calls fill caches in numba and numpy
         coclust.solve(_PRACTICE, 2, 3, name)
+    coclust.solve(_PRACTICE[:8], 2, 2, refine=True)
 
 
 def rehearse() -> None:

@@ -25,7 +25,7 @@ if __name__ == "__main__":
     for name in sys.argv[1:] or SQUARES:
         matrix = coclust.datasets.load(name)
         for k, l in [(k, k) for k in SQUARES[name]] + OTHERS.get(name, []):
-            result, started = coclust.solve(matrix, k, l), time.perf_counter()
+            result, started = coclust.solve(matrix, k, l, refine=False), time.perf_counter()
             certificate, made = coclust.certify(matrix, result), time.perf_counter()
             coclust.verify(matrix, certificate)
             checked, witness = time.perf_counter(), certificate.content["witness"]

@@ -23,6 +23,7 @@ LAYERS = {
         ["methods.bounds", "methods.special_case", "certificate.verifier", "datasets"],
         ["methods.sat", "methods.polynomial"],
         ["methods.parameterized", "methods.consecutive", "methods.lazy"],
+        ["methods.refining"],
         ["methods"],
         ["solving"],
         ["cost_frontier", "estimator", "reductions", "certificate"],

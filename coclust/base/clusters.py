@@ -1,5 +1,6 @@
 """What a solution looks like in the user's own values, for showing it."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from coclust.base.scoring import cluster_extremes
 from coclust.matrix import Matrix
 
 Cell = tuple[int, int]
+_LARGEST_EXPONENT = 290
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,19 @@ def describe(matrix: Matrix, rows: Labels, columns: Labels) -> Clusters:
         cell(((part.low == low[r, s]) & known).argmax()),
         cell(((part.high == high[r, s]) & known).argmax()),
     )
+
+
+def drawable(values: Array) -> tuple[Array, str]:
+    """As floats, and their unit if they had to be shrunk: sums and matplotlib overflow sooner."""
+    if values.dtype == object:
+        values = np.where(values == None, np.nan, values)  # noqa: E711
+    known = values[values == values]
+    magnitude = max(-int(known.min()), int(known.max())) if known.size else 0
+    if magnitude < 10**_LARGEST_EXPONENT:
+        return np.asarray(values, dtype=np.float64), ""
+    exponent = int(math.log10(magnitude))
+    shrunk = [int(cell) / 10**exponent if cell == cell else np.nan for cell in values.flat]
+    return np.reshape(shrunk, values.shape), f"× 1e{exponent}"
 
 
 def names(matrix: Matrix) -> tuple[list[str], list[str]]:

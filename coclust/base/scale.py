@@ -116,6 +116,15 @@ class Scale:
         """The smallest cost larger than this one."""
         return math.nextafter(cost, math.inf) if self.units_per_one is None else cost + 1
 
+    def times(self, cost: Value, factor: Fraction | float, span: Value) -> Value:
+        """The largest cost, up to `span`, that is at most that multiple of this one."""
+        if factor == math.inf:
+            return span
+        if self.units_per_one is None:
+            exact = min(Fraction(as_written(cost)) * Fraction(factor), Fraction(as_written(span)))
+            return _float_at_most(exact)
+        return min(math.floor(int(cost) * Fraction(factor)), int(span))
+
     def between(self, start: Value, end: Value, fraction: float) -> Value:
         """The cost that fraction of the way from start to end."""
         if self.units_per_one is None:
@@ -132,6 +141,19 @@ def as_written(number: Any) -> Any:
     if isinstance(number, np.floating):
         return Decimal(np.format_float_scientific(number))
     return int(number) if isinstance(number, numbers.Integral | np.bool_) else number
+
+
+def share_of(name: str, given: Any) -> Fraction | float:
+    """A share that is given as 0.05 or as "5%", exactly. It is a float only if it is infinite."""
+    text = given.strip() if isinstance(given, str) else ""
+    try:
+        written = Decimal(text.removesuffix("%")) if text else as_written(given)
+        if not isinstance(given, bool) and written >= 0:
+            hundredths = 100 if text.endswith("%") else 1
+            return math.inf if written == math.inf else Fraction(written) / hundredths
+    except (ArithmeticError, TypeError, ValueError):
+        pass
+    raise ValueError(f'{name} must be a share of at least 0, such as 0.05 or "5%", got {given!r}')
 
 
 def at_most(cost: Any, c: Any) -> bool:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from coclust.base.arrays import Array, Labels, row_chunks, run_starts
+from coclust.base.arrays import Array, Labels, Solution, row_chunks, run_starts
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
 
@@ -24,9 +24,13 @@ def cost(matrix: Any, row_labels: Any, column_labels: Any) -> float:
         One label for each row and each column. Equal labels mean the same block.
     """
     problem = Problem.of(matrix, 1, 1)
-    rows = _numbered(row_labels, problem.m, "row")
-    columns = _numbered(column_labels, problem.n, "column")
+    rows, columns = labels_of(problem, row_labels, column_labels)
     return problem.scale.to_user(score(problem, rows, columns))
+
+
+def labels_of(problem: Problem, row_labels: Any, column_labels: Any) -> Solution:
+    """A user's labels of any kind, checked and numbered from 0."""
+    return _numbered(row_labels, problem.m, "row"), _numbered(column_labels, problem.n, "column")
 
 
 def score(problem: Problem, rows: Labels, columns: Labels) -> Value:

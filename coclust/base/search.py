@@ -18,7 +18,7 @@ from coclust.base.scoring import score
 from coclust.base.windows import next_difference
 from coclust.result import Stats
 
-Phase = Literal["bounds", "encoding", "solving"]
+Phase = Literal["bounds", "encoding", "solving", "refining"]
 
 # Cells. A quick "no" is worth a millisecond for its bound, and a run that was cut short 30.
 _SORTED_AFTER_AN_ANSWER, _SORTED_AFTER_A_STOP = 1 << 12, 1 << 18

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import NoReturn
 
 from coclust.datasets import DISCRETIZATIONS
+from coclust.datasets.preparing import STANDARDIZATIONS
 from coclust.methods.table import METHODS
 from coclust.text import printable
 
@@ -37,6 +38,21 @@ def parser() -> argparse.ArgumentParser:
     )
     _add_search(solve, "stop after S seconds with the best answer so far")
     solve.add_argument("--output", "-o", metavar="OUT", help="write the labels as CSV")
+    solve.add_argument(
+        "--refine",
+        action=argparse.BooleanOptionalAction,
+        help="lower the squared error at the same cost; on unless --method is given",
+    )
+    solve.add_argument(
+        "--slack",
+        type=share,
+        default=0,
+        metavar="SHARE",
+        help="refine within that much more cost, as in 5%%",
+    )
+    solve.add_argument(
+        "--trade-off", metavar="OUT", help="draw the variance explained against the allowed cost"
+    )
 
     solve.add_argument("--certificate", metavar="OUT", help="write a proof that anyone can check")
     solve.add_argument("--explain", action="store_true", help="show why the cost cannot be lower")
@@ -119,7 +135,11 @@ def _add_input(command: argparse.ArgumentParser) -> None:
     add("--long", metavar="ROW,COLUMN,VALUE", help="the columns of a table with one cell a line")
     add("--absent", type=float, metavar="VALUE", help="for cells that a long table lacks")
     add("--transpose", action="store_true", help="swap rows and columns")
-    add = command.add_argument_group("changing the values").add_argument
+    add = command.add_argument_group("changing the values, in this order").add_argument
+    add("--log", action="store_true", help="take logarithms to base 2")
+    add("--log-offset", type=float, default=0, metavar="X", help="add X first; 1 for counts")
+    add("--standardize", choices=STANDARDIZATIONS, help="give each mean 0 and deviation 1")
+    add("--clip", type=share, default=0, metavar="SHARE", help="cut off both tails, as in 1%%")
     add("--discretize", type=int, metavar="LEVELS", help="replace the values by this many levels")
     add("--discretize-by", choices=DISCRETIZATIONS, default="width", help="how levels are cut")
 
@@ -137,6 +157,13 @@ def amount(text: str) -> float:
     if not 0 <= float(text) < math.inf:
         raise argparse.ArgumentTypeError(f"must be a number that is at least 0, got {text}")
     return float(text)
+
+
+def share(text: str) -> str:
+    """As in 5% or 0.05. A bare 5 is more likely a slip than 500%."""
+    if amount(text.removesuffix("%")) >= 1 and not text.endswith("%"):
+        raise argparse.ArgumentTypeError(f"write a share as {text}% or as a fraction below 1")
+    return text
 
 
 def blocks(text: str) -> int | range | list[int]:

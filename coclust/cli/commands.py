@@ -4,15 +4,19 @@ import json
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from coclust import cost_frontier, solving
 from coclust.base.clusters import names, number
 from coclust.base.problem import Problem
+from coclust.base.scale import share_of
+from coclust.base.squares import explained_variance
 from coclust.certificate import verifier
 from coclust.certificate.document import Certificate
 from coclust.cli import display, files
+from coclust.cli.advice import advice
 from coclust.cli.explanation import explanation_text, witness_cells
 from coclust.cli.inspection import inspection_text
 from coclust.errors import InvalidCertificate
@@ -35,6 +39,11 @@ def inspect(options: Namespace) -> int:
 
 def solve(options: Namespace) -> int:
     """Optimise, or decide `--max-cost`; then show the answer and write what was asked for."""
+    has_slack = bool(share_of("--slack", options.slack))
+    if options.max_cost is not None and (has_slack or options.trade_off):
+        raise ValueError("--slack and --trade-off start from the optimum, so not from --max-cost")
+    if has_slack and options.refine is False:
+        raise ValueError("--slack is spent on refining, so it cannot go with --no-refine")
     matrix = files.load(options)
     Problem.of(matrix, options.k, options.l)  # a mistake should be the only output
     _say_how_read(options, matrix)
@@ -45,11 +54,27 @@ def solve(options: Namespace) -> int:
         _write_labels_and_plot(matrix, answer, options)
     finally:
         _say(options, display.answer_text(matrix, answer))
+    is_for_people = isinstance(answer, Result) and not (options.json or interrupted)
+    if is_for_people and (hint := advice(matrix, getattr(answer, "best_cost", 0))):
+        _say(options, ["", *display.wrapped(hint)])
+    if options.trade_off and isinstance(answer, Result) and not interrupted:
+        _draw_trade_off(matrix, answer, options)
     if (options.certificate or options.explain) and not interrupted:
         _certify(matrix, answer, options)
     elif options.certificate:
         print("coclust: no certificate is written after an interruption", file=sys.stderr)
     return INTERRUPTED if interrupted else 0
+
+
+def _draw_trade_off(matrix: Matrix, answer: Result, options: Namespace) -> None:
+    sys.stdout.flush()
+    with display.live() as show:
+        show("refining within higher costs")
+        if answer.cost != answer.best_cost:  # the curve begins without the slack
+            answer = solving.solve(matrix, options.k, options.l, **_settings(options))
+        limits = {"seed": options.seed, "time_limit": options.time_limit}
+        results = cost_frontier.trade_off(matrix, answer, **limits)
+    files.write_plot(options.trade_off, "trade_off", results)
 
 
 def _certify(matrix: Matrix, answer: Result | Decision, options: Namespace) -> None:
@@ -64,11 +89,8 @@ def _certify(matrix: Matrix, answer: Result | Decision, options: Namespace) -> N
             certificate.save(path)
     if options.explain:
         if options.plot and answer.row_labels is not None:
-            from coclust import plot
-
-            files.write_plot(
-                options.plot, plot.heatmap(matrix, answer, marked=witness_cells(certificate))
-            )
+            marked = witness_cells(certificate)
+            files.write_plot(options.plot, "heatmap", matrix, answer, marked=marked)
         print(
             *explanation_text(matrix, certificate),
             sep="\n",
@@ -98,10 +120,14 @@ def verify(options: Namespace) -> int:
     return 0
 
 
+def _settings(options: Namespace) -> dict[str, Any]:
+    keys = ("method", "consecutive", "time_limit", "seed", "workers", "refine")
+    return {key: getattr(options, key) for key in keys}
+
+
 def _search(matrix: Matrix, options: Namespace) -> tuple[Result | Decision, bool]:
     """The answer, and whether Ctrl-C cut it short."""
-    keys = ("method", "consecutive", "time_limit", "seed", "workers")
-    settings = {key: getattr(options, key) for key in keys}
+    settings = _settings(options)
     instance, c = (matrix, options.k, options.l), options.max_cost
     best: Result | None = None
     try:
@@ -113,13 +139,16 @@ def _search(matrix: Matrix, options: Namespace) -> tuple[Result | Decision, bool
                 show(f"cost {number(result.cost)}, lower bound {number(result.lower_bound)}")
 
             if c is None:
-                return solving.solve(*instance, callback=note, **settings), False
+                return solving.solve(
+                    *instance, callback=note, slack=options.slack, **settings
+                ), False
             return solving.decide(*instance, c, callback=note, **settings), False
     except KeyboardInterrupt:
         print("coclust: interrupted; this is the best answer so far", file=sys.stderr)
         best = best or solving.solve(*instance, "lazy", options.consecutive, time_limit=0)
         if c is None:
-            return best, True
+            share = explained_variance(matrix, best.row_labels, best.column_labels)
+            return replace(best, explained_variance=share), True
         return Decision(
             Verdict.UNKNOWN, c, None, None, None, best.lower_bound, best.method, best.k, best.l
         ), True
@@ -133,9 +162,7 @@ def _write_labels_and_plot(matrix: Matrix, answer: Result | Decision, options: N
     if options.output:
         files.write_csv(options.output, _label_rows(matrix, answer))
     if options.plot:
-        from coclust import plot
-
-        files.write_plot(options.plot, plot.heatmap(matrix, answer))
+        files.write_plot(options.plot, "heatmap", matrix, answer)
 
 
 def _label_rows(matrix: Matrix, answer: Any) -> Iterator[tuple[object, ...]]:
@@ -158,6 +185,8 @@ def _as_json(matrix: Matrix, answer: Result | Decision) -> dict[str, Any]:
         "column_labels": columns,
         "row_names": matrix.row_names,
         "column_names": matrix.column_names,
+        "explained_variance": answer.explained_variance,
+        "best_cost": answer.best_cost if isinstance(answer, Result) else None,
     }
 
 
@@ -193,9 +222,7 @@ def frontier(options: Namespace) -> int:
     if options.output:
         files.write_csv(options.output, [header, *rows])
     if options.plot:
-        from coclust import plot
-
-        files.write_plot(options.plot, plot.frontier(costs, options.max_cost))
+        files.write_plot(options.plot, "frontier", costs, options.max_cost)
     if options.json:
         minimal = None if options.max_cost is None else costs.minimal_pairs(options.max_cost)
         results = [dict(zip(header, row, strict=True)) for row in rows]

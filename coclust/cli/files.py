@@ -12,23 +12,30 @@ from pathlib import Path
 from typing import Any
 
 from coclust.datasets import discretize
-from coclust.errors import DoubtfulReading
+from coclust.datasets.preparing import prepare
 from coclust.io.options import Options
 from coclust.io.reader import read_matrix
 from coclust.matrix import Matrix
 from coclust.text import for_spreadsheet, printable
 
-_OUTPUT_FLAGS = ("output", "plot", "certificate", "cnf", "proof")
+_OUTPUT_FLAGS = ("output", "plot", "trade-off", "certificate", "cnf", "proof")
 
 
 def load(options: Namespace) -> Matrix:
     """Check that the outputs can be written, then read the matrix as the flags say."""
     _check_outputs(options)
-    with warnings.catch_warnings(record=True, action="always", category=DoubtfulReading) as doubts:
+    with warnings_shown():
         matrix = read_matrix(options.file, **reader_keywords(options))
-    for doubt in doubts:
-        print(f"coclust: warning: {printable(str(doubt.message))}", file=sys.stderr)
     return prepared(matrix, options)
+
+
+@contextmanager
+def warnings_shown() -> Iterator[None]:
+    """Print each warning for users once, as one plain sentence."""
+    with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
+        yield
+    for message in dict.fromkeys(str(warning.message) for warning in caught):
+        print(f"coclust: warning: {printable(message)}", file=sys.stderr)
 
 
 def reader_keywords(options: Namespace) -> dict[str, Any]:
@@ -38,6 +45,8 @@ def reader_keywords(options: Namespace) -> dict[str, Any]:
 
 def prepared(matrix: Matrix, options: Namespace) -> Matrix:
     """With its values changed as the flags say."""
+    keys = ("log", "log_offset", "standardize", "clip")
+    matrix = prepare(matrix, **{key: getattr(options, key) for key in keys})
     if options.discretize is None:
         return matrix
     if options.discretize < 1:
@@ -53,11 +62,11 @@ def _check_outputs(options: Namespace) -> None:
     """Before solving, so that a long run is not lost to a mistyped path."""
     taken = [Path(getattr(options, name, options.file)).resolve() for name in ("file", "claim")]
     for flag in _OUTPUT_FLAGS:
-        if (given := getattr(options, flag, None)) is None:
+        if (given := getattr(options, flag.replace("-", "_"), None)) is None:
             continue
         path = Path(given).resolve()
-        if flag == "plot" and path.suffix.lower() not in (".png", ".svg", ".pdf"):
-            raise ValueError(f"--plot {given}: the name must end in .png, .svg or .pdf")
+        if flag in ("plot", "trade-off") and path.suffix.lower() not in (".png", ".svg", ".pdf"):
+            raise ValueError(f"--{flag} {given}: the name must end in .png, .svg or .pdf")
         if path in taken:
             raise ValueError(f"--{flag} {given} would overwrite the input or another output")
         if path.is_dir() or not path.parent.is_dir():
@@ -88,8 +97,9 @@ def write_csv(target: str, rows: Iterable[Iterable[object]]) -> None:
         csv.writer(file).writerows([for_spreadsheet(str(field)) for field in row] for row in rows)
 
 
-def write_plot(target: str, axes: Any) -> None:
-    """Save the figure of these axes, in the format that the file's name ends with."""
-    with replacing(target) as path, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        axes.figure.savefig(path)
+def write_plot(target: str, name: str, *arguments: Any, **keywords: Any) -> None:
+    """Draw with that function of `coclust.plot`, in the format that the file's name ends with."""
+    from coclust import plot
+
+    with replacing(target) as path, warnings_shown():
+        getattr(plot, name)(*arguments, **keywords).figure.savefig(path)

@@ -1,7 +1,15 @@
-"""Matrices to try: seeded generators and real data."""
+"""Matrices to try: seeded generators and real data, and ways to prepare their values."""
 
 from coclust.datasets.levels import DISCRETIZATIONS, discretize
-from coclust.datasets.real import REAL_DATASETS, load
+from coclust.datasets.real import REAL_DATASETS, WITH_KNOWN_CLASSES, load
 from coclust.datasets.synthetic import planted, uniform
 
-__all__ = ["DISCRETIZATIONS", "REAL_DATASETS", "discretize", "load", "planted", "uniform"]
+__all__ = [
+    "DISCRETIZATIONS",
+    "REAL_DATASETS",
+    "WITH_KNOWN_CLASSES",
+    "discretize",
+    "load",
+    "planted",
+    "uniform",
+]

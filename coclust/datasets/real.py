@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from coclust.datasets.files import locate
 from coclust.datasets.levels import discretize as to_levels
+from coclust.datasets.preparing import prepare
 from coclust.io.reader import read_matrix
 from coclust.matrix import Matrix
 
@@ -31,12 +33,23 @@ def _from_scikit_learn(name: str) -> Matrix:
     return Matrix(bunch.data, None, tuple(map(str, bunch.feature_names)))
 
 
+_CANCER_SETS = {
+    "chen": "chen-2002.txt",
+    "alizadeh": "alizadeh-2000-v2.txt",
+    "garber": "garber-2001.txt",
+    "golub": "golub-1999-v1.txt",
+    "lapointe": "lapointe-2004-v1.txt",
+    "singh": "singh-2002.txt",
+    "tomlins": "tomlins-2006.txt",
+}
+WITH_KNOWN_CLASSES = tuple(_CANCER_SETS)
+"""The data sets whose column names are the known classes of their samples."""
 _LOADERS: dict[str, Callable[[], Matrix]] = {
     "awa": partial(_awa, "predicate-matrix-continuous.txt"),
     "awa_binary": partial(_awa, "predicate-matrix-binary.txt"),
     "yeast": partial(_table, "yeast.matrix"),
     "alpha_factor": partial(_table, "alpha_factor.csv"),
-    "chen": partial(_table, "chen-2002.txt"),
+    **{name: partial(_table, file) for name, file in _CANCER_SETS.items()},
     **{
         name: partial(_from_scikit_learn, name)
         for name in ("iris", "wine", "breast_cancer", "digits")
@@ -45,13 +58,17 @@ _LOADERS: dict[str, Callable[[], Matrix]] = {
 REAL_DATASETS = tuple(_LOADERS)
 
 
-def load(dataset: str, sigma: int | None = None, discretize: str = "width") -> Matrix:
+def load(
+    dataset: str, sigma: int | None = None, discretize: str = "width", **preparation: Any
+) -> Matrix:
     """One of `REAL_DATASETS`, discretised to `sigma` levels if that is given.
+
+    Further keywords are those of `coclust.prepare`, which comes first.
 
     Files come from the folder named by COCLUST_DATA, else from the cache, else from their
     publishers, unless COCLUST_OFFLINE=1. `DataUnavailable` says how to get one that is lacking.
     """
     if dataset not in _LOADERS:
         raise ValueError(f"unknown data set {dataset!r}; choose from {', '.join(REAL_DATASETS)}")
-    matrix = _LOADERS[dataset]()
+    matrix = prepare(_LOADERS[dataset](), **preparation)
     return matrix if sigma is None else to_levels(matrix, sigma, discretize)

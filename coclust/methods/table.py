@@ -5,7 +5,9 @@ from importlib import import_module
 from itertools import chain
 from typing import NamedTuple
 
+from coclust.base.arrays import Solution
 from coclust.base.problem import Problem
+from coclust.base.scale import Value
 from coclust.base.search import Effort, Search
 from coclust.errors import NotApplicable
 
@@ -36,7 +38,8 @@ METHOD_MODULES = {
     for name, modules in _TABLE.items()
 }
 """For each method, the modules that it starts from: to tell when a stored result is outdated."""
-METHOD_MODULES["auto"] = tuple(chain(*METHOD_MODULES.values()))
+_REFINEMENT = f"{__package__}.refining.refinement"
+METHOD_MODULES["auto"] = (*chain(*METHOD_MODULES.values()), _REFINEMENT)
 
 # Its time is quadratic in the values, and on smaller matrices `lazy` has the lower overhead.
 _TWO_BY_TWO_MOST_VALUES, _TWO_BY_TWO_FEWEST_CELLS = 5, 250_000
@@ -74,6 +77,12 @@ def run(name: str, search: Search) -> None:
     if module is None:
         raise NotApplicable(f"{name} needs consecutive={not consecutive}")
     import_module(f"{__package__}.{module}").run(search)
+
+
+def refined(search: Search, c: Value, start: Solution) -> Solution:
+    """Labels of cost at most c with a low squared error, as far as the time allows."""
+    found: Solution = import_module(_REFINEMENT).refined(search.problem, c, start, search.effort)
+    return found
 
 
 def warm_up() -> None:

@@ -43,6 +43,7 @@ class Reduction(Generic[Answer]):
 
     def solve(self, **options: Any) -> Answer | None:
         """Solve the source problem; None if it has no solution. The options are `decide`'s."""
+        options.setdefault("refine", False)
         decision = decide(
             self.matrix, self.k, self.l, self.c, consecutive=self.consecutive, **options
         )

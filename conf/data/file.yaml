@@ -1,4 +1,4 @@
-# Your own matrix: data=file data.path=FILE. The other keys are those of coclust.read_matrix.
+# Your own matrix: data=file data.path=FILE. From header to transpose, see coclust.read_matrix.
 _target_: experiments.instances.from_file
 path: ???
 sigma: ${sigma}
@@ -18,3 +18,7 @@ drop_rows: []
 long: null
 absent: null
 transpose: false
+log: false # this key and the next three are those of coclust.prepare
+log_offset: 0
+standardize: null # or rows, columns
+clip: 0

@@ -1,4 +1,4 @@
-# What coclust.solve does by default.
+# What coclust.solve does by default, but without refining.
 _target_: experiments.solvers.method
 method: auto
 engine: cadical195

@@ -1,6 +1,7 @@
 """Two heuristics from scikit-learn. They have other objectives and prove nothing.
 
-Each is restarted with new seeds, and keeps the labels that are best by our cost.
+Each is restarted with new seeds, and keeps the labels that are best by our cost or, with
+`best_by: variance`, by the variance that they explain.
 """
 
 import time
@@ -14,13 +15,22 @@ import coclust
 
 
 def spectral(
-    matrix: Any, k: int, l: int, *, seed: int, time_limit: float | None, restarts: int = 9
+    matrix: Any,
+    k: int,
+    l: int,
+    *,
+    seed: int,
+    time_limit: float | None,
+    restarts: int = 9,
+    best_by: str = "cost",
 ) -> tuple[Any, Any]:
     """`SpectralBiclustering` on the matrix shifted above 0, with each normalisation in turn."""
     if min(np.shape(matrix)) < 3:
         raise coclust.NotApplicable("spectral needs at least three rows and three columns")
     if l > len(matrix):  # scikit-learn compares both numbers with the rows
-        return spectral(matrix.T, l, k, seed=seed, time_limit=time_limit, restarts=restarts)[::-1]
+        return spectral(
+            matrix.T, l, k, seed=seed, time_limit=time_limit, restarts=restarts, best_by=best_by
+        )[::-1]
     values = _complete(matrix)
     positive = values - values.min() + 1
 
@@ -36,11 +46,18 @@ def spectral(
         ).fit(positive)
         return model.row_labels_, model.column_labels_
 
-    return _best_of(attempt, matrix, restarts, time_limit)
+    return _best_of(attempt, matrix, restarts, time_limit, best_by)
 
 
 def k_means(
-    matrix: Any, k: int, l: int, *, seed: int, time_limit: float | None, restarts: int = 30
+    matrix: Any,
+    k: int,
+    l: int,
+    *,
+    seed: int,
+    time_limit: float | None,
+    restarts: int = 30,
+    best_by: str = "cost",
 ) -> tuple[Any, Any]:
     """k-means on the rows, and on the columns."""
     values = _complete(matrix)
@@ -51,7 +68,7 @@ def k_means(
             KMeans(l, random_state=seed + number).fit_predict(values.T),
         )
 
-    return _best_of(attempt, matrix, restarts, time_limit)
+    return _best_of(attempt, matrix, restarts, time_limit, best_by)
 
 
 def warm_up() -> None:
@@ -65,11 +82,19 @@ def _complete(matrix: Any) -> Any:
 
 
 def _best_of(
-    attempt: Callable[[int], tuple[Any, Any]], matrix: Any, restarts: int, time_limit: float | None
+    attempt: Callable[[int], tuple[Any, Any]],
+    matrix: Any,
+    restarts: int,
+    time_limit: float | None,
+    best_by: str,
 ) -> tuple[Any, Any]:
+    if best_by not in ("cost", "variance"):
+        raise ValueError(f"best_by must be cost or variance, got {best_by!r}")
     started, found = time.perf_counter(), []
     for number in range(restarts):
         found.append(attempt(number))
         if time_limit is not None and time.perf_counter() - started > time_limit / 2:
             break
+    if best_by == "variance":
+        return max(found, key=lambda labels: coclust.explained_variance(matrix, *labels))
     return min(found, key=lambda labels: coclust.cost(matrix, *labels))

@@ -27,6 +27,8 @@ class Case:
         require(options.get("method", "auto") in coclust.METHODS)
         require(set(options) - {"c"} <= set(inspect.signature(coclust.solve).parameters))
         require("cut_enumeration" in coclust.METHODS or not options.get("consecutive"))
+        if "refine" in inspect.signature(coclust.solve).parameters:
+            options.setdefault("refine", False)  # so that every commit does the same work
         self.matrix, self.k, self.l, self.optimum, self.options = matrix, k, l, optimum, options
         if options.get("method", "auto") in ("auto", "lazy"):
             coclust.warm_up()

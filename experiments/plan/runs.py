@@ -84,7 +84,8 @@ def _check_solver(solver: dict[str, Any]) -> None:
 
 def _code_of(solver: dict[str, Any], certify: bool = False) -> str:
     is_built_in = solver["_target_"] == _BUILT_IN
-    method = solver.get("method", "auto") if is_built_in else "auto"
+    refines = solver.get("refine") or solver.get("slack")  # which `auto` has among its modules
+    method = solver.get("method", "auto") if is_built_in and not refines else "auto"
     targets = solver["_target_"], *(_CERTIFYING if certify else ())
     return fingerprint(targets, tuple(solver.get("libraries", ())), method)
 

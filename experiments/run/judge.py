@@ -55,6 +55,7 @@ def _score(spec: Spec, matrix: Any, claim: dict[str, Any], outcome: Outcome) -> 
     )
     outcome.row_labels, outcome.column_labels = rows, columns
     outcome.cost = coclust.cost(matrix, rows, columns)  # with every digit, to compare with c
+    outcome.explained_variance = coclust.explained_variance(matrix, rows, columns)
     cost = float(outcome.cost)
     # A solver that subtracts decimals as floats is off by a rounding of the entries, not wrong.
     rounding = 0.0

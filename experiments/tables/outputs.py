@@ -13,6 +13,7 @@ from experiments.store.files import write_atomically
 from experiments.store.plans import Manifest
 from experiments.store.records import Store
 from experiments.tables import derived
+from experiments.tables.agreement import with_agreement
 from experiments.tables.analyses import Analysis, analyse
 from experiments.tables.runs import runs_table
 
@@ -31,10 +32,13 @@ class Findings:
 def write_tables(store: Store, manifest: Manifest, if_absent: str) -> Findings:
     """Rebuild the tables from the store. `if_absent` says why a run that it lacks was not run."""
     runs = runs_table(manifest.runs, store.outcomes(manifest.runs), if_absent)
+    config = manifest.provenance["config"]
+    if "groupings" in _analyses_of(config):  # reading all labels is too slow to do unasked
+        runs = with_agreement(runs, manifest.runs, store)
     parquet = io.BytesIO()
     runs.write_parquet(parquet)
     write_atomically(store.folder / "runs.parquet", parquet.getvalue())
-    analyses = write_derived(store.folder, runs, manifest.provenance["config"])
+    analyses = write_derived(store.folder, runs, config)
     of_runs = store.provenance(runs["provenance"].drop_nulls().unique())
     provenance = manifest.provenance | {"runs": of_runs}
     write_atomically(store.folder / "provenance.json", json.dumps(provenance, indent=1) + "\n")
@@ -45,10 +49,14 @@ def write_derived(folder: Path, runs: pl.DataFrame, config: dict[str, Any]) -> l
     """Write the CSV files that follow from the runs. Returns the analyses that `config` names."""
     write_csv(folder / "timing.csv", derived.timing(runs))
     write_csv(folder / "optimal_cost.csv", derived.optimal_cost(runs))
-    analyses = analyse(runs, (config.get("sweep") or {}).get("analyses", {}))
+    analyses = analyse(runs, _analyses_of(config))
     for analysis in analyses:
         write_csv(folder / f"{analysis.name}.csv", analysis.table)
     return analyses
+
+
+def _analyses_of(config: dict[str, Any]) -> dict[str, Any]:
+    return dict((config.get("sweep") or {}).get("analyses", {}))
 
 
 def write_csv(path: Path, table: pl.DataFrame) -> None:

@@ -35,6 +35,7 @@ SCHEMA = pl.Schema(
         "certificate": _TEXT,
         "certificate_seconds": _REAL,
         **dict.fromkeys(("grid", "matrix", "key", "provenance", "reused"), _TEXT),
+        **dict.fromkeys(("explained_variance", "refining_seconds"), _REAL),
     }
 )
 INSTANCE = ("dataset", "m", "n", "sigma", "k", "l", "consecutive", "seed")

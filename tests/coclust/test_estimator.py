@@ -89,3 +89,14 @@ def test_what_names_the_rows_of_a_frame(change, names):
 
 def test_pandas_na_in_an_array_of_objects_is_missing():
     assert coclust.solve(np.array([[1, pd.NA], [4, 2]], dtype=object), 1, 1).cost == 3
+
+
+def test_predict_puts_new_rows_where_they_fit_and_their_means_are_nearest():
+    fitted = [[0, 0, 9], [4, 4, 9], [4, 4, 9], [4, 4, 9], [6, 6, 0], [6, 6, 4]]
+    model = coclust.MaxNormCoclustering((2, 2), random_state=0).fit(fitted)
+    assert (model.cost_, model.means_.tolist()) == (4, [[3, 9], [6, 2]])
+    assert model.predict(fitted).tolist() == model.row_labels_.tolist() == [0, 0, 0, 0, 1, 1]
+    new = [[3, 3, np.nan], [4.4, 4.4, np.nan], [7, 7, -50], [0, 0, 50]]
+    assert model.predict(new).tolist() == [0, 1, 1, 0]
+    with pytest.raises(ValueError, match="2 features"):
+        model.predict([[1, 2]])

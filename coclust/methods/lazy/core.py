@@ -42,7 +42,10 @@ class Core:
 
     def add(self, cells: Array) -> None:
         """Append the lines of these cells, given as flat indices."""
-        rows, columns = np.divmod(cells.ravel(), self._problem.n)
+        self.add_lines(*np.divmod(cells.ravel(), self._problem.n))
+
+    def add_lines(self, rows: Array, columns: Array) -> None:
+        """Append these rows and columns."""
         self.rows, self.columns = _appended(self.rows, rows), _appended(self.columns, columns)
         self._cut_out()
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from experiments.tables.analyses import claims, growth, peers, tightness
+from experiments.tables.analyses import claims, groupings, growth, peers, tightness
 from experiments.tables.axes import by_limits
 
 
@@ -27,6 +27,10 @@ ANALYSES: dict[str, dict[str, tuple[str, _Compute]]] = {
             peers.speedups,
         ),
         "quality": ("Cost reached, over the best cost of any solver", peers.quality),
+    },
+    "groupings": {
+        "groupings_by_solver": ("Groupings: means over the settings", groupings.by_solver),
+        "groupings": ("Groupings: means over the seeds", groupings.by_setting),
     },
     "growth": {"growth": ("Exponent of time in the number of cells", growth.exponents)},
     "claims": {

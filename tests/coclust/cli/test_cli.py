@@ -68,6 +68,8 @@ def test_json_is_alone_on_standard_output_and_stdin_is_read():
         "column_labels": [0, 1, 1, 0],
         "row_names": ["=cmd()", "b\x1b[31m", "c"],
         "column_names": ["w", "$x^", "[red]y", "z"],
+        "explained_variance": pytest.approx(19 / 22),
+        "best_cost": 1,
     }
     assert "Read 3 rows" in done.stderr
 
@@ -105,7 +107,7 @@ def test_the_heat_map_puts_blocks_together_and_frames_the_worst():
     )
     axes = coclust.plot.heatmap(matrix, coclust.solve(matrix, 2, 2))
     assert {label.get_text() for label in axes.get_yticklabels()[:2]} == {"a", "c"}
-    assert [label.get_text() for label in axes.get_xticklabels()] == ["x", "z", "y"]
+    assert {label.get_text() for label in axes.get_xticklabels()[:2]} == {"x", "z"}
     assert axes.patches[0].get_bbox().bounds == pytest.approx((0, 2 / 3, 2 / 3, 1 / 3))
 
 
@@ -202,3 +204,45 @@ def test_a_doubt_goes_to_standard_error_and_is_counted_beside_the_answer(run):
     assert re.fullmatch(r"coclust: warning: long.csv: .* say --long who,what,n\n", output.err)
     assert output.out.splitlines()[0].endswith("1 doubt")
     assert run("solve long.csv -k 1 -l 1 --long who,what,n").err == ""
+
+
+def save_spiky(name="s.csv"):
+    random = np.random.default_rng(0)
+    values = np.kron(4 * np.eye(2), np.ones((6, 4))) + random.random((12, 8)).round(1)
+    values[0, :2] = 90, -90
+    rows = (f"r{i},{','.join(map(str, row))}\n" for i, row in enumerate(values.tolist()))
+    Path(name).write_text("name,a,b,c,d,e,f,g,h\n" + "".join(rows))
+
+
+def test_slack_shows_both_costs_and_the_trade_off_is_drawn(run):
+    save_spiky()
+    plain, refined, loose = (
+        json.loads(run(f"solve s.csv -k 2 -l 2 --json {flags}").out)
+        for flags in ("--no-refine", "", "--slack 200% --trade-off t.svg")
+    )
+    assert plain["cost"] == refined["cost"] == loose["best_cost"] <= loose["cost"]
+    assert (
+        plain["explained_variance"] <= refined["explained_variance"] <= loose["explained_variance"]
+    )
+    assert "least squares" in Path("t.svg").read_text()
+    Path("w.csv").write_text("5,5,5,5,5,0,5,5,5,5,7,7,7,7,7,7,7,7,7,7,7,7,7,9\n")
+    assert (
+        "Cost 5 with slack; the optimum is 4, proved"
+        in run("solve w.csv -k 1 -l 2 --slack 0.25").out
+    )
+    for flags in ("--slack 5", "--slack 5% --no-refine", "--slack 5% --max-cost 3"):
+        assert "--slack" in run(f"solve s.csv -k 2 -l 2 {flags}", 2).err
+
+
+def test_advice_leads_to_a_preparation_that_verify_takes_too(run):
+    save_spiky()
+    assert "--clip 1%" in " ".join(run("solve s.csv -k 2 -l 2").out.split())
+    text = run("solve s.csv -k 2 -l 2 --clip 1% --certificate c.json").out
+    assert re.search(r"R0 \(6\): r0, .*\n +higher in [a-d, ]+; lower in [e-h, ]+\n", text)
+    assert "Try" not in text
+    assert "Verified" in run("verify s.csv c.json --clip 1%").out
+    assert "read another way" in run("verify s.csv c.json", 1).err
+    wine = datasets.load("wine")
+    np.savetxt("wine.csv", wine.values, delimiter=",", header=",".join(wine.column_names))
+    text = " ".join(run("solve wine.csv -k 3 -l 3 --no-refine").out.split())
+    assert re.search("'proline' .* --standardize columns", text)

@@ -48,6 +48,8 @@ class State(NamedTuple):
     conflicts: Array  # line, line of the same side; filled on first use
     known: Array  # by line: whether its conflicts are filled
     tally: Array  # DEPTH, FAILURES, WORK
+    price: Array  # line, label: try the cheapest block first. Empty for a search without wishes
+    label: Array  # side, block: with prices, the label that the block stands for
 
 
 def new_state(spans: Array, k: int, l: int, weight: Array) -> State:
@@ -67,9 +69,9 @@ def new_state(spans: Array, k: int, l: int, weight: Array) -> State:
         conflicts=np.empty((lines, max(m, n)), dtype=np.int8),
         known=np.zeros(lines, dtype=np.int8),
         tally=np.zeros(3, dtype=np.int64),
+        price=np.empty((0, 0)),
+        label=np.array([np.arange(blocks)] * 2),
     )
-    state.open[0] = (1 << _BITS) - 1
-    state.open[0, SIZE, :m], state.open[0, SIZE, m:] = k, l
     restart(state)
     return state
 
@@ -82,6 +84,8 @@ def bytes_needed(m: int, n: int, blocks: int) -> int:
 def restart(s: State) -> None:
     """Go back to the root, keeping the weights."""
     np.abs(s.weight, out=s.weight)
+    s.open[0] = (1 << _BITS) - 1
+    s.open[0, SIZE, : s.lines[0]], s.open[0, SIZE, s.lines[0] :] = s.blocks
     s.within[FROM] = s.cluster[FROM] = -_FAR
     s.within[TO] = s.cluster[TO] = _FAR
     s.path[0] = -1, -1, 0, 0
@@ -112,8 +116,11 @@ def branch(s: State, failures: int, work: int) -> int:
             _take_back(s, depth, side)
         # The next open block, up to the first empty one.
         block, end = step[BLOCK] + 1, min(step[USED + side] + 1, s.blocks[side])
-        while block < end and not (s.open[depth, 1 + block // _BITS, line] >> block % _BITS) & 1:
-            block += 1
+        if len(s.price):
+            block = _cheapest(s, depth, side)
+        else:
+            while block < end and not _is_open(s, depth, line, block):
+                block += 1
         if block < end:
             step[BLOCK] = block
             _place(s, depth, side)
@@ -125,6 +132,30 @@ def branch(s: State, failures: int, work: int) -> int:
                 _blame(s, depth)
             s.tally[DEPTH] -= 1
     return PAUSED
+
+
+@helper
+def _is_open(s: State, depth: int, line: int, block: int) -> bool:
+    return bool((s.open[depth, 1 + block // _BITS, line] >> block % _BITS) & 1)
+
+
+@helper
+def _cheapest(s: State, depth: int, side: int) -> int:
+    """The open block that the line likes best, which is then closed so as not to come again.
+
+    The first empty block may stand for any label that is not yet taken.
+    """
+    line, used, label = s.path[depth, LINE], s.path[depth, USED + side], s.label[side]
+    best, least = s.blocks[side], np.inf
+    for at in range(s.blocks[side]):
+        if s.price[line, label[at]] < least and _is_open(s, depth, line, min(at, used)):
+            best, least = at, s.price[line, label[at]]
+    if best == s.blocks[side]:
+        return int(best)
+    block = min(best, used)
+    label[block], label[best] = label[best], label[block]
+    s.open[depth, 1 + block // _BITS, line] ^= 1 << block % _BITS
+    return int(block)
 
 
 @helper

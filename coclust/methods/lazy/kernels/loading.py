@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from coclust.base.search import Effort
-from coclust.methods.lazy.kernels import branching, cliques, jit, local_search, placing
+from coclust.methods.lazy.kernels import branching, cliques, jit, local_search, means, placing
 
 _log = logging.getLogger("coclust")
 _lock = threading.Lock()
@@ -39,6 +39,13 @@ def before_search(cells: int, effort: Effort) -> None:
         load(effort)
     elif cells > _TINY:
         _load_if_cached(effort)
+
+
+def before_refining(cells: int, effort: Effort) -> bool:
+    """Whether refining can start: on all but a tiny matrix, the interpreter would take minutes."""
+    if cells > _TINY and effort.seconds_left > _LOAD_SECONDS:
+        load(effort)
+    return cells <= _TINY or jit.is_compiled()
 
 
 def after_turn(search_started: float, turn_started: float, effort: Effort) -> None:
@@ -74,7 +81,7 @@ def load(effort: Effort) -> None:
             return
         if _compiler is None:
             later = "; later runs reuse them" if jit.can_cache() else " (no cache can be written)"
-            _log.warning("coclust: compiling the solver's kernels, about 10 s%s", later)
+            _log.warning("coclust: compiling the solver's kernels, about 15 s%s", later)
         if effort.deadline < np.inf and jit.can_cache():
             # Compilation cannot be interrupted. Another process can finish it after we give up.
             _compiler = _compiler or _start_compiler()
@@ -138,7 +145,9 @@ def _examples() -> dict[Any, tuple[Any, ...]]:
     spans = np.zeros((2, 2, 2), dtype=np.int32)
     walk = local_search.new_state(values, values, 2, 2, seed=1)
     placed = placing.new_state(values, values, 2, 2, 0.0, 0.0)
+    sweeping = means.new_state(values, values, 2, 2, np.ones(2), np.random.default_rng(0))
     return {
+        means.sweep: (sweeping, 0, 0.0, 0.0),
         branching.branch: (branching.new_state(spans, 2, 2, np.ones(4)), 0, 0),
         cliques.grow: (cliques.new_state(spans, 2, seed=1), 0),
         placing.place: (placed, 0, index, index, 0.0, 0.0),

@@ -23,8 +23,8 @@ def test_the_import_and_small_or_polynomial_instances_do_not_load_numba():
     program = """
 assert not {"numba", "scipy", "pysat", "polars", "sklearn", "experiments"} & set(sys.modules)
 result = coclust.solve(coclust.datasets.uniform(6, 7, 40), 3, 3)
-coclust.solve(coclust.datasets.uniform(300, 300), 1, 5)
-coclust.solve(coclust.datasets.planted(300, 300, 4, 4, 50), 4, 4)
+coclust.solve(coclust.datasets.uniform(300, 300), 1, 5, refine=False)
+coclust.solve(coclust.datasets.planted(300, 300, 4, 4, 50), 4, 4, refine=False)
 assert "numba" not in sys.modules
 print(result.row_labels, result.column_labels)
 """

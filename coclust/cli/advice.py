@@ -1,0 +1,59 @@
+"""Suggesting how to prepare a matrix whose cost says little about most of its cells."""
+
+import warnings
+
+import numpy as np
+
+from coclust.base.arrays import Array
+from coclust.base.clusters import drawable, names
+from coclust.matrix import Matrix
+from coclust.text import printable
+
+_SAMPLE, _FEWEST_CELLS = 250_000, 30
+_WIDER, _MOST_WIDE = 4, 0.2  # lines that spread so much more than the middle one, and their share
+_TAIL = 0.01
+
+
+def advice(matrix: Matrix, cost: float) -> str | None:
+    """What to try if one column, one row or a few entries set this cost."""
+    values, unit = drawable(matrix.values)
+    if unit or not cost or np.count_nonzero(values == values) < _FEWEST_CELLS:
+        return None
+    with warnings.catch_warnings(action="ignore"):  # a line with no known cell has no spread
+        for lines, side, own in zip(
+            (values.T, values), ("column", "row"), names(matrix)[::-1], strict=True
+        ):
+            if len(wide := _wide_lines(lines, cost)):
+                others = f", like {len(wide) - 1} more," if len(wide) > 1 else ""
+                return (
+                    f"The {side} {printable(own[wide[0]])!r}{others} spreads far more than the "
+                    f"rest, and sets the cost. If the units differ, try --standardize {side}s."
+                )
+    known = values[values == values]
+    sample = np.sort(known[:: 1 + len(known) // _SAMPLE])
+    tail = max(1, int(_TAIL * len(sample)))
+    least, most = sample[tail], sample[-tail - 1]
+    is_skewed = known.min() >= 0 and np.median(sample) - least < (most - least) / 10
+    has_tails = is_skewed or most - least <= (known.max() - known.min()) / 2
+    if not (has_tails and 0 < most - least <= cost and most - least < np.ptp(known)):
+        return None
+    log = f" or --log{' --log-offset 1' * bool(known.min() == 0)}" if is_skewed else ""
+    return (
+        f"A few entries set the cost: all but {2 * tail / len(sample):.0%} lie between {least:.4g} "
+        f"and {most:.4g}, and could share one cluster. Try --clip 1%{log}."
+    )
+
+
+def _wide_lines(lines: Array, cost: float) -> Array:
+    """The few lines, if any, that vary throughout as much as the cost allows. The widest first."""
+    sample = lines[:, :: 1 + lines.size // _SAMPLE]
+    if sample.shape[1] < 5:
+        return np.zeros(0, dtype=np.int64)
+    quantile = np.nanquantile if np.isnan(sample).any() else np.quantile
+    spread = np.nan_to_num(np.ptp(quantile(sample, [0.25, 0.75], axis=1), axis=0))
+    usual = np.sort(spread)[(len(spread) - 1) // 2]
+    is_wide = (spread > _WIDER * usual) & (spread > cost / 3)
+    rest = sample[~is_wide]
+    is_few = is_wide.sum() <= max(1, _MOST_WIDE * len(lines))
+    sets_cost = np.nanmax(np.nanmax(rest, axis=1) - np.nanmin(rest, axis=1)) < cost
+    return np.argsort(-spread)[: is_wide.sum() if usual > 0 and is_few and sets_cost else 0]

@@ -1,0 +1,115 @@
+"""Changing a matrix's values, so that no unit and no outlier decides the cost alone."""
+
+import math
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from coclust.base.arrays import Array
+from coclust.base.scale import share_of
+from coclust.base.units import scaled
+from coclust.matrix import Matrix, as_matrix
+
+STANDARDIZATIONS = ("rows", "columns")
+# Processors differ in the last digit of a logarithm or a sum, and a certificate is for one matrix.
+_DECIMALS = 4
+
+
+def prepare(
+    matrix: Any,
+    *,
+    log: bool = False,
+    log_offset: float = 0,
+    standardize: str | None = None,
+    clip: float | str = 0,
+) -> Matrix:
+    """Take logarithms, standardise and clip, in that order. Names and missing cells stay.
+
+    Logarithms and standardised values are rounded to four decimals.
+
+    Parameters
+    ----------
+    log, log_offset
+        Replace x by log₂(x + log_offset). For counts with zeros, the offset is usually 1.
+    standardize
+        "rows" or "columns": give each a mean of 0 and a standard deviation of 1. A constant one
+        becomes 0.
+    clip
+        A share, such as 0.01 or "1%". That many of the lowest entries are raised to the next one,
+        and as many of the highest are lowered.
+    """
+    share = share_of("clip", clip)
+    if share >= 0.5:
+        raise ValueError(f"clip is taken from both ends, so it must be below 50%, got {clip!r}")
+    if standardize not in (None, *STANDARDIZATIONS):
+        raise ValueError(f"standardize must be 'rows', 'columns' or None, got {standardize!r}")
+    if log_offset and not log:
+        raise ValueError("an offset for the logarithm needs the logarithm: say --log too")
+    original = as_matrix(matrix)
+    values, steps = original.values, []
+    if log:
+        values = _logarithm(_floats(values), log_offset)
+        steps.append(f"log2(x + {log_offset:g})" if log_offset else "log2")
+    if standardize:
+        values = _standardized(_floats(values), axis=int(standardize == "rows"))
+        steps.append(f"{standardize} standardised")
+    if steps:
+        values = values.round(_DECIMALS) + 0.0  # no −0
+    if share:
+        values, step = _clipped(values, float(share))
+        steps.append(step)
+    if not steps:
+        return original
+    return replace(
+        original, values=values, reading="; ".join(filter(None, [original.reading, *steps]))
+    )
+
+
+def _floats(values: Array) -> Array:
+    if values.dtype.kind not in "biuf" or np.isinf(values).any():
+        scaled(values)  # names a cell that is no finite number
+    try:
+        return np.asarray(values, dtype=np.float64)
+    except OverflowError:
+        raise ValueError("a value is past the largest float, and cannot be prepared") from None
+
+
+def _logarithm(values: Array, offset: float) -> Array:
+    if not math.isfinite(offset):
+        raise ValueError(f"log_offset must be a finite number, got {offset}")
+    shifted = values + offset
+    if (shifted <= 0).any():
+        row, column = np.unravel_index(np.nanargmin(values), values.shape)
+        least = values[row, column]
+        raise ValueError(
+            f"a logarithm needs values above 0, but row {row + 1}, column {column + 1} is "
+            f"{least:g}; say --log-offset {1 - least:g} to add that first, or --missing={least:g}"
+        )
+    return np.asarray(np.log2(shifted))
+
+
+def _standardized(values: Array, axis: int) -> Array:
+    with warnings.catch_warnings(action="ignore"):  # a line with no known cell stays so
+        size = np.nanmax(np.abs(values), axis, keepdims=True)
+        shrunk = np.ldexp(values, -np.frexp(np.nan_to_num(size))[1])  # so that no square overflows
+        centred = shrunk - np.nanmean(shrunk, axis, keepdims=True)
+        varies = np.nanmax(values, axis, keepdims=True) > np.nanmin(values, axis, keepdims=True)
+        return np.asarray(
+            centred / np.where(varies, np.nanstd(centred, axis, keepdims=True), np.inf)
+        )
+
+
+def _clipped(values: Array, share: float) -> tuple[Array, str]:
+    """To entries of the matrix, so that no new value appears and none is rounded."""
+    scaled(values)  # names a cell that is no finite number
+    is_known = (values == values) & (values != None)  # noqa: E711
+    known = values[is_known]
+    count = min(math.ceil(round(share * len(known), 9)), (len(known) - 1) // 2)
+    if count < 1:
+        return values, "nothing clipped"
+    least, most = np.partition(known, [count, -count - 1])[[count, -count - 1]]
+    clipped = values.copy()
+    clipped[is_known] = np.minimum(np.maximum(known, least), most)
+    return clipped, f"clipped to between {least} and {most}"

@@ -1,0 +1,9 @@
+# Leukaemia expression, 1868 x 72.
+_target_: coclust.datasets.load
+dataset: golub
+sigma: ${sigma}
+discretize: width # or quantile, deviation
+log: false # this key and the next three are those of coclust.prepare
+log_offset: 0
+standardize: null # or rows, columns
+clip: 0

@@ -1,0 +1,9 @@
+# Prostate cancer expression, 1625 x 69.
+_target_: coclust.datasets.load
+dataset: lapointe
+sigma: ${sigma}
+discretize: width # or quantile, deviation
+log: false # this key and the next three are those of coclust.prepare
+log_offset: 0
+standardize: null # or rows, columns
+clip: 0

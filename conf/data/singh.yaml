@@ -1,0 +1,9 @@
+# Prostate cancer expression, 339 x 102.
+_target_: coclust.datasets.load
+dataset: singh
+sigma: ${sigma}
+discretize: width # or quantile, deviation
+log: false # this key and the next three are those of coclust.prepare
+log_offset: 0
+standardize: null # or rows, columns
+clip: 0

@@ -1,0 +1,46 @@
+"""What the solvers' groupings are worth, besides their cost."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import polars as pl
+
+from experiments.model import FAILED
+
+_SETTING = ("dataset", "m", "n", "k", "l", "consecutive")
+_AGREEMENTS = ("row_agreement", "column_agreement", "class_agreement")
+
+
+def by_setting(runs: pl.DataFrame, _: Mapping[str, Any]) -> pl.DataFrame:
+    """Means over the seeds, for each setting and solver that gave labels."""
+    return _means(runs).with_columns(pl.col(pl.Float64).exclude("cost").round(3))
+
+
+def by_solver(runs: pl.DataFrame, _: Mapping[str, Any]) -> pl.DataFrame:
+    """Means of those, over the settings in which every solver gave labels."""
+    means = _means(runs)
+    shared = means.filter(pl.len().over(_SETTING) == means["solver"].n_unique())
+    return (
+        shared.group_by("solver", maintain_order=True)
+        .agg(
+            pl.len().alias("settings"),
+            pl.col("cost_over_best", "explained_variance", *_AGREEMENTS[:2]).mean(),
+            pl.col("class_agreement").count().alias("with_classes"),
+            pl.col("class_agreement").mean(),
+        )
+        .with_columns(pl.col(pl.Float64).round(3))
+    )
+
+
+def _means(runs: pl.DataFrame) -> pl.DataFrame:
+    best = pl.col("cost").min().over("matrix", "k", "l", "consecutive")
+    return (
+        runs.filter(pl.col("explained_variance").is_not_null(), ~pl.col("status").is_in(FAILED))
+        .with_columns(cost_over_best=pl.when(best > 0).then(pl.col("cost") / best))
+        .group_by(*_SETTING, "solver", maintain_order=True)
+        .agg(
+            pl.len().alias("runs"),
+            pl.col("cost").mean().round_sig_figs(6),
+            pl.col("cost_over_best", "explained_variance", *_AGREEMENTS).mean(),
+        )
+    )
