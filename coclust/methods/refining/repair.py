@@ -19,8 +19,8 @@ _SET_UP_WORK, _RESTART_WORK = 100_000, 20_000
 _FIRST_RESTART, _RESTART_GROWTH = 30, 1.5  # no proof is wanted, so restarts lose nothing
 _NEW_LINES, _LINES_PER_NEW_LINE = 4, 12
 # What puts a line early in the search, besides its past dead ends: having much to lose, and chance.
-_WEIGHT_OF_REGRET, _WEIGHT_OF_CHANCE = 0.7, 0.2
-_FIRST = 1e6
+_WEIGHT_OF_REGRET, _WEIGHT_OF_CHANCE = 0.25, 0.2
+_FIRST, _LOYALTY = 1e6, 0.1
 
 
 class Repair:
@@ -40,16 +40,16 @@ class Repair:
     def run(self, warmth: float, width: float, work: float, pinned: int | None = None) -> bool:
         """Repair the annealer's labels, with that much noise. If it fails, they are of no use.
 
-        A `pinned` line of the core keeps its block, and the others make room.
+        A `pinned` line of the core keeps its block, and the others move only to make room.
         """
         annealer, problem = self._annealer, self._annealer.problem
         give_up, labels, prices = annealer.work + work, annealer.found.labels, annealer.errors()
         lines = self.lines
         heat = np.where(lines < problem.m, *annealer.heat)[:, None]
         prices[lines] -= warmth * heat * annealer.random.gumbel(size=prices[lines].shape)
+        if pinned is not None:  # or all that the cost holds back would try to move at once
+            prices[lines, labels[lines]] = prices[lines].min(axis=1) - _LOYALTY * heat[:, 0]
         self._reweigh(lines, prices[lines])
-        if pinned is not None:
-            prices[pinned, labels[pinned]] = -np.inf
         while (found := self._branch(lines, prices[lines], pinned, give_up)) is not None:
             labels[lines] = found
             annealer.start_from(labels)

@@ -23,12 +23,12 @@ _MOST_WORK, _WORK_PER_CELL = 220_000_000, 60_000
 # Cells. Up to the first, long annealing is cheap. Past the second, even one round is dear.
 _SMALL, _LARGE = 20_000, 1_000_000
 # As shares of the work: fresh starts come first, and polishing the best solution last.
-_FRESH_UNTIL, _POLISH_FROM, _FOR_LONG_ANNEALING = 0.12, 0.94, 0.4
+_FRESH_UNTIL, _POLISH_FROM, _FOR_LONG_ANNEALING = 0.1, 0.94, 0.55
 _FOR_A_FRESH_REPAIR, _FOR_A_LATER_REPAIR = 0.15, 0.02
 _LEAST_FOR_A_REPAIR = 1_000_000
-_MOVES_A_LINE, _RENEWS_A_BLOCK = 0.6, 0.7  # the chances of these ways to disturb a solution
+_MOVES_A_LINE, _RENEWS_A_BLOCK = 0.8, 0.7  # the chances of these ways to disturb a solution
 _HOPELESS, _PROMISING, _NEARLY_BEST = 0.93, 0.96, 0.995  # shares of what is explained so far
-_TOLERANCE = 0.03  # how much worse a solution may be at first, and still be gone on from
+_TOLERANCE = 0.05  # how much worse a solution may be at first, and still be gone on from
 _COOLEST, _WARMEST = 0.25, 3.2  # no one value suits all matrices, so each round draws its own
 _ALIKE = 1e-9
 _ENOUGH_REPEATS = 8  # fresh starts, if all of them end in the same solution
@@ -47,7 +47,8 @@ class Rounds:
         width, noise = as_floats(np.array([c, problem.scale.noise], problem.low.dtype), problem)
         self._doubt = 1e-15 if problem.low.dtype == object else noise
         self._width, self._safe_width = width + self._doubt, width - self._doubt
-        self._best = self._present = Found(0.0, np.concatenate(start))
+        self._start = np.concatenate(start)
+        self._best = self._present = Found(0.0, self._start)
 
     @property
     def best(self) -> Solution:
@@ -57,7 +58,7 @@ class Rounds:
     def run(self) -> None:
         """Search until the work is done, or raise `OutOfTime`."""
         annealer = self._annealer
-        annealer.start_from(self._best.labels)
+        annealer.start_from(self._start)
         annealer.sweep(ROWS, -1.0, ANY_WIDTH)
         self._best = self._present = annealer.found
         self._descend_while_it_pays()
@@ -132,8 +133,11 @@ class Rounds:
     def _anneal_from_afar(self, repair: Repair) -> None:
         """Slow cooling from any solution reaches some that no small change of a good one does."""
         annealer = self._annealer
-        annealer.start_at_random()
-        if repair.run(_WARMEST, self._width, self._share(_FOR_A_LATER_REPAIR)):
+        if is_sound := self._random.random() < 0.5:
+            annealer.start_from(self._start)
+        else:
+            annealer.start_at_random()
+        if is_sound or repair.run(_WARMEST, self._width, self._share(_FOR_A_LATER_REPAIR)):
             annealer.anneal(min(150, self._problem.low.size // 20), 3.0, 0.7, self._width)
             self._cool(3, 0.3, cold_sweeps=3)
             self._keep()
