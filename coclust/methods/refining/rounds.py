@@ -24,6 +24,7 @@ _MOST_WORK, _WORK_PER_CELL = 220_000_000, 60_000
 _SMALL, _LARGE = 20_000, 1_000_000
 # As shares of the work: fresh starts come first, and polishing the best solution last.
 _FRESH_UNTIL, _POLISH_FROM, _FOR_LONG_ANNEALING = 0.1, 0.94, 0.55
+_HASTY_UNTIL = 0.6  # where cooling is dear, more rounds gain more than it does, at first
 _FOR_A_FRESH_REPAIR, _FOR_A_LATER_REPAIR = 0.15, 0.02
 _LEAST_FOR_A_REPAIR = 1_000_000
 _MOVES_A_LINE, _RENEWS_A_BLOCK = 0.8, 0.7  # the chances of these ways to disturb a solution
@@ -120,6 +121,10 @@ class Rounds:
             return
         annealer.descend(1, self._width)
         if annealer.explained < _HOPELESS * present:
+            return
+        if self._problem.low.size > _SMALL and annealer.work < _HASTY_UNTIL * self._work:
+            annealer.descend(2, self._width)
+            self._keep()
             return
         self._cool(4, warmth := self._warmth(), cold_sweeps=1)
         if annealer.explained > _PROMISING * present and not _are_alike(
