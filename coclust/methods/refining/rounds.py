@@ -45,7 +45,8 @@ class Rounds:
         self._annealer = Annealer(problem, effort, self._random)
         self._work = min(_MOST_WORK, _WORK_PER_CELL * problem.low.size)
         # The kernel subtracts plainly. It takes near-ties to fit, until one of them does not.
-        width, noise = as_floats(np.array([c, problem.scale.noise], problem.low.dtype), problem)
+        limits = np.array([c, problem.scale.noise], problem.low.dtype)
+        width, noise = as_floats(limits, problem).tolist()
         self._doubt = 1e-15 if problem.low.dtype == object else noise
         self._width, self._safe_width = width + self._doubt, width - self._doubt
         self._start = np.concatenate(start)

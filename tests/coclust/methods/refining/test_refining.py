@@ -178,8 +178,11 @@ def test_the_trade_off_rises_from_the_optimum_to_least_squares():
     assert {result.status for result in results[1:]} == {"feasible"}
     for key in ("cost", "explained_variance"):
         assert (np.diff([getattr(result, key) for result in results]) > 0).all()
-    free = coclust.solve(matrix, 3, 3, slack=math.inf)
-    assert results[-1].explained_variance == pytest.approx(free.explained_variance, abs=0.01)
+    last = results[-1]  # which the cost holds back from no move
+    for row, block in np.ndindex(20, 3):
+        moved = np.where(np.arange(20) == row, block, last.row_labels)
+        explained = coclust.explained_variance(matrix, moved, last.column_labels)
+        assert explained <= last.explained_variance + 1e-9
 
 
 @pytest.mark.parametrize(
