@@ -23,5 +23,6 @@ results_dir: results
 name: null # outputs go to <results_dir>/<name>; null: the name of the sweep, or adhoc
 grid: null # the grids of the sweep to run, as in grid=iris,awa; null: all
 certify: false # certify and verify every proved run, outside its timing
+target_gap: 0.05 # the column seconds_to_gap is the time to reach this
 force: false # rerun what is stored
 max_runs: 100000 # a larger plan is refused

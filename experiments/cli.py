@@ -17,7 +17,7 @@ _COMPARE_STATUSES = """\
 exit status: 6 if no run is in both, and otherwise that of the gravest finding, in this order:
 3 an optimum or a verdict changed, 4 a run is newly unsolved, 7 a cost without a proof got worse,
 8 a run of A is missing from B, 5 a run slowed down beyond noise; 0 if there is none."""
-_COMMANDS = ("run", "plan", "list", "report", "show", "compare", "perf", "publish")
+_COMMANDS = ("run", "plan", "list", "report", "show", "record", "compare", "perf", "publish")
 _HYDRA_FLAGS = {
     **dict.fromkeys(("--config-path", "-cp"), "--config-dir DIR adds a folder of your own files"),
     **dict.fromkeys(("--config-name", "-cn"), "a sweep's file is chosen with +sweep=NAME"),
@@ -98,6 +98,7 @@ def _parser() -> argparse.ArgumentParser:
     plan = add("plan", "show the runs of a sweep, how many are stored, and the worst-case time")
     add("list", "show the sweeps, solvers and data sets")
     report = add("report", "write the outputs of a plan, or of a folder's latest; runs nothing")
+    report.epilog = "Give it a folder, the overrides of a run, or several folders to combine."
     which = report.add_mutually_exclusive_group()
     which.add_argument("--all", action="store_true", help="of everything that the folder stores")
     which.add_argument("--plan", metavar="ID", help="of a plan whose outputs were replaced")
@@ -107,6 +108,9 @@ def _parser() -> argparse.ArgumentParser:
     show = add("show", "print one run: its parameters, answer, labels and log", overrides=False)
     show.add_argument("folder", metavar="FOLDER", help="an experiment's, such as results/adhoc")
     show.add_argument("key", metavar="KEY", help="from runs.parquet or the report; a start will do")
+    record = add("record", "record results that beat the best known bounds", overrides=False)
+    record.add_argument("folders", nargs="+", metavar="FOLDER", help="such as results/hard")
+    record.add_argument("--add", metavar="SET", help="also add new problems, to this set")
     compare = add("compare", "check results B against results A", overrides=False)
     compare.epilog = _COMPARE_STATUSES
     for side in "AB":

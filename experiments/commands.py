@@ -14,17 +14,22 @@ from experiments.plan.catalogue import Catalogue
 from experiments.plan.config import Request, read_request
 from experiments.plan.overrides import for_each_sweep
 from experiments.plan.runs import make_plan
+from experiments.recording import record
 from experiments.report.publishing import publish, rederive
 from experiments.run.limits import longest_seconds
 from experiments.showing import run_text
 from experiments.store import recall
 from experiments.store.plans import Manifest
+from experiments.store.privacy import impersonal
 from experiments.store.records import Store
 from experiments.tables import comparison, derived
 from experiments.tables.analyses import ANALYSES
-from experiments.tables.runs import INSTANCE, LIMITS
+from experiments.tables.combining import combined
+from experiments.tables.findings import from_store, from_tables
+from experiments.tables.runs import INSTANCE, LIMITS, NOT_RUN
 
 _MOST_LISTED = 200
+_OF_A_FOLDER = ("results_dir", "name")
 
 
 def _request(options: Namespace, *more: str) -> Request:
@@ -114,13 +119,15 @@ def _purpose(path: Path) -> str:
 def report_command(options: Namespace) -> int:
     """Write outputs from the store: of the plan that is asked for, or else of the latest."""
     words = options.overrides
+    if len(folders := [word for word in words if "=" not in word or Path(word).is_dir()]) > 1:
+        return _report_together(folders, options)
     if len(words) == 1 and ("=" not in words[0] or Path(words[0]).is_dir()):
         store = Store(Path(words[0]), terminal.warn)
         return sweep.report(store, _stored_plan(store, options), options.figures, words)
     if folder := next((word for word in words if "=" not in word and Path(word).is_dir()), None):
         place = f"results_dir={Path(folder).parent} name={Path(folder).name}"
         raise UsageError(f"with overrides, give the folder as {place}")
-    asks_for_plan = any(word.partition("=")[0] not in ("results_dir", "name") for word in words)
+    asks_for_plan = any(word.partition("=")[0] not in _OF_A_FOLDER for word in words)
     status = 0
     for request, arguments in _requests(options):
         store = Store(request.folder, terminal.warn)
@@ -134,6 +141,30 @@ def report_command(options: Namespace) -> int:
     return status
 
 
+def _report_together(folders: list[str], options: Namespace) -> int:
+    overrides = [word for word in options.overrides if word not in folders]
+    if options.plan or any(word.partition("=")[0] not in _OF_A_FOLDER for word in overrides):
+        raise UsageError("with several folders, only results_dir, name and --all can be given")
+    request = _read(["name=combined", *overrides], Catalogue(options.config_dir))
+    sources = _distinct(folders)
+    is_source = request.folder.resolve() in map(Path.resolve, sources)
+    if is_source or Store(request.folder, terminal.warn).has_plan():
+        raise UsageError(f"{request.folder} has results of its own; choose another name=NAME")
+    parts = {
+        folder: from_store(store, _stored_plan(store, options), NOT_RUN)
+        if (store := Store(folder, terminal.warn)).has_plan()
+        else from_tables(folder)
+        for folder in sources
+    }
+    command = " ".join(["python -m experiments", *impersonal(options.arguments)])
+    together = combined(parts, request.name, command)
+    return sweep.write_outputs(request.folder, together, options.figures)
+
+
+def _distinct(folders: list[str]) -> list[Path]:
+    return list({Path(folder).resolve(): Path(folder) for folder in folders}.values())
+
+
 def _stored_plan(store: Store, options: Namespace) -> Manifest:
     return recall.everything(store) if options.all else store.manifest(options.plan)
 
@@ -141,6 +172,14 @@ def _stored_plan(store: Store, options: Namespace) -> Manifest:
 def show_command(options: Namespace) -> int:
     """Print one run in full."""
     for text in run_text(Store(Path(options.folder), terminal.warn), options.key):
+        terminal.say(text)
+    return 0
+
+
+def record_command(options: Namespace) -> int:
+    """Put what beats the best known bounds in their table."""
+    stores = [Store(folder, terminal.warn) for folder in _distinct(options.folders)]
+    for text in list(record(stores, options.add)):
         terminal.say(text)
     return 0
 

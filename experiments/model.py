@@ -90,6 +90,8 @@ class Outcome:
     column_labels: list[int] | None = None
     counters: dict[str, float] = field(default_factory=dict)
     """The solver's own, besides those above."""
+    trace: list[list[Any]] | None = None
+    """[seconds, cost, lower_bound] at each improvement. None if that was not recorded."""
     log: str | None = None
     invocation: str | None = None
     """On a cluster, which submission it belongs to."""

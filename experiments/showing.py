@@ -10,7 +10,7 @@ from experiments.errors import UsageError
 from experiments.store.records import Record, Store
 
 _MOST_CHOICES = 10
-_SHOWN_APART = ("options", "counters", "row_labels", "column_labels", "log", "invocation")
+_SHOWN_APART = ("options", "counters", "row_labels", "column_labels", "trace", "log", "invocation")
 
 
 def run_text(store: Store, start: str) -> Iterator[str]:
@@ -23,6 +23,14 @@ def run_text(store: Store, start: str) -> Iterator[str]:
     yield from _section("Parameters", _plain_fields(record.spec) | record.spec.options)
     yield from _section("Answer", _plain_fields(outcome) | _as_checked(store, key))
     yield from _section("The solver's own counters", outcome.counters)
+    yield from ("", "Improvements: seconds, cost, lower bound")
+    for seconds, *values in outcome.trace or ():
+        yield (
+            f"  {seconds:<10.4g}"
+            + "".join(f"{'–' if v is None else v:<22}" for v in values).rstrip()
+        )
+    if not outcome.trace:
+        yield "  none" if outcome.trace is not None else "  not recorded"
     yield from _section("Labels", {"rows": outcome.row_labels, "columns": outcome.column_labels})
     yield from ("", "Log", *(store.log(record.key).expandtabs().splitlines() or ["  none"]))
 

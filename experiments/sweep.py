@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 from experiments import slurm, terminal
 from experiments.errors import INTERRUPTED
@@ -14,6 +15,8 @@ from experiments.run.local import run_locally
 from experiments.store.plans import Manifest
 from experiments.store.provenance import provenance
 from experiments.store.records import Store
+from experiments.tables import best_known
+from experiments.tables.findings import Findings, from_store
 from experiments.tables.outputs import write_tables
 from experiments.tables.runs import NOT_RUN, NOT_STORED, STILL_RUNNING
 
@@ -22,6 +25,7 @@ def run_sweep(request: Request, arguments: Sequence[str]) -> int:
     """Do the runs that are not stored, write the outputs, and return the exit status."""
     if request.config["launcher"]["name"] == "slurm":
         slurm.check_launcher(request.config["launcher"])
+    best_known.in_force()  # a damaged table should not be found out at the end
     runs = make_plan(request)
     store = Store(request.folder, terminal.warn)
     with store.locked():
@@ -32,7 +36,7 @@ def run_sweep(request: Request, arguments: Sequence[str]) -> int:
             _launch(request, store, manifest, stored)
         except KeyboardInterrupt:
             terminal.warn("interrupted; finished runs are stored, and the same command resumes")
-            write_tables(store, manifest, NOT_RUN)
+            write_tables(store.folder, from_store(store, manifest, NOT_RUN))
             return INTERRUPTED
         else:
             return conclude(store, manifest)
@@ -73,12 +77,19 @@ def conclude(
     store: Store, manifest: Manifest, figure_format: str = "svg", if_absent: str = NOT_RUN
 ) -> int:
     """Write every output from the store, show the summary, and return the exit status."""
-    findings = write_tables(store, manifest, if_absent)
-    write_report(store.folder, findings, figure_format)
+    return write_outputs(store.folder, from_store(store, manifest, if_absent), figure_format)
+
+
+def write_outputs(folder: Path, findings: Findings, figure_format: str) -> int:
+    """Write the tables and the report, show the summary, and return the exit status."""
+    analyses = write_tables(folder, findings)
+    write_report(folder, findings, analyses, figure_format)
     terminal.summary(findings.runs)
-    for analysis in findings.analyses:
+    for analysis in analyses:
         terminal.show_table(analysis.table, analysis.title)
-    terminal.say(f"results are in {store.folder}; open report.html")
+    for sentence in findings.sentences(with_paths=True):
+        terminal.say(sentence)
+    terminal.say(f"results are in {folder}; open report.html")
     return int(findings.runs["status"].is_in(FAILED).any())
 
 

@@ -4,7 +4,9 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
-_NOT_ARGUMENTS = ("_target_", "name", "libraries")
+BUILT_IN = "experiments.solvers.method"
+# Planning adds the last three to the node of a `foreign` solver.
+_NOT_ARGUMENTS = ("_target_", "name", "libraries", "_code_", "_folder_", "_commit_")
 
 
 def function_of(node: dict[str, Any]) -> Callable[..., Any]:
@@ -16,4 +18,5 @@ def function_of(node: dict[str, Any]) -> Callable[..., Any]:
 
 def arguments_of(node: dict[str, Any]) -> dict[str, Any]:
     """The keys of a node that are keywords of its function."""
-    return {key: value for key, value in node.items() if key not in _NOT_ARGUMENTS}
+    others = (*_NOT_ARGUMENTS, "commit") if "_commit_" in node else _NOT_ARGUMENTS
+    return {key: value for key, value in node.items() if key not in others}

@@ -89,7 +89,12 @@ def solve(
             """Report the labels just found."""
             report(labels(self))
 
+    def bound_of(objective: float) -> dict[str, float]:
+        return {"lower_bound": math.ceil(max(lower, objective - 1e-6)) / unit}
+
     solver = _tuned_solver(workers, seed)
+    if c is None:
+        solver.best_bound_callback = lambda objective: report(bound_of(objective))
     if time_limit is not None:
         solver.parameters.max_time_in_seconds = max(0, time_limit - (time.perf_counter() - started))
     status = solver.solve(model, Reporter())
@@ -100,7 +105,7 @@ def solve(
     if c is not None:
         return {"status": "unknown"} if status == cp_model.UNKNOWN else labels(solver)
     best = first if status == cp_model.UNKNOWN else labels(solver)
-    return {**best, "lower_bound": math.ceil(max(lower, solver.best_objective_bound - 1e-6)) / unit}
+    return best | bound_of(solver.best_objective_bound)
 
 
 def _tuned_solver(workers: int, seed: int) -> Any:

@@ -23,14 +23,15 @@ def spectral(
     time_limit: float | None,
     restarts: int = 9,
     best_by: str = "cost",
+    report: Callable[..., None] | None = None,
 ) -> tuple[Any, Any]:
     """`SpectralBiclustering` on the matrix shifted above 0, with each normalisation in turn."""
     if min(np.shape(matrix)) < 3:
         raise coclust.NotApplicable("spectral needs at least three rows and three columns")
     if l > len(matrix):  # scikit-learn compares both numbers with the rows
-        return spectral(
-            matrix.T, l, k, seed=seed, time_limit=time_limit, restarts=restarts, best_by=best_by
-        )[::-1]
+        same: dict[str, Any] = {"seed": seed, "time_limit": time_limit, "restarts": restarts}
+        turned = report and (lambda labels: report(labels[::-1]))
+        return spectral(matrix.T, l, k, best_by=best_by, report=turned, **same)[::-1]
     values = _complete(matrix)
     positive = values - values.min() + 1
 
@@ -46,7 +47,7 @@ def spectral(
         ).fit(positive)
         return model.row_labels_, model.column_labels_
 
-    return _best_of(attempt, matrix, restarts, time_limit, best_by)
+    return _best_of(attempt, matrix, restarts, time_limit, best_by, report)
 
 
 def k_means(
@@ -58,6 +59,7 @@ def k_means(
     time_limit: float | None,
     restarts: int = 30,
     best_by: str = "cost",
+    report: Callable[..., None] | None = None,
 ) -> tuple[Any, Any]:
     """k-means on the rows, and on the columns."""
     values = _complete(matrix)
@@ -68,7 +70,7 @@ def k_means(
             KMeans(l, random_state=seed + number).fit_predict(values.T),
         )
 
-    return _best_of(attempt, matrix, restarts, time_limit, best_by)
+    return _best_of(attempt, matrix, restarts, time_limit, best_by, report)
 
 
 def warm_up() -> None:
@@ -87,14 +89,19 @@ def _best_of(
     restarts: int,
     time_limit: float | None,
     best_by: str,
+    report: Callable[..., None] | None,
 ) -> tuple[Any, Any]:
     if best_by not in ("cost", "variance"):
         raise ValueError(f"best_by must be cost or variance, got {best_by!r}")
     started, found = time.perf_counter(), []
     for number in range(restarts):
-        found.append(attempt(number))
+        labels = attempt(number)
+        if best_by == "cost":
+            found.append((coclust.cost(matrix, *labels), number, labels))
+        else:
+            found.append((-coclust.explained_variance(matrix, *labels), number, labels))
+        if report and min(found)[1] == number:
+            report(labels)
         if time_limit is not None and time.perf_counter() - started > time_limit / 2:
             break
-    if best_by == "variance":
-        return max(found, key=lambda labels: coclust.explained_variance(matrix, *labels))
-    return min(found, key=lambda labels: coclust.cost(matrix, *labels))
+    return min(found)[2]

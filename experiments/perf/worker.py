@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pyperf
 
+from experiments.foreign import commits, executables
 from experiments.instances import load_matrix
 from experiments.model import Run
 from experiments.run.attempt import bound_solver, warm_up
@@ -16,11 +17,12 @@ def _time(loops: int, run: Run, loaded: list[object]) -> float:
     if not loaded:  # only in the process that times this run, and before its warm-up
         warm_up(run)
         loaded.append(load_matrix(run.data))
-    solve = bound_solver(run, lambda *_, **__: None)
-    started = time.perf_counter()
-    for _ in range(loops):
-        solve(loaded[0])
-    return time.perf_counter() - started
+    with executables.staged(run, loaded[0]) as ready, commits.imports_of(run.solver):
+        solve = bound_solver(ready, lambda *_, **__: None)
+        started = time.perf_counter()
+        for _ in range(loops):
+            solve(loaded[0])
+        return time.perf_counter() - started
 
 
 if __name__ == "__main__":

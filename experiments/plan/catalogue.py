@@ -21,7 +21,7 @@ from yaml import YAMLError
 from experiments.errors import UsageError, unknown
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-_BUILT_IN = _PACKAGE / "_conf" if (_PACKAGE / "_conf").is_dir() else _PACKAGE.parent / "conf"
+BUILT_IN_CONF = _PACKAGE / "_conf" if (_PACKAGE / "_conf").is_dir() else _PACKAGE.parent / "conf"
 
 
 class _UserFolders(SearchPathPlugin):
@@ -45,15 +45,22 @@ class Catalogue:
             # A solver's function may stand in the folder, or beside its YAML file.
             sys.path[:0] = [str(folder), str(folder / "solver"), str(folder / "data")]
         self._nodes: dict[tuple[str, str], dict[str, Any]] = {}
+        self._places: dict[tuple[str, str], Path] = {}
 
     def options(self, group: str) -> dict[str, Path]:
         """A group's files by name. A user's file replaces a built-in one."""
         return {
             path.stem: path
-            for folder in (_BUILT_IN, *self.folders)
+            for folder in (BUILT_IN_CONF, *self.folders)
             for path in sorted((folder / group).glob("*.yaml"))
             if not path.stem.startswith("_")
         }
+
+    def folder_of(self, group: str, option: str) -> Path:
+        """Where an option's file is."""
+        if (group, option) not in self._places:
+            self._places[group, option] = self.options(group)[option].parent
+        return self._places[group, option]
 
     def check(self, group: str, option: object) -> None:
         """Raise `UsageError` unless the group has this option."""
@@ -65,7 +72,7 @@ class Catalogue:
         _UserFolders.folders = self.folders
         Plugins.instance().register(_UserFolders)
         try:
-            with initialize_config_dir(str(_BUILT_IN), version_base="1.3"):
+            with initialize_config_dir(str(BUILT_IN_CONF), version_base="1.3"):
                 config = compose("config", list(choices), return_hydra_config=True)
         except (HydraException, OmegaConfBaseException, YAMLError) as error:
             raise UsageError(f"cannot read the configuration: {error}") from error

@@ -209,6 +209,8 @@ def _check_settings(config: dict[str, Any]) -> None:
     for key in ("certify", "force"):
         if not isinstance(config[key], bool):
             raise UsageError(f"{key} must be true or false, got {config[key]!r}")
+    if type(gap := config["target_gap"]) not in (int, float) or not 0 <= gap < 1:
+        raise UsageError(f"target_gap must be a share from 0 to below 1, such as 0.05; got {gap!r}")
     if not isinstance(config["results_dir"], str):
         raise UsageError(f"results_dir must be a path, got {config['results_dir']!r}")
     name = config["name"]

@@ -18,7 +18,7 @@ from pathlib import Path
 import coclust
 from experiments.errors import UsageError
 
-_LIBRARIES_OF_COCLUST = ("numba", "numpy", "python-sat", "scipy")
+LIBRARIES_OF_COCLUST = ("numba", "numpy", "python-sat", "scipy")
 
 
 @cache
@@ -49,7 +49,7 @@ def fingerprint(targets: tuple[str, ...], libraries: tuple[str, ...], method: st
                 imported = [other for other in imported if other.startswith("coclust")]
                 if name.count(".") > 1:  # importing it runs its package's __init__.py
                     imported.append(name.rpartition(".")[0])
-                parts |= {library: version(library) for library in _LIBRARIES_OF_COCLUST}
+                parts |= {library: version(library) for library in LIBRARIES_OF_COCLUST}
             if name == coclust.solve.__module__:  # methods load by name, so no import shows them
                 imported = [*imported, *coclust.METHOD_MODULES[method]]
             pending += imported

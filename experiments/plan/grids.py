@@ -4,15 +4,19 @@ import itertools
 import json
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, cast
 
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from experiments.errors import UsageError, unknown
+from experiments.foreign import commits, executables
 from experiments.plan.config import AXES, Request, grids_of
+from experiments.plan.files import for_each_file
 
 _NODES = ("data", "solver")
 _SWEEP_KEYS = ("axes", "grids", "give_up_after", "analyses")
@@ -28,27 +32,33 @@ class Point:
     """Every axis. `data` and `solver` are their resolved nodes, each with a `name`."""
     ladder: str | None
     """What stays the same along the axis that this grid climbs, if it climbs one."""
+    is_one_of_many: bool = False
+    """Whether its file was found in a folder or by a pattern."""
 
 
 def points(request: Request) -> list[Point]:
     """Every point of every grid, in order. A plan that is empty or too large is refused."""
     grids = _grids(request)
     size = sum(math.prod(map(len, axes.values())) for axes, _ in grids.values())
-    size *= request.config["repetitions"]
-    if size > request.config["max_runs"]:
-        raise UsageError(
-            f"the plan has {size:,} runs, more than max_runs={request.config['max_runs']}; "
-            "narrow an axis or raise max_runs"
-        )
+    _check_size(request, size)
     _check_node_keys(request, [axes for axes, _ in grids.values()])
     found = [
         point
         for name, (axes, climb) in grids.items()
         for point in _expand(request, name, axes, climb)
     ]
+    _check_size(request, len(found))
     if not found:
         raise UsageError("the plan is empty: an axis has no values")
     return found
+
+
+def _check_size(request: Request, points: int) -> None:
+    if (size := points * request.config["repetitions"]) > request.config["max_runs"]:
+        raise UsageError(
+            f"the plan has {size:,} runs, more than max_runs={request.config['max_runs']}; "
+            "narrow an axis or raise max_runs"
+        )
 
 
 def _grids(request: Request) -> dict[str, tuple[dict[str, list[Any]], str | None]]:
@@ -88,6 +98,9 @@ def _check_node_keys(request: Request, grids: list[dict[str, list[Any]]]) -> Non
         valid = {
             f"{group}.{key}" for name in options for key in request.catalogue.node(group, name)
         }
+        if group == "solver":
+            nodes = (request.catalogue.node(group, name) for name in options)
+            valid |= {"solver.commit" for node in nodes if commits.can_be_pinned(node)}
         # A grid's own keys may lose their use when the command line replaces the option.
         keys = request.overrides if group in request.overrides else itertools.chain(*grids)
         for key in keys:
@@ -98,6 +111,7 @@ def _check_node_keys(request: Request, grids: list[dict[str, list[Any]]]) -> Non
 def _expand(
     request: Request, grid: str, axes: dict[str, list[Any]], climb: str | None
 ) -> Iterator[Point]:
+    by_file: dict[str, list[Point]] = defaultdict(list)  # so that each file is read once in a row
     for combination in itertools.product(*axes.values()):
         chosen = dict(zip(axes, combination, strict=True))
         config = {key: chosen[key] for key in AXES}
@@ -105,13 +119,28 @@ def _expand(
             node = {"name": chosen[group], **request.catalogue.node(group, chosen[group])}
             for key, value in chosen.items():
                 field = key.removeprefix(f"{group}.")
-                if field != key and (field in node or key in request.added):
+                pins = key == "solver.commit" and commits.can_be_pinned(node)
+                if field != key and (field in node or key in request.added or pins):
                     node[field] = value
             config[group] = node
         values = _resolved(config, request.config)
+        values["solver"] = _settled(request, str(chosen["solver"]), values["solver"])
         _check_values(values)
         rest = [grid, *(value for key, value in chosen.items() if key != climb)]
-        yield Point(grid, values, json.dumps(rest) if climb else None)
+        if (files := for_each_file(values["data"])) is None:
+            yield Point(grid, values, json.dumps(rest) if climb else None)
+        for data in files or ():
+            ladder = json.dumps([*rest, data["path"]]) if climb else None
+            by_file[data["path"]].append(Point(grid, values | {"data": data}, ladder, True))
+    yield from itertools.chain(*by_file.values())
+
+
+def _settled(request: Request, option: str, solver: dict[str, Any]) -> dict[str, Any]:
+    if "command" in solver and "_target_" not in solver:
+        return executables.settled(solver, request.catalogue.folder_of("solver", option))
+    if "commit" in solver and commits.can_be_pinned(solver):
+        return commits.settled(solver, Path(request.config["results_dir"]))
+    return solver
 
 
 def _resolved(config: dict[str, Any], rest: dict[str, Any]) -> dict[str, Any]:
@@ -152,4 +181,6 @@ def _check_values(values: dict[str, Any]) -> None:
         raise UsageError(f"consecutive must be true or false, got {values['consecutive']!r}")
     for group in _NODES:
         if "_target_" not in values[group]:
-            raise UsageError(f"{group} {values[group]['name']} needs a _target_: module.function")
+            other = ", or a command" if group == "solver" else ""
+            name = values[group]["name"]
+            raise UsageError(f"{group} {name} needs a _target_: module.function{other}")

@@ -24,7 +24,8 @@ def options_of(group: str, values: Mapping[str, Any]) -> dict[str, Any]:
         for key, value in arguments_of(node).items()
         if not (key in AXES and value == values[key])
     }
-    return {f"{group}.name": name, **own}
+    pinned = {f"{group}.commit": node["commit"]} if "_commit_" in node else {}
+    return {f"{group}.name": name, **own, **pinned}
 
 
 def _as_column(value: Any) -> Any:

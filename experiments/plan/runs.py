@@ -15,15 +15,15 @@ from experiments.instances import digest, load_matrix
 from experiments.keys import Key
 from experiments.model import Run, Spec
 from experiments.plan.config import Request
-from experiments.plan.fingerprint import fingerprint
+from experiments.plan.fingerprint import LIBRARIES_OF_COCLUST, fingerprint
 from experiments.plan.grids import Point, points
 from experiments.plan.naming import labels, options_of, with_matrices_apart
-from experiments.targets import arguments_of
+from experiments.targets import BUILT_IN, arguments_of
 
 _IN_KEY = ("k", "l", "c", "consecutive", "seed", "time_limit", "memory_limit")
 PARAMETERS = (*_IN_KEY, "repetition")
 """With the matrix and the solver, these fields of a spec tell one run from another."""
-_BUILT_IN = "experiments.solvers.method"
+_UNREADABLE = "could not be read: "
 _CERTIFYING = ("coclust.certify", "coclust.verify")
 
 
@@ -56,7 +56,7 @@ def make_plan(request: Request) -> list[Run]:
         for point, dataset, solver, own in named:
             data = point.values["data"]
             if (source := _canonical(data)) not in facts:
-                facts[source] = _examine(data)
+                facts[source] = _examine(data, point.is_one_of_many)
             spec = _spec(point, repetition, facts[source], dataset, solver, own)
             # Axes that a data set ignores, as real data does m and n, make no new runs.
             identity = _canonical([source, point.values["solver"], _parameters(spec)])
@@ -70,12 +70,15 @@ def make_plan(request: Request) -> list[Run]:
             runs[identity] = Run(
                 spec, data, point.values["solver"], key, skip, ladder, patience, certify, former
             )
+    if all((run.skip or "").startswith(_UNREADABLE) for run in runs.values()):
+        first = next(iter(runs.values()))
+        raise UsageError(f"no file of data.path holds a matrix; {first.spec.dataset} {first.skip}")
     specs = with_matrices_apart([run.spec for run in runs.values()])
     return [replace(run, spec=spec) for run, spec in zip(runs.values(), specs, strict=True)]
 
 
 def _check_solver(solver: dict[str, Any]) -> None:
-    if solver["_target_"] == _BUILT_IN:
+    if solver["_target_"] == BUILT_IN and "_commit_" not in solver:
         for key, valid in (("method", coclust.METHODS), ("engine", coclust.ENGINES)):
             if key in solver and solver[key] not in valid:
                 raise unknown(key, solver[key], valid)
@@ -83,19 +86,29 @@ def _check_solver(solver: dict[str, Any]) -> None:
 
 
 def _code_of(solver: dict[str, Any], certify: bool = False) -> str:
-    is_built_in = solver["_target_"] == _BUILT_IN
+    if "_code_" in solver:
+        return _foreign_code_of(solver, certify)
+    is_built_in = solver["_target_"] == BUILT_IN
     refines = solver.get("refine") or solver.get("slack")  # which `auto` has among its modules
     method = solver.get("method", "auto") if is_built_in and not refines else "auto"
     targets = solver["_target_"], *(_CERTIFYING if certify else ())
     return fingerprint(targets, tuple(solver.get("libraries", ())), method)
 
 
-def _examine(data: dict[str, Any]) -> _Facts:
+def _foreign_code_of(solver: dict[str, Any], certify: bool) -> str:
+    of_commit = (*LIBRARIES_OF_COCLUST, "scikit-learn", "ortools") if "_commit_" in solver else ()
+    libraries = (*of_commit, *solver.get("libraries", ()))
+    return str(solver["_code_"]) + fingerprint(_CERTIFYING if certify else (), libraries)
+
+
+def _examine(data: dict[str, Any], may_be_unreadable: bool) -> _Facts:
     try:
         values = load_matrix(data)
     except (coclust.DataUnavailable, coclust.TooLarge) as error:
         return _Facts(unavailable=str(error))
     except (OSError, ValueError, TypeError, ImportError, AttributeError) as error:
+        if may_be_unreadable:  # a folder may hold notes too
+            return _Facts(unavailable=f"{_UNREADABLE}{error}")
         raise UsageError(f"data {data['name']}: {error}") from error
     (m, n), alphabet = values.shape, np.unique(values[values == values])
     ends = [int(end) for end in (*alphabet[:1], *alphabet[-1:]) if abs(end) != math.inf]
@@ -139,10 +152,12 @@ def _parameters(spec: Spec) -> list[Any]:
 def _keys(spec: Spec, solver: dict[str, Any], certify: bool) -> tuple[str, str | None]:
     """The run's key, and the one that it had when keys were of one part."""
     parameters, called = _parameters(spec), [solver["_target_"], arguments_of(solver)]
+    if "_commit_" in solver:  # two commits are two solvers, not two versions of one
+        called.append(solver["_code_"])
     *question, time_limit, memory_limit, repetition = parameters
     task = [spec.matrix, question, repetition, called]
     key = Key.of(task, [_code_of(solver, certify), certify], [time_limit, memory_limit])
-    if solver["_target_"] == _BUILT_IN:  # its code has changed since
+    if solver["_target_"] == BUILT_IN or "_code_" in solver:  # changed since, or new
         return str(key), None
     code = [*called, _code_of(solver), "certified"] if certify else [*called, _code_of(solver)]
     return str(key), keys.digest([spec.matrix, parameters, code], len(str(key)))

@@ -1,82 +1,86 @@
-"""Figures with an axis of the sweep as their own: time along it, and optimal cost over (k, ℓ)."""
+"""Charts with an axis of the sweep as their own: time along it, and optimal cost over (k, ℓ)."""
 
-from itertools import cycle
-from typing import Any
+from dataclasses import replace
 
-import matplotlib as mpl
 import numpy as np
 import polars as pl
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
-from experiments.report.canvas import (
+from experiments.report.chart import (
     HOLLOW_NOTE,
-    MARKERS,
-    Styles,
-    log_scale,
-    panels,
+    Chart,
+    Curve,
+    Panel,
+    Scale,
+    Shade,
+    left_out,
+    limit_rules,
+    plain_legend,
     range_of_times,
-    set_title,
 )
+from experiments.report.styles import MARKERS, Style, Styles
 from experiments.tables import derived
 from experiments.tables.axes import Series, described, series, symbol, varying
 from experiments.tables.settings import POOLING_NOTE
 
 _MOST_TIME_PANELS, _MOST_COST_PANELS = 30, 6  # each takes about 60 ms to draw
-_NOT_RUN_MARK: dict[str, Any] = {"marker": "x", "linestyle": ""}
 _WIDE_RANGE = 20  # an axis whose ends differ by this factor is logarithmic
+_ROW_HEIGHT = 0.045  # of a solver's crosses, as a share of the panel
+_MIDDLE = "the middle one of this point's runs"
 
 
-def times(runs: pl.DataFrame, styles: Styles) -> Figure | None:
+def times(runs: pl.DataFrame, styles: Styles) -> Chart | None:
     """A panel for each series, with a curve for each solver."""
     wanted = [one for one in series(runs) if len(one.runs.filter(derived.attempted))]
     if not wanted:
         return None
-    shown, legend = wanted[:_MOST_TIME_PANELS], dict(styles)
-    if any(len(one.runs.filter(derived.not_run)) for one in shown):
-        legend["some or all not run"] = {"color": "grey", **_NOT_RUN_MARK}
-    note = f"{POOLING_NOTE} {HOLLOW_NOTE}" + _left_out(len(shown), len(wanted), "timing.csv")
-    figure, places = panels(len(shown), legend, note)
-    in_sweep = varying(runs, ("m", "n", "k", "l", "c"))
-    for axes, one in zip(places, shown, strict=True):
-        _draw_series(axes, one, styles)
+    panels, in_sweep = [], varying(runs, ("m", "n", "k", "l", "c"))
+    for one in wanted[:_MOST_TIME_PANELS]:
         constant = {name: one.runs[name][0] for name in in_sweep if one.runs[name].n_unique() == 1}
         values = {name: value for name, value in constant.items() if value is not None} | one.fixed
         name = one.data if one.grid in ("all", one.data) else f"{one.grid}: {one.data}"
-        set_title(axes, name, described(values))
-    return figure
+        panels.append(replace(_series_panel(one, styles), title=name, details=described(values)))
+    curves, note = [curve for panel in panels for curve in panel.curves], POOLING_NOTE
+    if any(curve.band for curve in curves):
+        note += " A band runs from the fastest of them to the slowest."
+    note += f" {HOLLOW_NOTE}"
+    if any(curve.look == "crosses" for curve in curves):
+        note += " At a cross, some or all were not run."
+    note += left_out(len(panels), len(wanted), "timing.csv")
+    return Chart(panels, styles, plain_legend(styles), note)
 
 
-def _left_out(shown: int, wanted: int, table: str) -> str:
-    return "" if shown == wanted else f" {shown} of {wanted} panels are shown; {table} has all."
-
-
-def _draw_series(axes: Axes, one: Series, styles: Styles) -> None:
+def _series_panel(one: Series, styles: Styles) -> Panel:
     name, edge = one.along, range_of_times(one.runs)[1]
     medians = (
         one.runs.group_by("solver", name)
-        .agg(time=derived.median_time(), ran=derived.attempted.any(), not_run=derived.not_run.any())
+        .agg(
+            time=derived.median_time(),
+            ran=derived.attempted.sum(),
+            not_run=derived.not_run.any(),
+            run=derived.middle_run(),
+            **derived.time_range(),
+        )
         .sort(name)
     )
-    for place, (solver, style) in enumerate(styles.items()):
-        own = medians.filter(solver=solver)
-        axes.plot(own[name], own["time"].to_numpy(), **style)
-        unsolved = own.filter("ran", pl.col("time").is_null())[name]
-        height = edge * 1.45 ** (place % 4)  # staggered, or one would hide another
-        axes.plot(
-            unsolved, [height] * len(unsolved), linestyle="", markerfacecolor="white", **style
-        )
-    axes.set(xlabel=_label(one), ylabel="seconds")
     values = medians[name].to_list()
-    if min(values) > 0 and max(values) >= _WIDE_RANGE * min(values) and name != "k":
-        log_scale(axes, "x")
-    else:
-        axes.xaxis.set_major_locator(MaxNLocator(6, integer=medians[name].dtype.is_integer()))
-    log_scale(axes, "y")
-    _mark_not_run(axes, medians.filter("not_run"), name, styles)
+    is_wide = min(values) > 0 and max(values) >= _WIDE_RANGE * min(values) and name != "k"
+    x = Scale(_label(one), is_wide, ticks="whole" if medians[name].dtype.is_integer() else "plain")
+    panel = Panel(x, Scale("seconds", is_log=True), rules=limit_rules(one.runs, "y"))
+    for place, solver in enumerate(styles):
+        if (own := medians.filter(solver=solver)).is_empty():
+            continue
+        sides = own.select(pl.when(pl.col("time").is_not_null()).then(pl.col("least", "most")))
+        band = (sides["least"], sides["most"].clip(None, edge)) if max(own["ran"]) > 1 else None
+        runs, remark = list(own["run"]), _MIDDLE if band else ""
+        panel.curves.append(Curve(solver, own[name], own["time"], "line", band, runs, remark))
+        unsolved = own.filter(pl.col("ran") > 0, pl.col("time").is_null())
+        height = [edge * 1.45 ** (place % 4)] * len(unsolved)  # or one would hide another
+        runs = list(unsolved["run"])
+        panel.curves.append(Curve(solver, unsolved[name], height, "hollow", None, runs, "unsolved"))
+    _mark_not_run(panel, medians.filter("not_run"), name, styles)
     if name == "c":
-        _shade_answers(axes, one.runs)
+        _shade_answers(panel, one.runs)
+    return panel
 
 
 def _label(one: Series) -> str:
@@ -88,39 +92,34 @@ def _label(one: Series) -> str:
     return f"{label} (with it: {', '.join(others)})" if others else label
 
 
-def _shade_answers(axes: Axes, runs: pl.DataFrame) -> None:
+def _shade_answers(panel: Panel, runs: pl.DataFrame) -> None:
     """Mark the costs that are impossible, and those that are possible, for every seed."""
-    left, right = axes.get_xlim()
+    left, right = panel.ends("x", panel.x.is_log)
     for answer, colour, pick, end in (("no", "#D55E00", max, left), ("yes", "#009E73", min, right)):
         agreed = runs.group_by("c").agg(pl.col("seed").filter(status=answer).n_unique())
         if costs := agreed.filter(seed=runs["seed"].n_unique())["c"].to_list():
-            axes.axvspan(end, pick(costs), color=colour, alpha=0.08, linewidth=0)
-    axes.set(xlim=(left, right), xlabel=f"{axes.get_xlabel()} (orange: no, green: yes)")
+            panel.shades.append(Shade(end, pick(costs), colour))
+    panel.x = replace(panel.x, label=f"{panel.x.label} (orange: no, green: yes)")
 
 
-def _mark_not_run(axes: Axes, points: pl.DataFrame, name: str, styles: Styles) -> None:
+def _mark_not_run(panel: Panel, points: pl.DataFrame, name: str, styles: Styles) -> None:
     """A row of crosses for each solver, in a strip below the times, where none reads as a time."""
     solvers = [solver for solver in styles if solver in points["solver"]]
     if not solvers:
         return
-    row_height = 0.045
-    low, high = axes.get_ylim()
-    strip = min(row_height * (len(solvers) + 0.5), 0.5)
-    ticks = [tick for tick in axes.get_yticks() if low <= tick <= high]
-    axes.set_yticks(ticks)
-    axes.set_ylim(low / (high / low) ** (strip / (1 - strip)), high)
-    for row, solver in enumerate(solvers, start=1):
+    low, high = panel.ends("y", is_log=True)
+    strip = min(_ROW_HEIGHT * (len(solvers) + 0.5), 0.5)
+    bottom = low / (high / low) ** (strip / (1 - strip))
+    panel.y = replace(panel.y, ends=(bottom, high), floor=low)
+    for solver, height in zip(
+        solvers, np.geomspace(bottom, low, len(solvers) + 2)[1:], strict=False
+    ):
         places = points.filter(solver=solver)[name]
-        axes.plot(
-            places,
-            np.full(len(places), strip * row / (len(solvers) + 1)),
-            transform=axes.get_xaxis_transform(),
-            color=styles[solver]["color"],
-            **_NOT_RUN_MARK,
-        )
+        heights = [height] * len(places)
+        panel.curves.append(Curve(solver, places, heights, "crosses", remark="some or all not run"))
 
 
-def costs(runs: pl.DataFrame, _: Styles) -> Figure | None:
+def costs(runs: pl.DataFrame, _: Styles) -> Chart | None:
     """A panel for each data set and shape, on the first seed. Optima are never averaged."""
     table = derived.optimal_cost(runs.filter(pl.col("c").is_null())).drop_nulls("cost")
     first_seed = table.filter(pl.col("seed") == pl.col("seed").min()).sort("l", "k")
@@ -131,18 +130,22 @@ def costs(runs: pl.DataFrame, _: Styles) -> Figure | None:
     wanted = [group for group in groups if group["cost"].n_unique() > 1] or groups
     if not wanted:
         return None
-    shown = sorted(wanted, key=len, reverse=True)[:_MOST_COST_PANELS]
-    note = _left_out(len(shown), len(wanted), "optimal_cost.csv").strip()
-    figure, places = panels(len(shown), note=note)
-    for axes, group in zip(places, shown, strict=True):
-        _draw_costs(axes, group)
+    panels = []
+    for group in sorted(wanted, key=len, reverse=True)[:_MOST_COST_PANELS]:
         dataset, m, n, sigma, consecutive, seed = group.select(keys).row(0)
-        values = f"{m} × {n}, |Σ| = {sigma}, seed {seed}"
-        set_title(axes, dataset, f"{values}, consecutive" if consecutive else values)
-    return figure
+        details = f"{m} × {n}, |Σ| = {sigma}, seed {seed}" + ", consecutive" * consecutive
+        panels.append(replace(_cost_panel(group), title=dataset, details=details))
+    names = list(dict.fromkeys(name for panel in panels for name in panel.legend))
+    # Shades of one hue, since the palette's colours stand for solvers.
+    greys = (f"#{f'{round(level):02x}' * 3}" for level in np.linspace(15, 160, len(names)))
+    styles = {
+        name: Style(grey, MARKERS[at % len(MARKERS)])
+        for at, (name, grey) in enumerate(zip(names, greys, strict=True))
+    }
+    return Chart(panels, styles, {}, left_out(len(panels), len(wanted), "optimal_cost.csv").strip())
 
 
-def _draw_costs(axes: Axes, group: pl.DataFrame) -> None:
+def _cost_panel(group: pl.DataFrame) -> Panel:
     along, across = ("k", "l") if group["k"].n_unique() > 1 else ("l", "k")
     curves = {}
     diagonal = group.filter(pl.col("k") == pl.col("l"))
@@ -151,16 +154,11 @@ def _draw_costs(axes: Axes, group: pl.DataFrame) -> None:
         group = group.filter((pl.col("k") != pl.col("l")).any().over("l"))
     for (value,), curve in group.group_by(across, maintain_order=True):
         curves[described({across: value})] = curve
-    # Shades of one hue, since the palette's colours stand for solvers.
-    shades = mpl.colormaps["Greys"](np.linspace(0.95, 0.45, len(curves)))
-    for (label, curve), shade, marker in zip(curves.items(), shades, cycle(MARKERS), strict=False):
-        axes.plot(
-            curve[along], curve["cost"], color=shade, marker=marker, markersize=3, label=label
-        )
-        open_cases = curve.filter(~pl.col("proved"))
-        bounds = open_cases["lower_bound"].fill_null(0), open_cases["cost"]
-        axes.vlines(open_cases[along], *bounds, color=shade, linewidth=5, alpha=0.45)
-        axes.plot(open_cases[along], bounds[1], "o", color=shade, markerfacecolor="white")
-    axes.set(xlabel=symbol(along), ylabel="cost")
-    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-    axes.legend(frameon=False, fontsize=7, ncols=1 + len(curves) // 7)
+    panel = Panel(Scale(symbol(along), ticks="whole"), Scale("cost"))
+    for label, curve in curves.items():
+        left = curve.filter(~pl.col("proved"))
+        bounds = left["lower_bound"].fill_null(0), left["cost"]
+        panel.curves.append(Curve(label, curve[along], curve["cost"]))
+        panel.curves.append(Curve(label, left[along], left["cost"], "hollow", bounds, None, "open"))
+        panel.legend[label] = label
+    return panel

@@ -1,111 +1,66 @@
 """report.html: one file that needs no network."""
 
-import base64
 import json
 from html import escape
 from importlib.resources import files
 from string import Template
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import polars as pl
 
 from experiments.model import FAILED
+from experiments.report import interactive
+from experiments.report.figures import Figure
+from experiments.report.page_data import page_data
 from experiments.report.typeset import as_html
 from experiments.tables import derived, settings
-from experiments.tables.axes import by_limits, described, varying
-from experiments.tables.outputs import Findings
-from experiments.tables.runs import SCHEMA
+from experiments.tables.analyses import Analysis
+from experiments.tables.findings import Findings
 
-if TYPE_CHECKING:
-    from experiments.report.figures import Drawn
-
-_RUN_COLUMNS = (
-    *("solver", "status", "cost", "lower_bound", "seconds", "peak_mib", "sat_calls"),
-    *("certificate", "detail"),
-)
 _MOST_FAILURES, _MOST_SETTINGS = 50, 200
+_NOTES = {
+    "gaps": "The gap is (cost − bound) / cost, and the distance is (cost − best known cost) / "
+    "cost. The integrals are their areas over time, in seconds, up to the limit. Lower is better."
+}
 
 
-def render(findings: Findings, figures: list["Drawn"]) -> str:
-    """The whole page, with the figures and the runs inside it."""
+def render(findings: Findings, analyses: list[Analysis], figures: list[Figure]) -> str:
+    """The whole page, with the figures, the runs and Plotly inside it."""
+    from plotly.offline import get_plotlyjs
+
     runs = findings.runs
     counts = derived.by_solver(runs)
     notes = [derived.PAR2_NOTE, "Those under not_run are among the skipped."]
     if "finished" in counts:
         notes.append(derived.FINISHED_NOTE)
-    sections = [("Solved", f"{as_html(counts)}<p>{escape(' '.join(notes))}</p>")]
-    sections += [(analysis.title, as_html(analysis.table)) for analysis in findings.analyses]
-    for figure in figures:
-        source = f"data:image/svg+xml;base64,{base64.b64encode(figure.files['svg']).decode()}"
-        image = f'<img alt="{escape(figure.title)}" src="{source}">'
-        sections.append((figure.title, f"<p>{escape(figure.caption)}</p>{image}"))
-    setting = settings.setting_columns(runs)
-    if runs.n_unique(setting) <= _MOST_SETTINGS:
+    sections = [("Solved", as_html(counts) + _paragraph(" ".join(notes)))]
+    sections += [(a.title, as_html(a.table) + _paragraph(_NOTES.get(a.name, ""))) for a in analyses]
+    for name, title, caption, chart in figures:
+        place = f'<div class="chart" id="{name}"></div>'
+        sections.append((title, _paragraph(caption) + place + _paragraph(chart.note)))
+    if runs.n_unique(settings.setting_columns(runs)) <= _MOST_SETTINGS:
         table = as_html(settings.by_setting(runs))
-        sections.append(("Median seconds to a proof", f"<p>{settings.POOLING_NOTE}</p>{table}"))
+        sections.append(("Median seconds to a proof", _paragraph(settings.POOLING_NOTE) + table))
     sections += _trouble(runs)
-    counters = [name for name in runs.columns if name not in SCHEMA and "." not in name]
-    names = [*setting, "seed", *varying(runs, ["repetition"]), *_RUN_COLUMNS, *counters, "key"]
-    shown = runs.select(name for name in names if runs[name].count())
-    shown = shown.with_columns(
-        pl.col("^seconds$").round_sig_figs(3), pl.col("^detail$").str.extract("(.*)\\s*$")
-    )
-    data = json.dumps({"columns": shown.columns, "rows": shown.rows()}, separators=(",", ":"))
-    return Template(files(__package__).joinpath("page.html").read_text("utf-8")).substitute(
+    charts = {figure.name: interactive.figure(figure.chart) for figure in figures}
+    data = json.dumps(page_data(findings) | {"charts": charts}, separators=(",", ":"))
+    return Template(_own_file("page.html")).substitute(
         name=escape(findings.name),
-        finding="".join(f"<li>{escape(sentence)}</li>" for sentence in headline(runs)),
+        finding="".join(f"<li>{escape(sentence)}</li>" for sentence in findings.sentences()),
         sections="\n".join(f"<h2>{escape(title)}</h2>\n{body}" for title, body in sections),
-        runs=data.replace("<", "\\u003c"),
-        provenance="".join(map(_provenance, findings.provenance.values())),
+        provenance="".join(map(_provenance, findings.provenance["runs"].values())),
+        data=data.replace("<", "\\u003c"),
+        plotly=get_plotlyjs(),
+        script=_own_file("page.js"),
     )
 
 
-def headline(runs: pl.DataFrame) -> list[str]:
-    """The finding, for each set of limits: who solved how many, and how much faster."""
-    if not len(runs.filter(derived.attempted)):
-        return [f"No run was attempted, of {len(runs)} planned."]
-    sentences = [
-        f"With {described(limits)}: {sentence}" if limits else sentence
-        for limits, own in by_limits(runs)
-        for sentence in _standing(own)
-    ]
-    wrong, errors = (len(runs.filter(status=status)) for status in ("wrong", "error"))
-    if wrong + errors:
-        return [*sentences, f"{wrong} wrong and {errors} failed runs."]
-    return [*sentences, "No run was wrong or failed."]
+def _own_file(name: str) -> str:
+    return files(__package__).joinpath(name).read_text("utf-8")
 
 
-def _standing(runs: pl.DataFrame) -> list[str]:
-    tried = runs.filter(derived.attempted)
-    ranked = derived.ranked_solvers(tried)
-    counts = {row["solver"]: row for row in derived.by_solver(runs).iter_rows(named=True)}
-    idle = [solver for solver in counts if solver not in ranked]
-    sentences = ["; ".join(_score(counts[solver]) for solver in (*ranked, *idle)) + "."]
-    for other in ranked[1:5]:
-        pair = derived.side_by_side(tried, ranked[0], other).drop_nulls(["first", "second"])
-        if len(pair):
-            ratio = pair.select((pl.col("second") / pl.col("first")).log().mean().exp()).item()
-            faster, slower = (ranked[0], other) if ratio >= 1 else (other, ranked[0])
-            sentences.append(
-                f"{faster} was {max(ratio, 1 / ratio):.1f} times as fast as {slower} "
-                f"(geometric mean over the {len(pair)} instances that both solved)."
-            )
-    return sentences
-
-
-def _score(counts: dict[str, Any]) -> str:
-    if not counts["ran"]:
-        return f"{counts['solver']} was not run ({counts['runs']} planned)"
-    tally = derived.tally(counts["solved"], counts["ran"], counts["not_run"])
-    score = f"{counts['solver']} {tally}"
-    if counts.get("finished"):
-        finished = f"finished {counts['finished']} of {counts['ran']} without a proof"
-        if (ratio := counts["finished_over_best"]) is not None:
-            finished += f", at a median of {ratio:.3g} times the best cost found"
-        only_finished = counts["finished"] == counts["ran"] and not counts["not_run"]
-        score = f"{counts['solver']} {finished}" if only_finished else f"{score}, and {finished}"
-    inapplicable = counts["skipped"] - counts["not_run"]
-    return f"{score}, and {inapplicable} could not run" if inapplicable else score
+def _paragraph(text: str) -> str:
+    return f'<p class="note">{escape(text)}</p>' if text else ""
 
 
 def _trouble(runs: pl.DataFrame) -> list[tuple[str, str]]:
@@ -123,7 +78,7 @@ def _trouble(runs: pl.DataFrame) -> list[tuple[str, str]]:
     return [(title, body) for title, body in sections if body]
 
 
-def _provenance(origin: dict[str, object]) -> str:
+def _provenance(origin: dict[str, Any]) -> str:
     summary = f"{origin['started']} on {origin['cpu']}, jobs={origin['jobs']}: {origin['command']}"
     whole = json.dumps(origin, indent=1, ensure_ascii=False)
     return f"<details><summary>{escape(summary)}</summary><pre>{escape(whole)}</pre></details>"

@@ -1,13 +1,10 @@
 """Copying a sweep's results, without its store, to where they are committed."""
 
-import json
 import shutil
 from pathlib import Path
 
-import polars as pl
-
-from experiments.errors import UsageError
 from experiments.report.writing import write_figures, write_typeset
+from experiments.tables.findings import from_tables
 from experiments.tables.outputs import write_derived
 
 
@@ -23,13 +20,9 @@ def publish(folder: Path) -> Path:
 def rederive(folder: Path) -> Path:
     """Rebuild a published sweep's tables and figures from its own `runs.parquet`."""
     target = _published(folder)
-    try:
-        runs = pl.read_parquet((target / "runs.parquet").read_bytes())
-        config = json.loads((target / "provenance.json").read_bytes())["config"]
-    except (OSError, ValueError, KeyError, pl.exceptions.PolarsError) as error:
-        raise UsageError(f"{target} holds no readable published sweep: {error}") from error
-    write_typeset(target, runs, write_derived(target, runs, config))
-    write_figures(target, runs, "svg")
+    findings = from_tables(target)
+    write_typeset(target, findings.runs, write_derived(target, findings))
+    write_figures(target, findings, "svg")
     return target
 
 

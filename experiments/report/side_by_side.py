@@ -1,137 +1,161 @@
-"""Figures that set solvers against each other, with a mark or a step for each instance."""
+"""Charts that set solvers against each other, with a mark or a step for each instance."""
+
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import polars as pl
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
-from coclust.text import printable
-from experiments.report.canvas import (
+from experiments.report.chart import (
     HOLLOW_NOTE,
-    Styles,
-    log_scale,
-    panels,
+    Chart,
+    Curve,
+    Panel,
+    Rule,
+    Scale,
+    limit_rules,
     range_of_times,
-    set_title,
 )
+from experiments.report.styles import Styles
 from experiments.tables import derived
 from experiments.tables.axes import by_limits, described
+from experiments.tables.runs import TASK
 
-_MOST_MARKERS, _MOST_RIVALS = 2000, 6
+_MOST_MARKS, _MOST_RIVALS = 2000, 6
 _NOTE = "An instance's time is the median over its repetitions."
+_FIRST, _SECOND = pl.col("first"), pl.col("second")
 
 
-def cactus(runs: pl.DataFrame, styles: Styles) -> Figure | None:
+def cactus(runs: pl.DataFrame, styles: Styles) -> Chart | None:
     """How many instances each solver solved within a time; a panel for each set of limits."""
     if derived.times(runs)["time"].count() <= len(styles):
         return None
-    groups = by_limits(runs)
-    is_single = len(groups) == 1
-    figure, places = panels(len(groups), _with_counts(runs, styles) if is_single else None, _NOTE)
-    for axes, (limits, own) in zip(places, groups, strict=True):
-        times = derived.times(own)
-        for solver, (label, style) in zip(styles, _with_counts(own, styles).items(), strict=True):
-            curve = times.filter(solver=solver)["time"].drop_nulls().sort()
-            count = np.arange(1, len(curve) + 1)
-            axes.plot(count, curve, markevery=1 + len(curve) // 40, label=printable(label), **style)
-        is_uneven = times.n_unique(derived.TASK) * len(styles) > len(times)
-        set_title(
-            axes,
+    groups, panels, has_bands = by_limits(runs), [], runs["repetition"].n_unique() > 1
+    for limits, own in groups:
+        times = derived.times(own, run=derived.middle_run(), **derived.time_range())
+        is_uneven = times.n_unique(TASK) * len(styles) > len(times)
+        most = times.group_by("solver").agg(pl.col("time").count())["time"].to_list()
+        panel = Panel(
+            Scale("instances solved", ends=(0, 1.05 * max([2, *most])), ticks="whole"),
+            Scale("seconds for each", True, None if len(groups) == 1 else range_of_times(runs)),
             described(limits),
             "Each curve covers only what its solver ran" if is_uneven else "",
+            rules=limit_rules(own, "y"),
         )
-        axes.set(
-            xlabel="instances solved",
-            ylabel="seconds for each",
-            xlim=(0, max(2, axes.get_xlim()[1])),
-        )
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        if not is_single:
-            start, edge = range_of_times(runs)
-            axes.set_ylim(start, edge)
-            axes.legend(frameon=False, fontsize=7)
-        log_scale(axes, "y")
-    return figure
+        for solver in styles:
+            tasks = times.filter(solver=solver)
+            done = tasks.drop_nulls("time").sort("time")
+            least, slowest = (tasks[side].sort()[: len(done)] for side in ("least", "most"))
+            band = (least, slowest) if has_bands else None
+            count = np.arange(1, len(done) + 1)
+            panel.curves.append(Curve(solver, count, done["time"], "line", band, list(done["run"])))
+            tally = derived.tally(len(done), len(tasks), derived.tasks_not_run(own, solver))
+            panel.legend[solver] = f"{solver} {tally}"
+        panels.append(panel)
+    note = _NOTE + " A band runs from the fastest of them to the slowest." * has_bands
+    if len(panels) > 1:
+        return Chart(panels, styles, {}, note)
+    legend, panels[0].legend = panels[0].legend, {}
+    return Chart(panels, styles, legend, note)
 
 
-def _with_counts(runs: pl.DataFrame, styles: Styles) -> Styles:
-    times, legend = derived.times(runs), {}
-    for solver, style in styles.items():
-        own = times.filter(solver=solver)["time"]
-        tally = derived.tally(own.count(), len(own), derived.tasks_not_run(runs, solver))
-        legend[f"{solver} {tally}"] = style
-    return legend
-
-
-def _comparable(runs: pl.DataFrame, styles: Styles) -> tuple[pl.DataFrame, Styles]:
-    """The times of the solvers that were planned for most tasks, on those that all of them ran."""
-    planned = runs.unique([*derived.TASK, "solver"])
-    usual = planned.filter(2 * pl.len().over("solver") > runs.n_unique(derived.TASK))["solver"]
-    styles = {solver: style for solver, style in styles.items() if solver in usual}
-    times = derived.times(runs).filter(pl.col("solver").is_in(list(styles)))
-    times = times.filter(pl.len().over(derived.TASK) == len(styles))
-    return times.with_columns(
-        ratio=pl.col("time") / pl.col("time").min().over(derived.TASK)
-    ), styles
-
-
-def profile(runs: pl.DataFrame, styles: Styles) -> Figure | None:
+def profile(runs: pl.DataFrame, styles: Styles) -> Chart | None:
     """Dolan and Moré's performance profile; a panel for each set of limits."""
-    groups = [(limits, own, *_comparable(own, styles)) for limits, own in by_limits(runs)]
-    groups = [g for g in groups if len(g[3]) > 1 and g[2]["ratio"].count() > len(g[3])]
-    if not groups:
-        return None
-    legend = {solver: style for *_, shown in groups for solver, style in shown.items()}
-    figure, places = panels(len(groups), legend, _NOTE)
-    for axes, (limits, own, times, shown) in zip(places, groups, strict=True):
-        _draw_profile(axes, times, shown)
-        shared, planned = times.n_unique(derived.TASK), own.n_unique(derived.TASK)
-        title = f"On the {shared} of {planned} instances that all of these ran"
-        set_title(axes, described(limits), _with_not_run(title, derived.tasks_not_run(own, *shown)))
-    return figure
-
-
-def _draw_profile(axes: Axes, times: pl.DataFrame, styles: Styles) -> None:
-    end = 1.5 * max(times["ratio"].drop_nulls())
-    for solver, style in styles.items():
-        own = times.filter(solver=solver)
-        ratios = own["ratio"].drop_nulls().sort().to_list()
-        shares = np.array([*range(len(ratios) + 1), len(ratios)]) / len(own)
-        axes.step([1, *ratios, end], shares, where="post", markevery=[-1], **style)
-    axes.set(xlabel="factor over the fastest", ylabel="share of instances", ylim=(0, 1.03))
-    log_scale(axes, "x")
+    panels = []
+    for limits, own in by_limits(runs):
+        times = derived.times(derived.comparable(own), run=derived.middle_run())
+        times = times.with_columns(ratio=pl.col("time") / pl.col("time").min().over(TASK))
+        shown = [solver for solver in styles if solver in times["solver"]]
+        if len(shown) < 2 or times["ratio"].count() <= len(shown):
+            continue
+        title = (
+            f"On the {times.n_unique(TASK)} of {own.n_unique(TASK)} instances that all of these ran"
+        )
+        panel = Panel(
+            Scale("factor over the fastest", is_log=True),
+            Scale("share of instances", ends=(0, 1.03)),
+            described(limits),
+            _with_not_run(title, derived.tasks_not_run(own, *shown)),
+        )
+        end = 1.5 * max(times["ratio"].drop_nulls())
+        for solver in shown:
+            tasks = times.filter(solver=solver)
+            ratios = tasks["ratio"].drop_nulls().sort().to_list()
+            shares = np.array([*range(len(ratios) + 1), len(ratios)]) / len(tasks)
+            panel.curves.append(Curve(solver, [1, *ratios, end], shares, "steps"))
+        panels.append(panel)
+    legend = {curve.name: curve.name for panel in panels for curve in panel.curves}
+    return Chart(panels, styles, legend, _NOTE) if panels else None
 
 
 def _with_not_run(title: str, count: int) -> str:
     return f"{title}; {count} not run" if count else title
 
 
-def scatter(runs: pl.DataFrame, styles: Styles) -> Figure | None:
-    """The best solver against each other one; a panel for each of them and each set of limits."""
-    best, *rivals = derived.ranked_solvers(runs)
-    wanted = [
-        (limits, own, other, pair)
-        for limits, own in by_limits(runs)
-        for other in rivals[:_MOST_RIVALS]
-        if len(pair := derived.side_by_side(own, best, other)) > 1
+def pairs(
+    runs: pl.DataFrame, value: pl.Expr | None = None
+) -> Iterator[tuple[str, str, pl.DataFrame, pl.DataFrame, dict[str, Any]]]:
+    """The best solver and a rival, their runs, their shared tasks, and a panel's titles."""
+    best, *rivals = derived.ranked_solvers(runs.filter(derived.attempted))
+    for limits, own in by_limits(runs):
+        for other in rivals[:_MOST_RIVALS]:
+            pair = derived.side_by_side(own, best, other, value, run=derived.middle_run())
+            if len(pair) > 1:
+                details = f"{len(pair)} that both ran"
+                details = _with_not_run(details, derived.tasks_not_run(own, best, other))
+                if (step := 1 + (len(pair) - 1) // _MOST_MARKS) > 1:
+                    details += f"; one in {step} is drawn"
+                titles = {"title": described(limits), "details": details}
+                both = own.filter(pl.col("solver").is_in([best, other]))
+                yield best, other, both, pair.gather_every(step), titles
+
+
+def _marks(solver: str, pair: pl.DataFrame, x: pl.Expr, y: pl.Expr) -> list[Curve]:
+    points, both = pair.with_columns(x=x, y=y), _FIRST.is_not_null() & _SECOND.is_not_null()
+    solved, rest = points.filter(both), points.filter(~both)
+    return [
+        Curve(solver, solved["x"], solved["y"], "marks", runs=list(solved["run"])),
+        Curve(
+            solver, rest["x"], rest["y"], "hollow", None, list(rest["run"]), "not solved by both"
+        ),
     ]
-    if not wanted:
-        return None
-    figure, places = panels(len(wanted), note=f"{_NOTE} {HOLLOW_NOTE}")
-    for axes, (limits, own, other, pair) in zip(places, wanted, strict=True):
+
+
+def scatter(runs: pl.DataFrame, styles: Styles) -> Chart | None:
+    """The best solver against each other one; a panel for each of them and each set of limits."""
+    panels = []
+    for best, other, own, pair, titles in pairs(runs):
         start, edge = range_of_times(own)
-        left_out = derived.tasks_not_run(own, best, other)
-        set_title(axes, described(limits), _with_not_run(f"{len(pair)} that both ran", left_out))
-        pair = pair.gather_every(1 + len(pair) // _MOST_MARKERS)
-        both = pl.col("first").is_not_null() & pl.col("second").is_not_null()
-        axes.plot([start, edge], [start, edge], color="grey", linewidth=0.8)
-        axes.plot(
-            [start, edge, edge], [edge, edge, start], color="grey", linewidth=0.8, linestyle=":"
+        ends = start, 1.3 * max([edge, *(rule.value for rule in limit_rules(own, "x"))])
+        panels.append(
+            Panel(
+                Scale(f"{best}, seconds", True, ends),
+                Scale(f"{other}, seconds", True, ends),
+                curves=_marks(other, pair, _FIRST.fill_null(edge), _SECOND.fill_null(edge)),
+                rules=[Rule("diagonal"), *limit_rules(own, "x", "y")],
+                **titles,
+            )
         )
-        for part, face in ((pair.filter(both), None), (pair.filter(~both), "white")):
-            x, y = (part[name].fill_null(edge) for name in ("first", "second"))
-            axes.plot(x, y, linestyle="", markerfacecolor=face, **styles[other])
-        axes.set(xlabel=f"{printable(best)}, seconds", ylabel=f"{printable(other)}, seconds")
-        log_scale(axes, "x", "y")
-    return figure
+    return Chart(panels, styles, {}, f"{_NOTE} {HOLLOW_NOTE}") if panels else None
+
+
+def relative(runs: pl.DataFrame, styles: Styles) -> Chart | None:
+    """The same as a ratio, in which a small difference shows."""
+    panels = []
+    for best, other, own, pair, titles in pairs(runs):
+        if not len(ratios := (pair["second"] / pair["first"]).drop_nulls()):
+            continue
+        top, bottom = 1.5 * max([1.5, *ratios]), min([1 / 1.5, *ratios]) / 1.5
+        edge = pl.when(_SECOND.is_null()).then(top).otherwise(bottom)
+        x, y = _FIRST.fill_null(range_of_times(own)[1]), (_SECOND / _FIRST).fill_null(edge)
+        panels.append(
+            Panel(
+                Scale(f"{best}, seconds", is_log=True),
+                Scale(f"time of {other} over that", is_log=True),
+                curves=_marks(other, pair.filter(pl.coalesce(_FIRST, _SECOND).is_not_null()), x, y),
+                rules=[Rule("y", 1), *limit_rules(own, "x")],
+                **titles,
+            )
+        )
+    note = f"{_NOTE} A hollow mark was solved by one of the two, and is no ratio."
+    return Chart(panels, styles, {}, note) if panels else None

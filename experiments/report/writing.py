@@ -3,48 +3,44 @@
 import hashlib
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import polars as pl
 
 from experiments.report import page, typeset
+from experiments.report.figures import Figure, figures_of
 from experiments.store.files import write_atomically
 from experiments.tables import derived, settings
 from experiments.tables.analyses import Analysis
-from experiments.tables.outputs import Findings
-
-if TYPE_CHECKING:
-    from experiments.report.figures import Drawn
+from experiments.tables.findings import Findings
 
 _MOST_TYPESET_ROWS = 500
 
 
-def write_report(folder: Path, findings: Findings, figure_format: str) -> None:
+def write_report(
+    folder: Path, findings: Findings, analyses: list[Analysis], figure_format: str
+) -> None:
     """Write `report.html`, `figures/` and `tables/`."""
-    stamp, stamp_file = _stamp(folder, findings, figure_format), folder / "store" / "report.stamp"
+    stamp = _stamp(folder, findings, analyses, figure_format)
+    stamp_file = folder / "store" / "report.stamp"
     is_current = stamp_file.exists() and stamp_file.read_text() == stamp
     if is_current and all((folder / name).exists() for name in ("report.html", "tables")):
         return
     stamp_file.unlink(missing_ok=True)
-    drawn = write_figures(folder, findings.runs, figure_format)
-    write_typeset(folder, findings.runs, findings.analyses)
-    write_atomically(folder / "report.html", page.render(findings, drawn))
+    figures = write_figures(folder, findings, figure_format)
+    write_typeset(folder, findings.runs, analyses)
+    write_atomically(folder / "report.html", page.render(findings, analyses, figures))
     write_atomically(stamp_file, stamp)
 
 
-def write_figures(folder: Path, runs: pl.DataFrame, figure_format: str) -> list["Drawn"]:
+def write_figures(folder: Path, findings: Findings, figure_format: str) -> list[Figure]:
     """Replace the files in `figures/`."""
     _remove(folder / "figures", "svg", "pdf")
-    if runs.n_unique(derived.TASK) < 2:
-        return []
-    from experiments.report.figures import draw_all  # matplotlib takes longer than a small sweep
+    for figure in (figures := figures_of(findings.runs, findings.traces)):
+        from experiments.report.static import rendered  # matplotlib is slow to import
 
-    drawn = draw_all(runs, {"svg", figure_format})
-    for figure in drawn:
-        write_atomically(
-            folder / "figures" / f"{figure.name}.{figure_format}", figure.files[figure_format]
-        )
-    return drawn
+        path = folder / "figures" / f"{figure.name}.{figure_format}"
+        write_atomically(path, rendered(figure.chart, figure_format))
+    return figures
 
 
 def write_typeset(folder: Path, runs: pl.DataFrame, analyses: list[Analysis]) -> None:
@@ -68,9 +64,10 @@ def _remove(folder: Path, *suffixes: str) -> None:
             outdated.unlink()
 
 
-def _stamp(folder: Path, findings: Findings, figure_format: str) -> str:
-    analyses = [analysis.table.write_csv() for analysis in findings.analyses]
-    content = hashlib.sha256(json.dumps([findings.provenance, analyses, figure_format]).encode())
+def _stamp(folder: Path, findings: Findings, analyses: list[Analysis], figure_format: str) -> str:
+    shown = [findings.provenance["runs"], findings.sentences(), figure_format]
+    shown += [analysis.table.write_csv() for analysis in analyses]
+    content = hashlib.sha256(json.dumps(shown).encode())
     sources = (path for of in (__file__, derived.__file__) for path in Path(of).parent.glob("*.*"))
     for path in (folder / "runs.parquet", *sorted(sources)):
         content.update(path.read_bytes())

@@ -10,12 +10,14 @@ import time
 import traceback
 from collections.abc import Callable, Mapping
 from functools import cache
+from importlib import import_module
 from typing import Any, BinaryIO, cast
 
 import numpy as np
 import psutil
 
 import coclust
+from experiments.foreign import commits, executables
 from experiments.model import Run
 from experiments.targets import arguments_of, function_of
 
@@ -27,7 +29,7 @@ _CLAIMS = ("row_labels", "column_labels", "cost", "lower_bound", "status", "meth
 
 
 def attempt(run: Run, matrix: Any, pipe: BinaryIO) -> None:
-    """Send ("started", bytes), any number of ("progress", claim), then ("finished", claim)."""
+    """Send ("started", bytes), then ("progress", (seconds, claim)) and ("finished", claim)."""
 
     def send(kind: str, content: Any) -> None:
         message = pickle.dumps((kind, content))
@@ -35,7 +37,7 @@ def attempt(run: Run, matrix: Any, pipe: BinaryIO) -> None:
         pipe.flush()
 
     def report(answer: Any = None, **fields: Any) -> None:
-        send("progress", _claim(answer) | _claim(fields))
+        send("progress", (time.perf_counter() - wall, _claim(answer) | _claim(fields)))
 
     solve = bound_solver(run, report)
     # A forked process must first copy or map each page that it touches, which takes milliseconds.
@@ -44,10 +46,12 @@ def attempt(run: Run, matrix: Any, pipe: BinaryIO) -> None:
     wall, cpu = time.perf_counter(), _cpu_seconds()
     try:
         claim = _claim(solve(matrix))
-    except coclust.NotApplicable as error:
+    except (coclust.NotApplicable, sys.modules["coclust"].NotApplicable) as error:  # of any commit
         claim = {"failure": "skipped", "detail": str(error)}
     except MemoryError as error:
         claim = {"failure": "memout", "detail": str(error) or "an allocation failed"}
+    except executables.ProgramFailed as error:
+        claim = {"failure": "error", "detail": str(error)}
     except BaseException:  # even sys.exit() must leave a row
         claim = {"failure": "error", "detail": traceback.format_exc()}
     times = {"seconds": time.perf_counter() - wall, "cpu_seconds": _cpu_seconds() - cpu}
@@ -71,8 +75,10 @@ def bound_solver(run: Run, report: Callable[..., None]) -> Callable[[Any], Any]:
 
 def warm_up(run: Run) -> None:
     """Import the solver, and let its module do what should not be timed."""
-    _call_hook(run, "warm_up")
-    _keywords_of(run.solver["_target_"])
+    with commits.imports_of(run.solver):
+        import_module("coclust")
+        _call_hook(run, "warm_up")
+        _keywords_of(run.solver["_target_"])
 
 
 def _call_hook(run: Run, name: str) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 import coclust
 from experiments.model import UNPROVED, Outcome, Spec
 from experiments.run.attempt import COUNTERS
+from experiments.run.reports import Report
 from experiments.run.supervise import Observed
 
 _MOST_COUNTERS = 100
@@ -26,6 +27,8 @@ def judge(spec: Spec, matrix: Any, seen: Observed) -> Outcome:
     if "row_labels" in final:
         earlier.pop("cost", None)
     claim = earlier | final
+    if (bound := seen.reports.bound) is not None and claim.get("lower_bound", bound) < bound:
+        claim["lower_bound"] = bound  # a bound is not taken back by a lower one
     outcome = Outcome("timeout", method=claim.get("method"), peak_mib=round(seen.peak_mib, 2))
     outcome.seconds, outcome.cpu_seconds = claim["seconds"], claim["cpu_seconds"]
     for key, value in claim.get("stats", {}).items():
@@ -36,6 +39,7 @@ def judge(spec: Spec, matrix: Any, seen: Observed) -> Outcome:
     try:
         _score(spec, matrix, claim, outcome)
         outcome.status, outcome.detail = _status(spec, claim, outcome)
+        outcome.trace = _trace(spec, matrix, seen.reports.all, outcome)
     except _Wrong as error:
         outcome.status, outcome.detail = "wrong", str(error)
     outcome.cost = None if outcome.cost is None else float(outcome.cost)
@@ -49,24 +53,67 @@ def _score(spec: Spec, matrix: Any, claim: dict[str, Any], outcome: Outcome) -> 
         raise _Wrong(f"the lower bound is {bound}")
     if "row_labels" not in claim and "column_labels" not in claim:
         return
-    rows = _checked(claim.get("row_labels"), "row", matrix.shape[0], spec.k, spec.consecutive)
-    columns = _checked(
-        claim.get("column_labels"), "column", matrix.shape[1], spec.l, spec.consecutive
-    )
-    outcome.row_labels, outcome.column_labels = rows, columns
-    outcome.cost = coclust.cost(matrix, rows, columns)  # with every digit, to compare with c
-    outcome.explained_variance = coclust.explained_variance(matrix, rows, columns)
+    outcome.row_labels, outcome.column_labels = labels = _labels(spec, matrix, claim)
+    outcome.cost = _cost(matrix, labels, claim)  # with every digit, to compare with c
+    outcome.explained_variance = coclust.explained_variance(matrix, *labels)
     cost = float(outcome.cost)
-    # A solver that subtracts decimals as floats is off by a rounding of the entries, not wrong.
-    rounding = 0.0
-    if matrix.dtype.kind == "f":
-        rounding = 4 * float(np.spacing(np.fmax.reduce(np.abs(matrix), axis=None, initial=0)))
-    if not abs(claim.get("cost", cost) - cost) <= rounding:
-        raise _Wrong(f"claimed cost {claim['cost']}, but the labels cost {cost}")
-    if bound is not None and bound > cost + rounding:
+    if bound is not None and bound > cost and bound > cost + _rounding(matrix):
         raise _Wrong(f"claimed lower bound {bound}, but its own labels cost {cost}")
     if bound is not None and (bound > cost or bound == claim.get("cost")):
         outcome.lower_bound = cost
+
+
+def _trace(spec: Spec, matrix: Any, reports: list[Report], outcome: Outcome) -> list[list[Any]]:
+    """Each report that improved on the ones before it, and then the answer if that did."""
+    trace: list[list[Any]] = []
+
+    def note(seconds: float | None, cost: float | None, bound: float | None) -> None:
+        before = trace[-1][1:] if trace else [None, None]
+        costs = [float(value) for value in (cost, before[0]) if value is not None]
+        if (after := [min(costs, default=None), bound]) != before:
+            trace.append([seconds, *after])
+
+    for seconds, bound, solution in reports:
+        cost = solution.get("cost")
+        if "row_labels" in solution:
+            try:
+                labels = _labels(spec, matrix, solution)
+            except _Wrong:  # no solution, so no improvement
+                cost = None
+            else:
+                cost = _cost(matrix, labels, solution)
+        if outcome.status == "no" and cost is not None and spec.c is not None and cost <= spec.c:
+            raise _Wrong(f"claimed 'no' for c = {spec.c}, but reported labels that cost {cost}")
+        # The answer's bound is the highest of all, but for a rounding.
+        note(seconds, cost, bound and min(bound, outcome.lower_bound or 0))
+    note(outcome.seconds, outcome.cost, outcome.lower_bound)
+    _, cost, bound = trace[-1] if trace else (None, None, None)
+    if cost is not None and bound is not None and bound > cost:
+        raise _Wrong(f"claimed lower bound {bound}, but reported labels that cost {cost}")
+    return trace
+
+
+def _labels(spec: Spec, matrix: Any, claim: dict[str, Any]) -> tuple[list[int], list[int]]:
+    (m, n), consecutive = matrix.shape, spec.consecutive
+    return (
+        _checked(claim.get("row_labels"), "row", m, spec.k, consecutive),
+        _checked(claim.get("column_labels"), "column", n, spec.l, consecutive),
+    )
+
+
+def _cost(matrix: Any, labels: tuple[list[int], list[int]], claim: dict[str, Any]) -> float:
+    cost = coclust.cost(matrix, *labels)
+    off = abs(claim.get("cost", float(cost)) - float(cost))
+    if off and not off <= _rounding(matrix):
+        raise _Wrong(f"claimed cost {claim['cost']}, but the labels cost {float(cost)}")
+    return cost
+
+
+def _rounding(matrix: Any) -> float:
+    """A solver that subtracts decimals as floats is off by a rounding of the entries, not wrong."""
+    if matrix.dtype.kind != "f":
+        return 0.0
+    return 4 * float(np.spacing(np.fmax.reduce(np.abs(matrix), axis=None, initial=0)))
 
 
 def _checked(labels: Any, side: str, size: int, blocks: int, consecutive: bool) -> list[int]:

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from multiprocessing.connection import Connection
@@ -44,9 +45,11 @@ def run_locally(
     for chain in chains:
         todo.put(chain)
     done: queue.SimpleQueue[Event] = queue.SimpleQueue()
-    workers = [_Worker() for _ in range(min(jobs, todo.qsize()))]
+    cancelled = threading.Event()
 
-    def work(worker: _Worker) -> None:
+    def work() -> None:
+        # Each commit has its own worker: two versions of the compiled code must not meet.
+        workers: dict[str | None, _Worker] = defaultdict(lambda: _Worker(cancelled))
         try:
             with suppress(queue.Empty):
                 while True:
@@ -54,6 +57,7 @@ def run_locally(
                     for run in todo.get_nowait():
                         outcome = stored.get(run.key or "")
                         if outcome is None and run.key is not None:
+                            worker = workers[run.solver.get("_commit_")]
                             outcome = None if ladder.gave_up(run) else worker.execute(run)
                             done.put((run, outcome))
                         ladder.note(outcome)
@@ -61,9 +65,10 @@ def run_locally(
         except BaseException as error:
             done.put(error)
         finally:
-            worker.stop()
+            for worker in workers.values():
+                worker.stop()
 
-    threads = [threading.Thread(target=work, args=(worker,), daemon=True) for worker in workers]
+    threads = [threading.Thread(target=work, daemon=True) for _ in range(min(jobs, todo.qsize()))]
     try:
         for thread in threads:
             thread.start()
@@ -73,8 +78,7 @@ def run_locally(
                     raise event
                 finished(*event)
     finally:
-        for worker in workers:
-            worker.cancelled.set()
+        cancelled.set()
         for thread in threads:
             if thread.is_alive():
                 thread.join(timeout=5)
@@ -94,8 +98,8 @@ class _Cancelled(Exception):
 class _Worker:
     """The sweep's end of a worker process, which is started again if it dies."""
 
-    def __init__(self) -> None:
-        self.cancelled = threading.Event()
+    def __init__(self, cancelled: threading.Event) -> None:
+        self._cancelled = cancelled
         self._link: tuple[subprocess.Popen[bytes], Connection] | None = None
         self._matrix: str | None = None
 
@@ -143,7 +147,7 @@ class _Worker:
                 process.wait()
 
     def _check_cancelled(self) -> None:
-        if self.cancelled.is_set():
+        if self._cancelled.is_set():
             raise _Cancelled
 
 

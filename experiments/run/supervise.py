@@ -15,11 +15,14 @@ from typing import Any, NoReturn
 
 import psutil
 
+from experiments.foreign import commits
 from experiments.model import KILLED, Run
 from experiments.run import processes
 from experiments.run.attempt import HEADER_BYTES, attempt
 from experiments.run.limits import grace
 from experiments.run.log import Log
+from experiments.run.reports import Reports
+from experiments.targets import BUILT_IN
 
 _MIB = 1 << 20
 _POLL_SECONDS, _HELPER_POLL_SECONDS = 0.01, 0.1
@@ -37,6 +40,7 @@ class Observed:
     """What an attempt said and did. Nothing in it has been checked yet."""
 
     progress: dict[str, Any] = field(default_factory=dict)
+    reports: Reports = field(default_factory=Reports)
     claim: dict[str, Any] | None = None
     peak_mib: float = 0.0
     log: Log = field(default_factory=Log)
@@ -81,7 +85,8 @@ def _child(run: Run, matrix: Any, messages: int, output: int, unused: tuple[int,
             os.close(descriptor)
         os.dup2(output, 1)
         os.dup2(output, 2)
-        attempt(run, matrix, os.fdopen(messages, "wb"))
+        with commits.imports_of(run.solver):
+            attempt(run, matrix, os.fdopen(messages, "wb"))
         for descriptor in (output, 1, 2):  # wakes the watcher, which exiting does only at its end
             os.close(descriptor)
     except BaseException:
@@ -111,7 +116,7 @@ class _Watch:
         self._unread = bytearray()
         self._baseline: int | None = None
         self.started = time.monotonic()
-        self.observed = Observed()
+        self.observed = Observed(reports=Reports(are_scored=run.solver["_target_"] == BUILT_IN))
 
     def until_done(self, lifeline: int) -> dict[str, str] | None:
         """Returns why the attempt must be stopped, or None if it ended by itself."""
@@ -175,6 +180,8 @@ class _Watch:
         elif kind == "finished":
             self.observed.claim = content
         else:
+            seconds, content = content
+            self.observed.reports.add(seconds, content)
             if "row_labels" in content:
                 self.observed.progress.pop("cost", None)  # it belonged to the earlier labels
             counters = self.observed.progress.get("counters", {}) | content.get("counters", {})

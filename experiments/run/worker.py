@@ -7,6 +7,8 @@ import traceback
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
+from experiments.errors import UsageError
+from experiments.foreign import executables
 from experiments.model import SOLVED, Outcome
 from experiments.run import processes
 from experiments.run.attempt import warm_up
@@ -32,9 +34,12 @@ def serve(sweep: Connection) -> None:
                 gc.freeze()  # a collection in a forked run would copy every page of the worker
             # From here the worker must outlive the sweep for a moment, to clean up after the run.
             processes.die_with_parent(False)
-            outcome = judge(run.spec, matrix, supervise(run, matrix, sweep.fileno()))
+            with executables.staged(run, matrix) as ready:
+                outcome = judge(run.spec, matrix, supervise(ready, matrix, sweep.fileno()))
         except SweepGone:
             return
+        except UsageError as error:
+            outcome = Outcome("error", str(error))
         except Exception:
             outcome = Outcome("error", traceback.format_exc())
         if run.certify and outcome.status in SOLVED:

@@ -12,6 +12,7 @@ from typing import Any
 
 import psutil
 
+from experiments.foreign.commits import CHECKOUT
 from experiments.plan.config import Request
 from experiments.plan.fingerprint import version
 from experiments.store.privacy import impersonal
@@ -54,12 +55,11 @@ def _quoted(argument: str) -> str:
 
 
 def _git() -> dict[str, Any] | None:
-    checkout = Path(__file__).resolve().parents[2]
-    if not (checkout / ".git").exists():
+    if not (CHECKOUT / ".git").exists():
         return None
 
     def git(*arguments: str) -> str:
-        command = ["git", "-C", str(checkout), *arguments]
+        command = ["git", "-C", str(CHECKOUT), *arguments]
         return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
 
     try:

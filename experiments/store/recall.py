@@ -16,7 +16,9 @@ from experiments.store.plans import Manifest
 from experiments.store.provenance import provenance
 from experiments.store.records import Record, Store
 
-_DO_NOT_CHANGE_THE_PLAN = ("jobs", "results_dir", "name", "force", "max_runs", "launcher")
+_DO_NOT_CHANGE_THE_PLAN = (
+    *("jobs", "results_dir", "name", "force", "max_runs", "launcher", "target_gap"),
+)
 
 
 def requested(
@@ -24,6 +26,8 @@ def requested(
 ) -> Manifest:
     """The plan that a request stands for. Raises `UsageError` if none of its runs is stored."""
     latest, origin = store.manifest(), provenance(request, arguments)
+    if latest.provenance["config"]:
+        latest.provenance["config"]["target_gap"] = request.config["target_gap"]
     is_latest = _what_runs(latest.provenance["config"]) == _what_runs(origin["config"])
     try:
         runs = make_plan(request)
@@ -44,7 +48,12 @@ def requested(
 
 
 def _what_runs(config: dict[str, Any]) -> dict[str, Any]:
-    return {k: v for k, v in config.items() if k not in _DO_NOT_CHANGE_THE_PLAN and v is not None}
+    """A key that is switched off counts as absent, since the store may be older than the key."""
+    kept = {k: v for k, v in config.items() if v and k not in _DO_NOT_CHANGE_THE_PLAN}
+    if isinstance(data := kept.get("data"), dict | list):
+        nodes = data if isinstance(data, list) else [data]
+        kept["data"] = [{k: v for k, v in node.items() if v} for node in nodes]
+    return kept | {"c": config.get("c")}
 
 
 def _with_earlier_code(

@@ -122,6 +122,14 @@ class Store:
             return self._log_path(key).read_text("utf-8")
         return ""
 
+    def logs(self) -> dict[str, Path]:
+        """By key, the files of the runs that printed something."""
+        return {path.stem: path for path in self._root.glob("logs/*.log")}
+
+    def has_plan(self) -> bool:
+        """Whether a sweep was ever begun here."""
+        return (self._root / "plan.json").exists()
+
     def outcomes(self, runs: Iterable[Run]) -> dict[str, Outcome]:
         """By key, each run's own outcome, or else a proof from other limits that fits its own."""
         with_other_limits = defaultdict(list)

@@ -8,7 +8,7 @@ from typing import Any
 
 import polars as pl
 
-from experiments.model import SOLVED, STATUSES, UNPROVED
+from experiments.model import GAVE_OUT, SOLVED, STATUSES, UNPROVED
 from experiments.tables.axes import varying, varying_options
 from experiments.tables.runs import (
     EXACT_BELOW,
@@ -18,13 +18,14 @@ from experiments.tables.runs import (
     NOT_RUN,
     NOT_STORED,
     STILL_RUNNING,
+    TASK,
 )
-
-TASK = (*INSTANCE, "c", *LIMITS)
 
 solved = pl.col("status").is_in(SOLVED)
 attempted = pl.col("status") != "skipped"
 unsolved = attempted & ~solved
+is_open = pl.col("status").is_in(GAVE_OUT) & pl.col("c").is_null()
+"""Looked for the optimum, and ended without a proof."""
 _NEVER_RAN = [GAVE_UP, NOT_RUN, NOT_STORED, STILL_RUNNING]
 not_run = ~attempted & pl.col("detail").is_in(_NEVER_RAN).fill_null(False)
 """Given up on, or not reached yet. Hardness is not monotone, so such a run shows nothing."""
@@ -54,6 +55,22 @@ def _if_finite(value: pl.Expr) -> pl.Expr:
 
 def _first(columns: list[str]) -> dict[str, pl.Expr]:
     return {name: pl.col(name).first() for name in columns}
+
+
+def gap_between(bound: str, cost: str) -> pl.Expr:
+    """(cost − bound) / cost, within 0 and 1. It is 1 without a cost, or without a bound."""
+    share = 1 - pl.col(bound).fill_null(0) / pl.col(cost)
+    return pl.when(pl.col(cost) == 0).then(0.0).otherwise(share.clip(0, 1).fill_null(1))
+
+
+def middle_run() -> pl.Expr:
+    """The row number, in the column "#", of the run whose time is the median or next above it."""
+    return pl.col("#").sort_by(_time, nulls_last=True).get(attempted.sum() // 2)
+
+
+def time_range() -> dict[str, pl.Expr]:
+    """The `least` and the `most` time of the runs that ran; an unsolved one takes for ever."""
+    return {"least": _time.min(), "most": _time.max()}
 
 
 def median_time() -> pl.Expr:
@@ -163,31 +180,52 @@ def tasks_not_run(runs: pl.DataFrame, *solvers: str) -> int:
     )
 
 
-def times(runs: pl.DataFrame) -> pl.DataFrame:
+def times(runs: pl.DataFrame, **more: pl.Expr) -> pl.DataFrame:
     """One row for each task and each solver that attempted it; `time` is null if unsolved."""
     return (
         runs.filter(attempted)
         .group_by(*TASK, "solver", maintain_order=True)
-        .agg(median_time().alias("time"))
+        .agg(median_time().alias("time"), **more)
     )
 
 
-def side_by_side(runs: pl.DataFrame, first: str, second: str) -> pl.DataFrame:
-    """The tasks that both solvers attempted, with their times in `first` and `second`."""
-    table = times(runs)
-    left, right = (
-        table.filter(solver=solver).select(*TASK, pl.col("time").alias(name))
-        for name, solver in (("first", first), ("second", second))
-    )
+def side_by_side(
+    runs: pl.DataFrame, first: str, second: str, value: pl.Expr | None = None, **more: pl.Expr
+) -> pl.DataFrame:
+    """The tasks that both solvers attempted, with their times or `value` in `first` and `second`.
+
+    `more` is about the runs of the second.
+    """
+
+    def of(solver: str, name: str, **extra: pl.Expr) -> pl.DataFrame:
+        tasks = runs.filter(attempted, solver=solver).group_by(TASK, maintain_order=True)
+        return tasks.agg((median_time() if value is None else value).alias(name), **extra)
+
+    left, right = of(first, "first"), of(second, "second", matrix=pl.col("matrix").first(), **more)
     return left.join(right, on=TASK, nulls_equal=True, maintain_order="left")
 
 
+def comparable(runs: pl.DataFrame) -> pl.DataFrame:
+    """The runs of the solvers that were to do most tasks, on those that all of them ran."""
+    runs = runs.filter(attempted | not_run)
+    tasks = pl.struct(TASK).n_unique()
+    usual = runs.filter(2 * tasks.over("solver") > tasks)
+    solvers = usual["solver"].n_unique()
+    return usual.filter(attempted).filter(pl.col("solver").n_unique().over(TASK) == solvers)
+
+
 def ranked_solvers(runs: pl.DataFrame) -> list[str]:
-    """The best first: by the number solved, then by the time taken."""
+    """The best first: by the number solved, then by the gaps and costs left, then by the time."""
     totals = runs.group_by("solver", maintain_order=True).agg(
-        solved.sum().alias("solved"), pl.col("seconds").filter(solved).sum()
+        solved.sum().alias("solved"),
+        pl.col("final_gap", "distance_to_best").mean(),
+        pl.col("seconds").filter(solved).sum(),
     )
-    return totals.sort("solved", "seconds", descending=[True, False])["solver"].to_list()
+    order = totals.columns[1:]
+    ranked = totals.sort(
+        order, descending=[name == "solved" for name in order], maintain_order=True
+    )
+    return ranked["solver"].to_list()
 
 
 def skipped(runs: pl.DataFrame) -> pl.DataFrame:

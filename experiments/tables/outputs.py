@@ -1,62 +1,36 @@
-"""Writing a sweep's files."""
+"""Writing a sweep's tables."""
 
 import io
 import json
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import polars as pl
 
 from coclust.text import for_spreadsheet
 from experiments.store.files import write_atomically
-from experiments.store.plans import Manifest
-from experiments.store.records import Store
 from experiments.tables import derived
-from experiments.tables.agreement import with_agreement
-from experiments.tables.analyses import Analysis, analyse
-from experiments.tables.runs import runs_table
+from experiments.tables.analyses import Analysis
+from experiments.tables.findings import Findings
 
 
-@dataclass(frozen=True)
-class Findings:
-    """All that a report is made from."""
-
-    name: str
-    runs: pl.DataFrame
-    analyses: list[Analysis]
-    provenance: dict[str, Any]
-    """Of each invocation that contributed runs."""
-
-
-def write_tables(store: Store, manifest: Manifest, if_absent: str) -> Findings:
-    """Rebuild the tables from the store. `if_absent` says why a run that it lacks was not run."""
-    runs = runs_table(manifest.runs, store.outcomes(manifest.runs), if_absent)
-    config = manifest.provenance["config"]
-    if "groupings" in _analyses_of(config):  # reading all labels is too slow to do unasked
-        runs = with_agreement(runs, manifest.runs, store)
-    parquet = io.BytesIO()
-    runs.write_parquet(parquet)
-    write_atomically(store.folder / "runs.parquet", parquet.getvalue())
-    analyses = write_derived(store.folder, runs, config)
-    of_runs = store.provenance(runs["provenance"].drop_nulls().unique())
-    provenance = manifest.provenance | {"runs": of_runs}
-    write_atomically(store.folder / "provenance.json", json.dumps(provenance, indent=1) + "\n")
-    return Findings(manifest.name, runs, analyses, of_runs)
+def write_tables(folder: Path, findings: Findings) -> list[Analysis]:
+    """Write the runs, their traces and all that follows from them. Returns the analyses."""
+    for name, table in (("runs", findings.runs), ("trace", findings.traces)):
+        parquet = io.BytesIO()
+        table.write_parquet(parquet)
+        write_atomically(folder / f"{name}.parquet", parquet.getvalue())
+    write_atomically(folder / "provenance.json", json.dumps(findings.provenance, indent=1) + "\n")
+    return write_derived(folder, findings)
 
 
-def write_derived(folder: Path, runs: pl.DataFrame, config: dict[str, Any]) -> list[Analysis]:
-    """Write the CSV files that follow from the runs. Returns the analyses that `config` names."""
-    write_csv(folder / "timing.csv", derived.timing(runs))
-    write_csv(folder / "optimal_cost.csv", derived.optimal_cost(runs))
-    analyses = analyse(runs, _analyses_of(config))
-    for analysis in analyses:
+def write_derived(folder: Path, findings: Findings) -> list[Analysis]:
+    """Write the CSV files. Returns the analyses."""
+    write_csv(folder / "timing.csv", derived.timing(findings.runs))
+    write_csv(folder / "optimal_cost.csv", derived.optimal_cost(findings.runs))
+    (folder / "gaps.csv").unlink(missing_ok=True)  # it may be from a plan with open runs
+    for analysis in (analyses := findings.analyses()):
         write_csv(folder / f"{analysis.name}.csv", analysis.table)
     return analyses
-
-
-def _analyses_of(config: dict[str, Any]) -> dict[str, Any]:
-    return dict((config.get("sweep") or {}).get("analyses", {}))
 
 
 def write_csv(path: Path, table: pl.DataFrame) -> None:

@@ -36,11 +36,17 @@ SCHEMA = pl.Schema(
         "certificate_seconds": _REAL,
         **dict.fromkeys(("grid", "matrix", "key", "provenance", "reused"), _TEXT),
         **dict.fromkeys(("explained_variance", "refining_seconds"), _REAL),
+        "improvements": _WHOLE,
+        **dict.fromkeys(("best_known_cost", "final_gap", "distance_to_best"), _REAL),
+        **dict.fromkeys(("seconds_to_gap", "primal_dual_integral", "primal_integral"), _REAL),
     }
 )
 INSTANCE = ("dataset", "m", "n", "sigma", "k", "l", "consecutive", "seed")
 """The columns that name an instance."""
 LIMITS = ("time_limit", "memory_limit")
+TASK = (*INSTANCE, "c", *LIMITS)
+PROBLEM = ("matrix", "k", "l", "consecutive")
+"""Runs that agree in these have the same optimum, whatever their names, seeds and limits."""
 EXACT_BELOW = 2**53
 """Costs, bounds and c are columns of floats. From here on, two that differ can look equal."""
 
@@ -57,13 +63,21 @@ def runs_table(
             skip = run.skip or (GAVE_UP if ladder.gave_up(run) else if_absent)
             rows[id(run)] = vars(run.spec) | vars(outcome or Outcome("skipped", skip))
             rows[id(run)]["key"] = run.key
+            if outcome is not None and outcome.trace is not None:
+                rows[id(run)]["improvements"] = len(outcome.trace)
             ladder.note(outcome)
-    columns = {name: [rows[id(run)][name] for run in runs] for name in SCHEMA}
+    columns = {name: [rows[id(run)].get(name) for run in runs] for name in SCHEMA}
     table = pl.DataFrame(columns, schema=SCHEMA, strict=False)
     options = _columns([run.spec.options for run in runs])
     counters = _columns([rows[id(run)]["counters"] for run in runs])
     own = (c.alias(f"stats.{c.name}") if _is_taken(c.name) else c for c in counters)
     return cross_checked(table.hstack([*options, *own]))
+
+
+def with_all_columns(table: pl.DataFrame) -> pl.DataFrame:
+    """A table that an earlier release wrote, with today's other columns empty."""
+    lacking = (name for name in SCHEMA if name not in table)
+    return table.with_columns(pl.lit(None, SCHEMA[name]).alias(name) for name in lacking)
 
 
 def _columns(rows: list[dict[str, Any]]) -> list[pl.Series]:
@@ -92,13 +106,21 @@ def cross_checked(table: pl.DataFrame) -> pl.DataFrame:
 
     Every cost was scored by the harness, so in a disagreement it is the bound that is at fault.
     """
-    same = ("matrix", "k", "l", "consecutive")
-    best = pl.col("cost").min().over(same)
-    by = pl.col("solver").sort_by("cost", nulls_last=True).first().over(same)
-    reaches_c = (pl.col("c") > best) | ((pl.col("c") == best) & (best < EXACT_BELOW))
-    beaten = (pl.col("lower_bound") > best) | ((pl.col("status") == "no") & reaches_c)
-    wrong = beaten.fill_null(False) & (pl.col("status") != "wrong")
+    best = pl.col("cost").min().over(PROBLEM)
+    by = pl.col("solver").sort_by("cost", nulls_last=True).first().over(PROBLEM)
     detail = pl.format("claimed that cost {} is impossible, but {} reached it", best, by)
+    return marked_wrong(table, beaten_by(best), detail)
+
+
+def beaten_by(cost: pl.Expr) -> pl.Expr:
+    """Whether a run's bound, or its "no", rules out a cost that was reached."""
+    reaches_c = (pl.col("c") > cost) | ((pl.col("c") == cost) & (cost < EXACT_BELOW))
+    return (pl.col("lower_bound") > cost) | ((pl.col("status") == "no") & reaches_c)
+
+
+def marked_wrong(table: pl.DataFrame, where: pl.Expr, detail: pl.Expr) -> pl.DataFrame:
+    """A run that is wrong already keeps its detail."""
+    wrong = where.fill_null(False) & (pl.col("status") != "wrong")
     return table.with_columns(
         status=pl.when(wrong).then(pl.lit("wrong")).otherwise("status"),
         detail=pl.when(wrong).then(detail).otherwise("detail"),

@@ -6,6 +6,7 @@ from typing import Any
 
 import polars as pl
 
+from experiments.tables import anytime
 from experiments.tables.analyses import claims, groupings, growth, peers, tightness
 from experiments.tables.axes import by_limits
 
@@ -21,6 +22,7 @@ class Analysis:
 
 _Compute = Callable[..., pl.DataFrame]
 ANALYSES: dict[str, dict[str, tuple[str, _Compute]]] = {
+    "gaps": {"gaps": ("Before a proof: means over the instances that all ran", anytime.by_solver)},
     "speedups": {
         "speedups": (
             "Speed-ups where the peer is slow, and where both prove",

@@ -1,11 +1,11 @@
 """One solver against others."""
 
 from collections.abc import Mapping
-from statistics import geometric_mean
 from typing import Any
 
 import polars as pl
 
+from experiments.tables import bootstrap
 from experiments.tables.derived import not_run, side_by_side, tasks_not_run
 from experiments.tables.runs import INSTANCE
 
@@ -42,9 +42,12 @@ def speedups(runs: pl.DataFrame, settings: Mapping[str, Any]) -> pl.DataFrame:
 
 def _ratios(pair: pl.DataFrame) -> dict[str, float | None]:
     ratios = (pair["second"] / pair["first"]).to_list()
+    mean, low, high = bootstrap.ratio(pair)[:3] if ratios else (None, None, None)
     return {
         "instances": len(ratios),
-        "geometric_mean": geometric_mean(ratios) if ratios else None,
+        "geometric_mean": mean,
+        "interval_from": low,
+        "interval_to": high,
         "least": min(ratios, default=None),
         "most": max(ratios, default=None),
     }

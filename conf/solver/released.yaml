@@ -1,0 +1,5 @@
+# `auto` as it was first released, to set beside today's. Needs a git clone.
+_target_: experiments.solvers.method
+method: auto
+workers: 1
+commit: b6f040d

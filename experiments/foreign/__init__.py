@@ -1,0 +1,1 @@
+"""Solvers that are not functions of this checkout: executables, and earlier commits."""

@@ -1,0 +1,176 @@
+"""A solver that is any program. docs/solvers.md has the protocol."""
+
+import hashlib
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from string import Formatter
+from typing import Any
+
+import coclust
+from experiments.errors import UsageError, unknown
+from experiments.model import Run
+from experiments.targets import arguments_of
+
+TARGET = f"{__name__}.solve"
+_OF_THE_RUN = ("m", "n", "k", "l", "c", "consecutive", "seed", "time_limit", "memory_limit")
+_SHOWN = 200  # characters of a line that cannot be read
+
+
+class ProgramFailed(Exception):
+    """The program broke the protocol, or ended with a failure."""
+
+
+def settled(node: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """A YAML file's node, checked, with the folder that it runs in and a digest of its files."""
+    name, command = node["name"], node["command"]
+    if not isinstance(command, list) or not command or not isinstance(command[0], str):
+        raise UsageError(
+            f'solver {name}: command must be a list, as in [./program, "{{matrix}}", "{{k}}"]'
+        )
+    valid = {"matrix", *_OF_THE_RUN, *arguments_of(node)} - {"command", "files"}
+    try:
+        used = _placeholders(command)
+    except ValueError as error:
+        raise UsageError(f"solver {name}: {error}") from error
+    for placeholder in used - valid:
+        raise unknown(f"placeholder in the command of {name}:", placeholder, valid)
+    if "matrix" not in used:
+        raise UsageError(f'solver {name}: the command must name the matrix\'s file, "{{matrix}}"')
+    node = {**node, "_target_": TARGET, "_folder_": str(folder)}
+    return node | {"_code_": _digest(node)}
+
+
+def _placeholders(word: Any) -> set[str]:
+    if isinstance(word, dict):
+        raise ValueError(f'YAML needs quotes around a placeholder, as in "{{{next(iter(word))}}}"')
+    if isinstance(word, list):
+        return set().union(*map(_placeholders, word))
+    return {name for _, name, _, _ in Formatter().parse(str(word)) if name is not None}
+
+
+def _program(node: dict[str, Any]) -> Path:
+    word, folder = str(node["command"][0]), Path(node["_folder_"])
+    path = folder / os.path.expanduser(word)  # noqa: PTH111
+    if "/" not in word and not path.is_file():
+        path = Path(shutil.which(word) or path).absolute()
+    if not path.is_file():
+        raise UsageError(f"solver {node['name']}: no program {word!r} in {folder} or on the PATH")
+    if not os.access(path, os.X_OK):
+        raise UsageError(f"solver {node['name']}: {path} may not be executed; try chmod +x")
+    return path
+
+
+def _digest(node: dict[str, Any]) -> str:
+    """Of the program, of arguments that are files, as a script is, and of the listed `files`."""
+    folder, listed = Path(node["_folder_"]), node.get("files") or []
+    options = {key: value for key, value in arguments_of(node).items() if key not in _OF_THE_RUN}
+    known = [word for word in node["command"][1:] if _placeholders(word) <= set(options)]
+    named = [folder / word for word in _filled(known, options)]
+    files = [folder / str(name) for name in (listed if isinstance(listed, list) else [listed])]
+    content = hashlib.sha256()
+    try:
+        for path in (_program(node), *filter(os.path.isfile, named), *files):
+            content.update(_digest_of_file(path))
+    except OSError as error:
+        raise UsageError(f"solver {node['name']}: {error}") from error
+    return content.hexdigest()
+
+
+_digests: dict[tuple[Any, ...], bytes] = {}
+
+
+def _digest_of_file(path: Path) -> bytes:
+    facts = path.stat()
+    if (state := (path, facts.st_ino, facts.st_size, facts.st_ctime_ns)) not in _digests:
+        with path.open("rb") as file:
+            _digests[state] = hashlib.file_digest(file, "sha256").digest()
+    return _digests[state]
+
+
+@contextmanager
+def staged(run: Run, matrix: Any) -> Iterator[Run]:
+    """The run with its matrix in a file, if it needs that. Writing it is not timed."""
+    if run.solver["_target_"] != TARGET:
+        yield run
+        return
+    if _digest(run.solver) != run.solver["_code_"]:
+        raise UsageError("the solver's files changed while the sweep was running")
+    with tempfile.TemporaryDirectory(prefix="coclust-") as scratch:
+        with (path := Path(scratch, "matrix.txt")).open("w") as file:
+            for row in matrix:  # a narrow float counts as the decimal that it prints as
+                values = row.tolist() if row.itemsize == 8 else row
+                print(*(map(int, values) if row.dtype == bool else values), file=file)
+        values = arguments_of(run.solver) | {key: getattr(run.spec, key) for key in _OF_THE_RUN}
+        words = _filled(run.solver["command"][1:], values | {"matrix": path})
+        called = {
+            "command": [str(_program(run.solver)), *words],
+            "folder": run.solver["_folder_"],
+            "is_told": not run.spec.consecutive
+            or "consecutive" in _placeholders(run.solver["command"]),
+        }
+        yield replace(run, solver={"_target_": TARGET, **called})
+
+
+def _filled(words: list[Any], values: dict[str, Any]) -> list[str]:
+    """A word, or a list of words, is left out if one of its placeholders is null."""
+    plain = {key: int(value) if isinstance(value, bool) else value for key, value in values.items()}
+    filled = []
+    for word in words:
+        if all(values[name] is not None for name in _placeholders(word)):
+            is_group = isinstance(word, list)
+            filled += _filled(word, values) if is_group else [str(word).format_map(plain)]
+    return filled
+
+
+def solve(
+    matrix: Any,
+    k: int,
+    l: int,
+    *,
+    consecutive: bool,
+    report: Callable[..., None],
+    command: list[str],
+    folder: str,
+    is_told: bool,
+) -> dict[str, Any]:
+    """Run a staged command. Its JSON lines are reported, and all else goes to the log."""
+    if not is_told:
+        raise coclust.NotApplicable("the solver's command has no {consecutive}")
+    answer: dict[str, Any] = {}
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE) as program:
+        try:
+            for printed in program.stdout or ():
+                if not printed.lstrip().startswith(b"{"):
+                    sys.stdout.buffer.write(printed)
+                    sys.stdout.flush()
+                    continue
+                report(said := _read(printed))
+                if "row_labels" in said:
+                    answer.pop("cost", None)  # it belonged to the earlier labels
+                answer |= said
+        except BaseException:
+            program.kill()
+            raise
+    if code := program.returncode:
+        how = f"died of signal {-code}" if code < 0 else f"exited with status {code}"
+        raise ProgramFailed(f"the program {how}; its log may say why")
+    if answer.get("status") == "skipped":
+        raise coclust.NotApplicable(str(answer.get("detail", "the program declined this instance")))
+    return answer
+
+
+def _read(printed: bytes) -> dict[str, Any]:
+    try:
+        said: dict[str, Any] = json.loads(printed)
+    except ValueError as error:
+        shown = printed[:_SHOWN].decode(errors="replace").strip()
+        raise ProgramFailed(f"a line that begins with {{ must be JSON ({error}): {shown}") from None
+    return {key: value for key, value in said.items() if value is not None}

@@ -1,0 +1,72 @@
+"""The `record` command: put better results and their labels in the table of best known bounds."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from experiments.errors import UsageError
+from experiments.store.files import write_atomically
+from experiments.store.records import Store
+from experiments.tables import best_known
+from experiments.tables.combining import combined
+from experiments.tables.findings import from_store
+from experiments.tables.outputs import write_csv
+from experiments.tables.runs import NOT_RUN, PROBLEM
+
+_DIGITS = 7  # of a commit
+
+
+def labels_file(folder: Path, row: dict[str, Any]) -> Path:
+    """Where the labels of a row of the table are."""
+    kind = "-consecutive" if row["consecutive"] else ""
+    return folder / "labels" / f"{row['matrix']}-{row['k']}-{row['l']}{kind}.json"
+
+
+def record(stores: list[Store], new_set: str | None) -> Iterator[str]:
+    """Record what the folders' latest plans have, and say what changed.
+
+    Problems that the table lacks are added only if they are given a set.
+    """
+    folder, known = best_known.users_folder() or best_known.OURS, best_known.in_force()
+    parts = {store.folder: from_store(store, store.manifest(), NOT_RUN) for store in stores}
+    findings = combined(parts, "", "")  # so that the runs of one can show those of another wrong
+    better = best_known.improvements(findings.runs, known, also_new=new_set is not None)
+    if better.is_empty():
+        hint = "" if new_set else "; --add SET records problems that the table lacks"
+        yield f"nothing here beats the best known bounds{hint}"
+        return
+    rows = {_problem(row): row for row in best_known.read(folder).iter_rows(named=True)}
+    sets = {_problem(row): row["set"] for row in known.iter_rows(named=True)}
+    for found in better.iter_rows(named=True):
+        empty = {name: found.get(name) for name in best_known.SCHEMA}
+        row = rows.setdefault(_problem(found), empty | {"set": sets.get(_problem(found), new_set)})
+        git = findings.provenance["runs"].get(found["provenance"], {}).get("git")
+        at = f" at {git['commit'][:_DIGITS]}{' with changes' * git['dirty']}" if git else ""
+        row[found["what"]] = found["now"]
+        row["cost_by" if found["what"] == "cost" else "bound_by"] = (
+            found["solver"].partition("@")[0] + at
+        )
+        if found["what"] == "cost":
+            write_atomically(labels_file(folder, row), _labels(stores, found))
+        what = found["what"].replace("_", " ")
+        yield f"{row['dataset']}, k = {row['k']}, ℓ = {row['l']}: {what} {found['now']:.10g}"
+    write_csv(folder / best_known.FILE, pl.DataFrame(list(rows.values()), best_known.SCHEMA))
+    yield f"recorded in {folder / best_known.FILE}"
+
+
+def _problem(row: dict[str, Any]) -> tuple[Any, ...]:
+    return tuple(row[name] for name in PROBLEM)
+
+
+def _labels(stores: list[Store], found: dict[str, Any]) -> str:
+    key = found["reused"] or found["key"].partition("@")[0]
+    for stored in filter(None, (store.record(key, labels=True) for store in stores)):
+        if stored.outcome.cost == found["now"] and stored.outcome.row_labels:
+            sides = {
+                side: getattr(stored.outcome, side) for side in ("row_labels", "column_labels")
+            }
+            return json.dumps(sides, separators=(",", ":")) + "\n"
+    raise UsageError(f"the labels of the run {key} are not in its store")

@@ -1,0 +1,103 @@
+"""The table of best known bounds, and holding a sweep against it. See docs/suite.md."""
+
+import os
+from pathlib import Path
+
+import polars as pl
+
+from experiments.errors import UsageError
+from experiments.plan.catalogue import BUILT_IN_CONF
+from experiments.tables.runs import PROBLEM, beaten_by, marked_wrong
+
+FILE = "best_known.csv"
+SCHEMA = pl.Schema(
+    {
+        **dict.fromkeys(("set", "dataset"), pl.String),
+        **dict.fromkeys(("m", "n", "k", "l"), pl.Int64),
+        "consecutive": pl.Boolean,
+        **dict.fromkeys(("lower_bound", "cost"), pl.Float64),
+        **dict.fromkeys(("bound_by", "cost_by", "matrix"), pl.String),
+    }
+)
+OURS = BUILT_IN_CONF / "suite"
+_COST, _BOUND = pl.col(" cost"), pl.col(" bound")  # the space keeps them from a solver's counters
+
+
+def users_folder() -> Path | None:
+    """That of a table of the user's own, which counts beside ours."""
+    return Path(given).expanduser() if (given := os.environ.get("COCLUST_SUITE")) else None
+
+
+def read(folder: Path) -> pl.DataFrame:
+    """One table; empty if it has not been begun."""
+    try:
+        table = pl.read_csv((folder / FILE).read_bytes(), schema_overrides=SCHEMA)
+        return table.select(SCHEMA.names())
+    except FileNotFoundError:
+        return pl.DataFrame(schema=SCHEMA)
+    except (OSError, pl.exceptions.PolarsError) as error:
+        raise UsageError(f"cannot read {folder / FILE}: {str(error).splitlines()[0]}") from error
+
+
+def in_force() -> pl.DataFrame:
+    """The rows of our table, and of the user's."""
+    return pl.concat(read(folder) for folder in (OURS, users_folder()) if folder)
+
+
+def _beside(runs: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
+    best = known.group_by(PROBLEM).agg(
+        pl.col("cost").min().alias(" cost"), pl.col("lower_bound").max().alias(" bound")
+    )
+    return runs.join(best, on=PROBLEM, how="left", maintain_order="left")
+
+
+def checked(runs: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
+    """Mark as wrong each run that contradicts the table, and fill in `best_known_cost`."""
+    table = marked_wrong(
+        _beside(runs, known),
+        beaten_by(_COST),
+        pl.format("claimed that cost {} is impossible, but the best known labels reach it", _COST),
+    )
+    table = marked_wrong(
+        table,
+        pl.col("cost") < _BOUND,
+        pl.format(
+            "its labels cost {}, below the best known lower bound of {}; the harness scored "
+            f"them itself, so look first at that row of {FILE}",
+            "cost",
+            _BOUND,
+        ),
+    )
+    best = pl.min_horizontal(_COST, pl.col("cost").min().over(PROBLEM))
+    return table.with_columns(best_known_cost=best).select(runs.columns)
+
+
+def improvements(runs: pl.DataFrame, known: pl.DataFrame, also_new: bool = False) -> pl.DataFrame:
+    """For each problem of the table, the run with the best cost and that with the best bound.
+
+    They are listed only if they beat the table. A bound is only its solver's word, so it does not
+    count if any run of that solver was wrong.
+    """
+    is_wrong = pl.col("status") == "wrong"
+    table = _beside(runs, known).with_columns(is_trusted=~is_wrong.any().over("solver"))
+    table = table.filter(~is_wrong, _COST.is_not_null() | _BOUND.is_not_null() | also_new)
+    sides = (
+        ("cost", _COST, (pl.col("cost") < _COST).fill_null(True)),
+        (
+            "lower_bound",
+            _BOUND,
+            (pl.col("lower_bound") > _BOUND.fill_null(0)) & pl.col("is_trusted"),
+        ),
+    )
+    return pl.concat(
+        table.filter(is_better, pl.col(name).is_not_null())
+        .sort(name, "seconds", descending=[name == "lower_bound", False])
+        .unique(PROBLEM, keep="first", maintain_order=True)
+        .select(
+            *("dataset", "m", "n", *PROBLEM, "solver", "key", "reused", "provenance"),
+            what=pl.lit(name),
+            before=before,
+            now=name,
+        )
+        for name, before, is_better in sides
+    ).sort("dataset", "k", "l", "what")

@@ -1,0 +1,98 @@
+"""All that the outputs are made from, gathered from a store or from tables that were written."""
+
+import json
+import shlex
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from experiments.errors import UsageError
+from experiments.store.plans import Manifest
+from experiments.store.privacy import without_paths
+from experiments.store.records import Store
+from experiments.tables import anytime, best_known, headline
+from experiments.tables.agreement import with_agreement
+from experiments.tables.analyses import Analysis, analyse
+from experiments.tables.runs import runs_table, with_all_columns
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The runs of one report, and what is known about them."""
+
+    name: str
+    runs: pl.DataFrame
+    traces: pl.DataFrame
+    provenance: dict[str, Any]
+    """The contents of `provenance.json`. Under "runs" is each invocation that contributed."""
+    logs: dict[str, Path] = field(default_factory=dict)
+    """By key, for the runs that printed something."""
+    folders: tuple[Path, ...] = ()
+    """Those whose stores have the runs."""
+
+    @property
+    def target_gap(self) -> float:
+        """The gap that `seconds_to_gap` is about."""
+        return float(self.provenance["config"].get("target_gap", anytime.TARGET_GAP))
+
+    def measured(self, known: pl.DataFrame) -> "Findings":
+        """With the runs held against these best known bounds, and their gaps filled in."""
+        runs = best_known.checked(self.runs, known)
+        return replace(self, runs=anytime.with_measures(runs, self.traces, self.target_gap))
+
+    def analyses(self) -> list[Analysis]:
+        """The gaps, if a run stayed open, and the tables that the sweep asks for."""
+        gaps = {"gaps": {"target_gap": self.target_gap}}
+        return analyse(self.runs, gaps | _analyses_of(self.provenance) | gaps)
+
+    def sentences(self, with_paths: bool = False) -> list[str]:
+        """The finding. Only a terminal is shown absolute paths."""
+        command = shlex.join(["python", "-m", "experiments", "record", *map(str, self.folders)])
+        better = best_known.improvements(self.runs, best_known.in_force())
+        return [
+            *headline.of_machines(self.runs, self.provenance["runs"]),
+            *headline.headline(self.runs),
+            *headline.of_improvements(
+                better if self.folders else better.clear(),
+                command if with_paths else without_paths(command),
+            ),
+        ]
+
+
+def from_store(store: Store, manifest: Manifest, if_absent: str) -> Findings:
+    """Those of one plan. `if_absent` says why a run that the store lacks was not run."""
+    outcomes = store.outcomes(manifest.runs)
+    runs = runs_table(manifest.runs, outcomes, if_absent)
+    if "groupings" in _analyses_of(manifest.provenance):  # reading all labels is slow
+        runs = with_agreement(runs, manifest.runs, store)
+    of_runs = store.provenance(runs["provenance"].drop_nulls().unique())
+    files, records = store.logs(), {key: o.reused or key for key, o in outcomes.items()}
+    return Findings(
+        manifest.name,
+        runs,
+        anytime.trace_table(outcomes),
+        manifest.provenance | {"runs": of_runs},
+        {key: files[record] for key, record in records.items() if record in files},
+        (store.folder,),
+    ).measured(best_known.in_force())
+
+
+def from_tables(folder: Path) -> Findings:
+    """Those of a folder that has no store, as a published one. Its measures stand as they are."""
+    try:
+        runs = pl.read_parquet((folder / "runs.parquet").read_bytes())
+        provenance = json.loads((folder / "provenance.json").read_bytes())
+        provenance |= {"config": dict(provenance["config"]), "runs": provenance.get("runs", {})}
+        traces = pl.DataFrame(schema=anytime.TRACE)
+        if (path := folder / "trace.parquet").exists():
+            traces = pl.read_parquet(path.read_bytes())
+    except (OSError, ValueError, KeyError, TypeError, pl.exceptions.PolarsError) as error:
+        raise UsageError(f"{folder} holds no readable results: {error}") from error
+    found = Findings(folder.name, with_all_columns(runs), traces, provenance)
+    return found if "final_gap" in runs else found.measured(pl.DataFrame(schema=best_known.SCHEMA))
+
+
+def _analyses_of(provenance: dict[str, Any]) -> dict[str, Any]:
+    return dict((provenance["config"].get("sweep") or {}).get("analyses", {}))
