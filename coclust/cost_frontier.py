@@ -1,6 +1,7 @@
 """The optimal cost over a grid of (k, ℓ), and what a higher cost would buy."""
 
 import numbers
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from itertools import product
@@ -88,6 +89,10 @@ def trade_off(
     time_limit
         Seconds for all of them.
     """
+    if result.row_labels is None:
+        raise ValueError("there are no labels to start from: the answer is not 'yes'")
+    if not (isinstance(steps, numbers.Integral) and steps >= 0):
+        raise ValueError(f"steps must be an integer that is at least 0, got {steps!r}")
     problem = Problem.of(matrix, result.k, result.l, result.consecutive)
     search = Search(problem, make_effort(time_limit, seed))
     labels = labels_of(problem, result.row_labels, result.column_labels)
@@ -110,6 +115,10 @@ def trade_off(
     }
     for allowed in sorted(between - {least}):
         found.append(within(allowed, found[-1]))
+    if search.effort.seconds_left <= 0:
+        warnings.warn(
+            "the time limit cut the trade-off short, so it shows too little", stacklevel=2
+        )
     kept: list[Result] = []
     for candidate in sorted([*found, free], key=lambda r: (r.cost, -(r.explained_variance or 0))):
         if (

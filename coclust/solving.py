@@ -21,6 +21,9 @@ from coclust.methods.sat.engine import DEFAULT_ENGINE, check_engine
 from coclust.result import Decision, Result, Status, Verdict
 
 _INGREDIENTS = ("branching", "cliques", "local_search", "sat")
+# Cells. On so few, slack often buys less than the search loses by chance, so it goes on from the
+# answer without slack.
+_REFINED_TWICE = 2000
 _REFINING_SHARE, _REFINING_SECONDS = 0.1, 0.4  # the most of a time limit that is kept for it
 
 
@@ -97,7 +100,10 @@ def solve(
     if not refines:
         return result_of(search, method)
     allowed = search.problem.scale.times(search.upper, 1 + share, search.problem.span)
-    return refined_result(search, method, allowed, (search.rows, search.columns))
+    start = search.rows, search.columns
+    if share and search.problem.low.size <= _REFINED_TWICE:
+        start = table.refined(search, search.upper, start)
+    return refined_result(search, method, allowed, start)
 
 
 def decide(

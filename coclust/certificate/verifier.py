@@ -76,7 +76,8 @@ class _Claim:
         self.values = Values(as_matrix(matrix).values, content.get("arithmetic"))
         self.shape = m, n = self.values.shape
         same = content.get("shape") == [m, n] and content.get("sha256") == self.values.digest()
-        _require(same, "the certificate is for another matrix, or for this file read another way")
+        cause = "or for this file read or prepared another way"
+        _require(same, f"the certificate is for another matrix, {cause}")
         self.k, self.l = _get(content, "k", int), _get(content, "l", int)
         _require(1 <= self.k <= m and 1 <= self.l <= n, "k or l is out of range")
         self.consecutive: bool = _get(content, "consecutive", bool)

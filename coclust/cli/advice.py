@@ -1,5 +1,6 @@
 """Suggesting how to prepare a matrix whose cost says little about most of its cells."""
 
+import math
 import warnings
 
 import numpy as np
@@ -11,7 +12,7 @@ from coclust.text import printable
 
 _SAMPLE, _FEWEST_CELLS = 250_000, 30
 _WIDER, _MOST_WIDE = 4, 0.2  # lines that spread so much more than the middle one, and their share
-_TAIL = 0.01
+_PERCENTS, _FAR = (1, 2, 5, 10), 3  # to clip: the least that leaves no entry so far from the rest
 
 
 def advice(matrix: Matrix, cost: float) -> str | None:
@@ -27,20 +28,24 @@ def advice(matrix: Matrix, cost: float) -> str | None:
                 others = f", like {len(wide) - 1} more," if len(wide) > 1 else ""
                 return (
                     f"The {side} {printable(own[wide[0]])!r}{others} spreads far more than the "
-                    f"rest, and sets the cost. If the units differ, try --standardize {side}s."
+                    f"rest. If the units differ, try --standardize {side}s."
                 )
     known = values[values == values]
     sample = np.sort(known[:: 1 + len(known) // _SAMPLE])
-    tail = max(1, int(_TAIL * len(sample)))
-    least, most = sample[tail], sample[-tail - 1]
-    is_skewed = known.min() >= 0 and np.median(sample) - least < (most - least) / 10
-    has_tails = is_skewed or most - least <= (known.max() - known.min()) / 2
-    if not (has_tails and 0 < most - least <= cost and most - least < np.ptp(known)):
+    tails = [math.ceil(percent * len(sample) / 100) for percent in _PERCENTS]
+    ranges = [sample[-tail - 1] - sample[tail] for tail in tails]
+    at = next((i for i, own in enumerate(ranges) if own <= _FAR * ranges[-1]), 0)
+    is_skewed = known.min() >= 0 and np.median(sample) - sample[tails[0]] < ranges[0] / 10
+    at = at if ranges[-1] else 0
+    tail, inner = tails[at], ranges[at]
+    has_tails = is_skewed or inner <= np.ptp(known) / 2
+    if not (has_tails and 0 < inner <= cost and inner < np.ptp(known)):
         return None
     log = f" or --log{' --log-offset 1' * bool(known.min() == 0)}" if is_skewed else ""
     return (
-        f"A few entries set the cost: all but {2 * tail / len(sample):.0%} lie between {least:.4g} "
-        f"and {most:.4g}, and could share one cluster. Try --clip 1%{log}."
+        f"A few entries set the cost: all but {2 * tail / len(sample):.0%} lie between "
+        f"{sample[tail]:.4g} and {sample[-tail - 1]:.4g}, and could share one cluster. "
+        f"Try --clip {_PERCENTS[at]}%{log}."
     )
 
 

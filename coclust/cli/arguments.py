@@ -41,7 +41,7 @@ def parser() -> argparse.ArgumentParser:
     solve.add_argument(
         "--refine",
         action=argparse.BooleanOptionalAction,
-        help="lower the squared error at the same cost; on unless --method is given",
+        help="lower the squared error at the same cost; by default on for the method auto",
     )
     solve.add_argument(
         "--slack",

@@ -68,7 +68,7 @@ def solve(options: Namespace) -> int:
 
 def _draw_trade_off(matrix: Matrix, answer: Result, options: Namespace) -> None:
     sys.stdout.flush()
-    with display.live() as show:
+    with files.warnings_shown(), display.live() as show:
         show("refining within higher costs")
         if answer.cost != answer.best_cost:  # the curve begins without the slack
             answer = solving.solve(matrix, options.k, options.l, **_settings(options))

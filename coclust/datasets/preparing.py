@@ -37,14 +37,16 @@ def prepare(
         "rows" or "columns": give each a mean of 0 and a standard deviation of 1. A constant one
         becomes 0.
     clip
-        A share, such as 0.01 or "1%". That many of the lowest entries are raised to the next one,
-        and as many of the highest are lowered.
+        A share, such as 0.01 or "1%". That many of the lowest entries, rounded up, are raised to
+        the next one, and as many of the highest are lowered.
     """
     share = share_of("clip", clip)
     if share >= 0.5:
         raise ValueError(f"clip is taken from both ends, so it must be below 50%, got {clip!r}")
     if standardize not in (None, *STANDARDIZATIONS):
         raise ValueError(f"standardize must be 'rows', 'columns' or None, got {standardize!r}")
+    if not isinstance(log, bool | np.bool_):
+        raise ValueError(f"log must be True or False, got {log!r}")
     if log_offset and not log:
         raise ValueError("an offset for the logarithm needs the logarithm: say --log too")
     original = as_matrix(matrix)
@@ -85,7 +87,8 @@ def _logarithm(values: Array, offset: float) -> Array:
         least = values[row, column]
         raise ValueError(
             f"a logarithm needs values above 0, but row {row + 1}, column {column + 1} is "
-            f"{least:g}; say --log-offset {1 - least:g} to add that first, or --missing={least:g}"
+            f"{least:g}; add {1 - least:g} first with log_offset (--log-offset {1 - least:g}), "
+            "or read it as missing"
         )
     return np.asarray(np.log2(shifted))
 
@@ -110,6 +113,8 @@ def _clipped(values: Array, share: float) -> tuple[Array, str]:
     if count < 1:
         return values, "nothing clipped"
     least, most = np.partition(known, [count, -count - 1])[[count, -count - 1]]
-    clipped = values.copy()
+    if least == most and (known != least).any():
+        raise ValueError(f"clipping would make every entry {least}; clip less, or not at all")
+    changed, clipped = np.count_nonzero((known < least) | (known > most)), values.copy()
     clipped[is_known] = np.minimum(np.maximum(known, least), most)
-    return clipped, f"clipped to between {least} and {most}"
+    return clipped, f"{changed} of {len(known)} entries clipped to between {least} and {most}"

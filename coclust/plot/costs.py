@@ -50,16 +50,21 @@ def frontier(costs: Frontier, max_cost: float | None = None, ax: Axes | None = N
 
 def trade_off(results: Sequence[Result], ax: Axes | None = None) -> Axes:
     """Draw the variance explained against the allowed cost, from what `trade_off` returns."""
+    if not results:
+        raise ValueError("there are no results to draw")
     if ax is None:
         ax = Figure((6.4, 4.2), dpi=130, layout="constrained").subplots()
     costs, unit = drawable(np.array([result.cost for result in results]))
     shares = [result.explained_variance or 0.0 for result in results]
     ax.step(costs, shares, "o-", where="post", color="#0072B2", clip_on=False)
     first = "optimal cost" if results[0].status == "optimal" else "lowest cost found"
-    ends = [(0, first, (8, -8), "left", "top"), (-1, "least squares", (-2, 8), "right", "bottom")]
+    ends = [
+        (0, first, (8, -8), "left", "top"),
+        (-1, "least squares, as found", (-2, 8), "right", "bottom"),
+    ]
     for at, name, offset, across, up in ends[: len(results)]:
         is_both = len(results) == 1
-        text = f"{name}{', and least squares' * is_both}\n{shares[at]:.1%} at {costs[at]:.6g}"
+        text = f"{name}{', and least squares, as found' * is_both}\n{shares[at]:.1%} at {costs[at]:.6g}"
         ax.annotate(
             text, (costs[at], shares[at]), offset, textcoords="offset points", ha=across, va=up
         )
@@ -76,5 +81,7 @@ def trade_off(results: Sequence[Result], ax: Axes | None = None) -> Axes:
         top.set_xlabel("slack")
     ax.grid(alpha=0.3)
     blocks = f"{results[0].k} × {results[0].l} blocks"
-    ax.set_title(f"What the guarantee costs, with {blocks} (best found, not proved)", fontsize=10)
+    ax.set_title(
+        f"What the guarantee costs, with {blocks} (the variance is the most found)", fontsize=10
+    )
     return ax

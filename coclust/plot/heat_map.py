@@ -37,6 +37,8 @@ def heatmap(
     if result.row_labels is None or result.column_labels is None:
         raise ValueError("there are no labels to draw: the answer is not 'yes'")
     data, labels = as_matrix(matrix), (result.row_labels, result.column_labels)
+    if (sizes := tuple(map(len, labels))) != tuple(data.shape):
+        raise ValueError(f"the labels are for a matrix of shape {sizes}, not {data.shape}")
     (values, unit), clusters = drawable(data.values), describe(data, *labels)
     rows = Side(values, *labels, result.consecutive)
     columns = Side(values.T, *labels[::-1], result.consecutive)
@@ -61,7 +63,7 @@ def heatmap(
     (top, bottom), (left, right) = rows.extent(clusters.worst[0]), columns.extent(clusters.worst[1])
     frame: dict[str, Any] = {"color": RED, "linewidth": 2.2, "zorder": 3, "clip_on": False}
     ax.add_patch(Rectangle((left, top), right - left, bottom - top, fill=False, **frame))
-    _mark(ax, rows, columns, list(marked), _DOT)
+    _mark(ax, rows, columns, dots := list(marked), _DOT)
     _mark(ax, rows, columns, [clusters.lowest, clusters.highest], _RING)
     ax.set(xlim=(0, 1), ylim=(1, 0))
     row_names, column_names = names(data)
@@ -69,7 +71,7 @@ def heatmap(
     _name(ax.xaxis, columns, column_names, "column")
     ax.tick_params(length=0)
     _number_blocks(ax, rows, columns)
-    ax.set_title(_title(result), fontsize=10, pad=16)
+    ax.set_title(_title(result) + "; white dots: the witness" * bool(dots), fontsize=10, pad=16)
     return ax
 
 
@@ -113,6 +115,8 @@ def _title(result: Result | Decision) -> str:
     # Beyond float64's digits, a cost and a bound that differ can be reported alike.
     is_proved = result.cost == result.lower_bound and result.status != Status.FEASIBLE
     claim = "optimal" if is_proved else f"lower bound {number(result.lower_bound)}"
+    if isinstance(result, Result) and result.best_cost != result.cost:
+        claim = f"with slack; {claim}"
     title = f"{result.k} × {result.l} blocks, cost {number(result.cost)} ({claim})"
     if result.explained_variance is not None:
         title += f", {result.explained_variance:.1%} of the variance explained"

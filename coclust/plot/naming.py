@@ -65,7 +65,7 @@ def with_fonts(names: list[str], stand_ins: list[str]) -> tuple[list[str], list[
     example = next(name for name in names if lacking & set(name))
     warnings.warn(
         f"no installed font has the letters of {example!r}, so such names are shown by number; "
-        "install one that does, such as Noto Sans CJK, and delete matplotlib's cache of fonts",
+        "install one that does, such as a Noto Sans, and delete matplotlib's cache of fonts",
         stacklevel=2,
     )
     pairs = zip(names, stand_ins, strict=True)

@@ -19,7 +19,7 @@ from coclust.methods.refining import starts
 from coclust.methods.refining.annealing import ANY_WIDTH, COLUMNS, ROWS, Annealer, Found, as_floats
 from coclust.methods.refining.repair import Repair
 
-_MOST_WORK, _WORK_PER_CELL = 220_000_000, 60_000
+_MOST_WORK, _WORK_PER_CELL, _WORK_PER_PAIR_OF_CELLS = 220_000_000, 60_000, 150
 # Cells. Up to the first, long annealing is cheap. Past the second, even one round is dear.
 _SMALL, _LARGE = 20_000, 1_000_000
 # As shares of the work: fresh starts come first, and polishing the best solution last.
@@ -43,7 +43,8 @@ class Rounds:
         self._problem, self._c = problem, c
         self._random = np.random.default_rng(effort.seed)
         self._annealer = Annealer(problem, effort, self._random)
-        self._work = min(_MOST_WORK, _WORK_PER_CELL * problem.low.size)
+        cells = problem.low.size
+        self._work = min(_MOST_WORK, cells * max(_WORK_PER_CELL, _WORK_PER_PAIR_OF_CELLS * cells))
         # The kernel subtracts plainly. It takes near-ties to fit, until one of them does not.
         limits = np.array([c, problem.scale.noise], problem.low.dtype)
         width, noise = as_floats(limits, problem).tolist()

@@ -225,6 +225,8 @@ def test_slack_shows_both_costs_and_the_trade_off_is_drawn(run):
         plain["explained_variance"] <= refined["explained_variance"] <= loose["explained_variance"]
     )
     assert "least squares" in Path("t.svg").read_text()
+    hurried = run("solve s.csv -k 2 -l 2 --time-limit 0 --trade-off t.svg")
+    assert "warning: the time limit cut the trade-off short" in hurried.err
     Path("w.csv").write_text("5,5,5,5,5,0,5,5,5,5,7,7,7,7,7,7,7,7,7,7,7,7,7,9\n")
     assert (
         "Cost 5 with slack; the optimum is 4, proved"
@@ -241,7 +243,7 @@ def test_advice_leads_to_a_preparation_that_verify_takes_too(run):
     assert re.search(r"R0 \(6\): r0, .*\n +higher in [a-d, ]+; lower in [e-h, ]+\n", text)
     assert "Try" not in text
     assert "Verified" in run("verify s.csv c.json --clip 1%").out
-    assert "read another way" in run("verify s.csv c.json", 1).err
+    assert "prepared another way" in run("verify s.csv c.json", 1).err
     wine = datasets.load("wine")
     np.savetxt("wine.csv", wine.values, delimiter=",", header=",".join(wine.column_names))
     text = " ".join(run("solve wine.csv -k 3 -l 3 --no-refine").out.split())

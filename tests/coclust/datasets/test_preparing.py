@@ -15,7 +15,7 @@ def test_the_steps_and_their_order():
         scores = zscore(np.log2(values + 1), axis).round(4)
         assert np.allclose(found.values, scores.clip(*np.sort(scores, None)[[2, -3]]), atol=1e-12)
         assert found.column_names == matrix.column_names
-        assert found.reading.startswith(f"read; log2(x + 1); {side} standardised; clipped")
+        assert found.reading.startswith(f"read; log2(x + 1); {side} standardised; 4 of 100 entries")
     assert coclust.prepare(matrix) is matrix
 
 
@@ -33,7 +33,8 @@ def test_missing_constant_and_huge_values():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"log": True}, "row 2, column 1 is 0; say --log-offset 1"),
+        ({"log": True}, "row 2, column 1 is 0; add 1 first with log_offset"),
+        ({"log": "no"}, "log must be True or False"),
         ({"log_offset": 1}, "needs the logarithm"),
         ({"standardize": "both"}, "'rows', 'columns' or None"),
         ({"clip": 0.5}, "below 50%"),
@@ -42,3 +43,8 @@ def test_missing_constant_and_huge_values():
 def test_mistakes(options, message):
     with pytest.raises(ValueError, match=message):
         coclust.prepare([[1, 2], [0, 3]], **options)
+
+
+def test_clipping_never_erases_the_matrix():
+    with pytest.raises(ValueError, match="would make every entry 0"):
+        coclust.prepare(np.eye(200), clip="1%")

@@ -193,3 +193,11 @@ def test_real_data_explains_what_plain_annealing_does(real, name, k, optimum, an
     result = coclust.solve(real(name), k, k)
     assert result.cost == optimum
     assert round(result.explained_variance, 3) >= annealed
+
+
+def test_on_a_small_matrix_slack_never_explains_less():
+    for seed in range(40):
+        matrix = np.random.default_rng(seed).normal(size=(11, 4)).round(1)
+        tight, loose = (coclust.solve(matrix, 3, 2, slack=slack) for slack in (0, 0.2))
+        assert loose.explained_variance >= tight.explained_variance
+        assert loose.cost == tight.cost or loose.explained_variance > tight.explained_variance
