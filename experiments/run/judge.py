@@ -82,6 +82,8 @@ def _trace(spec: Spec, matrix: Any, reports: list[Report], outcome: Outcome) -> 
                 cost = None
             else:
                 cost = _cost(matrix, labels, solution)
+        if cost and outcome.cost and 0 < outcome.cost - cost <= _rounding(matrix):
+            cost = outcome.cost
         if outcome.status == "no" and cost is not None and spec.c is not None and cost <= spec.c:
             raise _Wrong(f"claimed 'no' for c = {spec.c}, but reported labels that cost {cost}")
         # The answer's bound is the highest of all, but for a rounding.
