@@ -58,7 +58,7 @@ def _with_command_first(arguments: list[str]) -> list[str]:
     if first in ("-h", "--help") or not ("=" in first or first.startswith(("-", "~"))):
         return arguments
     for place, word in enumerate(arguments):
-        if word in _COMMANDS and arguments[place - 1] not in ("-cd", "--config-dir"):
+        if word in _COMMANDS and arguments[place - 1] not in ("-cd", "--config-dir", "--figures"):
             return [word, *arguments[:place], *arguments[place + 1 :]]
     return ["run", *arguments]
 
@@ -104,7 +104,10 @@ def _parser() -> argparse.ArgumentParser:
     which.add_argument("--plan", metavar="ID", help="of a plan whose outputs were replaced")
     for command in (run, plan, report):
         command.add_argument("--multirun", "-m", "--run", action="store_true", help="never needed")
-    report.add_argument("--figures", choices=["svg", "pdf"], default="svg", help="their format")
+    for command in (run, report):
+        command.add_argument(
+            "--figures", choices=["svg", "pdf", "none"], default="svg", help="the files' format"
+        )
     show = add("show", "print one run: its parameters, answer, labels and log", overrides=False)
     show.add_argument("folder", metavar="FOLDER", help="an experiment's, such as results/adhoc")
     show.add_argument("key", metavar="KEY", help="from runs.parquet or the report; a start will do")

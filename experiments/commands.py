@@ -63,7 +63,7 @@ def run_command(options: Namespace) -> int:
         return 0
     for request, arguments in requests:
         if status != INTERRUPTED:
-            status = max(status, sweep.run_sweep(request, arguments))
+            status = max(status, sweep.run_sweep(request, arguments, options.figures))
     return status
 
 

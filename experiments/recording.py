@@ -12,7 +12,7 @@ from experiments.store.files import write_atomically
 from experiments.store.records import Store
 from experiments.tables import best_known
 from experiments.tables.combining import combined
-from experiments.tables.findings import from_store
+from experiments.tables.findings import Findings, from_store
 from experiments.tables.outputs import write_csv
 from experiments.tables.runs import NOT_RUN, PROBLEM
 
@@ -43,18 +43,23 @@ def record(stores: list[Store], new_set: str | None) -> Iterator[str]:
     for found in better.iter_rows(named=True):
         empty = {name: found.get(name) for name in best_known.SCHEMA}
         row = rows.setdefault(_problem(found), empty | {"set": sets.get(_problem(found), new_set)})
-        git = findings.provenance["runs"].get(found["provenance"], {}).get("git")
-        at = f" at {git['commit'][:_DIGITS]}{' with changes' * git['dirty']}" if git else ""
         row[found["what"]] = found["now"]
-        row["cost_by" if found["what"] == "cost" else "bound_by"] = (
-            found["solver"].partition("@")[0] + at
-        )
+        row["cost_by" if found["what"] == "cost" else "bound_by"] = _credit(findings, found)
         if found["what"] == "cost":
             write_atomically(labels_file(folder, row), _labels(stores, found))
         what = found["what"].replace("_", " ")
         yield f"{row['dataset']}, k = {row['k']}, ℓ = {row['l']}: {what} {found['now']:.10g}"
     write_csv(folder / best_known.FILE, pl.DataFrame(list(rows.values()), best_known.SCHEMA))
     yield f"recorded in {folder / best_known.FILE}"
+
+
+def _credit(findings: Findings, found: dict[str, Any]) -> str:
+    """The solver, and the commit that it ran at."""
+    run = findings.runs.filter(key=found["key"]).row(0, named=True)
+    git = findings.provenance["runs"].get(found["provenance"], {}).get("git")
+    commit = git and f"{git['commit'][:_DIGITS]}{' with changes' * git['dirty']}"
+    commit, solver = run.get("solver.commit") or commit, found["solver"].partition("@")[0]
+    return f"{solver} at {commit}" if commit else str(solver)
 
 
 def _problem(row: dict[str, Any]) -> tuple[Any, ...]:

@@ -21,7 +21,7 @@ from experiments.tables.outputs import write_tables
 from experiments.tables.runs import NOT_RUN, NOT_STORED, STILL_RUNNING
 
 
-def run_sweep(request: Request, arguments: Sequence[str]) -> int:
+def run_sweep(request: Request, arguments: Sequence[str], figure_format: str = "svg") -> int:
     """Do the runs that are not stored, write the outputs, and return the exit status."""
     if request.config["launcher"]["name"] == "slurm":
         slurm.check_launcher(request.config["launcher"])
@@ -39,7 +39,7 @@ def run_sweep(request: Request, arguments: Sequence[str]) -> int:
             write_tables(store.folder, from_store(store, manifest, NOT_RUN))
             return INTERRUPTED
         else:
-            return conclude(store, manifest)
+            return conclude(store, manifest, figure_format)
         finally:  # last, where it is not scrolled away
             _say_how_to_restore(replaced, request.words_for_folder)
 

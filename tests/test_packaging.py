@@ -48,12 +48,13 @@ def test_the_main_command_works_from_a_wheel_in_an_empty_folder(tmp_path):
         assert {name.split("/")[0].split("-")[0] for name in wheel.namelist()} == {
             *("coclust", "experiments", "coclust_maxnorm")
         }
-        assert "coclust/py.typed" in wheel.namelist()
+        data = "coclust/py.typed", "experiments/_conf/suite/best_known.csv"
+        assert set(data) <= set(wheel.namelist())
         wheel.extractall(tmp_path / "site")
     (empty := tmp_path / "empty").mkdir()
     overrides = ["+sweep=sat_vs_boundary", "data=uniform", "m=6", "k=2", "sigma=4", "seed=0"]
-    environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
-    environment.pop("NUMBA_CACHE_DIR", None)  # where the kernels are cached shows what ran
+    environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site"), "NUMBA_DISABLE_JIT": "1"}
+    environment.pop("PYTHONPYCACHEPREFIX", None)  # where the bytecode is cached shows what ran
     subprocess.run(
         [sys.executable, "-m", "experiments", "run", *overrides],
         cwd=empty,
@@ -64,7 +65,7 @@ def test_the_main_command_works_from_a_wheel_in_an_empty_folder(tmp_path):
         pl.read_parquet(empty / "results/sat_vs_boundary/runs.parquet")["status"].to_list()
         == ["optimal"] * 3
     )
-    assert list((tmp_path / "site").rglob("*.nbi")), "the checkout ran, not the wheel"
+    assert list((tmp_path / "site").rglob("branching*.pyc")), "the checkout ran, not the wheel"
 
 
 def test_the_docs_name_only_files_and_tests_that_exist():

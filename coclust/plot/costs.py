@@ -63,8 +63,8 @@ def trade_off(results: Sequence[Result], ax: Axes | None = None) -> Axes:
         (-1, "least squares, as found", (-2, 8), "right", "bottom"),
     ]
     for at, name, offset, across, up in ends[: len(results)]:
-        is_both = len(results) == 1
-        text = f"{name}{', and least squares, as found' * is_both}\n{shares[at]:.1%} at {costs[at]:.6g}"
+        also = f", and {ends[1][1]}" * (len(results) == 1)
+        text = f"{name}{also}\n{shares[at]:.1%} at {costs[at]:.6g}"
         ax.annotate(
             text, (costs[at], shares[at]), offset, textcoords="offset points", ha=across, va=up
         )

@@ -4,8 +4,10 @@ Hydra composes each option of a group once and parses the overrides. Its multiru
 it costs 150 ms a job, cannot resume, and cannot join grids.
 """
 
+import re
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, ClassVar, cast
 
@@ -83,5 +85,15 @@ class Catalogue:
         """The contents of one option, with its interpolations unresolved."""
         if (group, option) not in self._nodes:
             self.check(group, option)
-            self._nodes[group, option] = self.compose([f"{group}={option}"])[0][group]
+            plain = _if_plain(self.options(group)[option])
+            self._nodes[group, option] = plain or self.compose([f"{group}={option}"])[0][group]
         return self._nodes[group, option]
+
+
+def _if_plain(path: Path) -> dict[str, Any] | None:
+    """A file that leaves Hydra nothing to compose, which would take it a tenth of a second."""
+    with suppress(OSError, ValueError, AssertionError, OmegaConfBaseException, YAMLError):
+        if not re.search("@package|defaults", text := path.read_text("utf-8")):
+            node = OmegaConf.to_container(OmegaConf.create(text))
+            return cast(dict[str, Any], node) if isinstance(node, dict) else None
+    return None

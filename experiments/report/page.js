@@ -63,7 +63,7 @@ function drawTable() {
     const row = body.insertRow();
     row.tabIndex = 0;
     row.onclick = () => openRun(run);
-    row.onkeyup = (event) => event.key === "Enter" && openRun(run);
+    row.onkeydown = (event) => { if (event.key === "Enter") { event.preventDefault(); openRun(run); } };
     for (const name of report.shown) {
       const [cell, content] = [row.insertCell(), value(run, name)];
       // A traceback ends with its cause.
@@ -150,7 +150,7 @@ function openRun(run) {
   drawTrace(run);
 }
 
-element("run").onclick = (event) => event.target === element("run") && element("run").close();
+element("run").onclick = (event) => { if (event.target === element("run")) element("run").close(); };
 
 // The charts, one at a time, so that the page answers meanwhile
 

@@ -35,7 +35,8 @@ def write_report(
 def write_figures(folder: Path, findings: Findings, figure_format: str) -> list[Figure]:
     """Replace the files in `figures/`."""
     _remove(folder / "figures", "svg", "pdf")
-    for figure in (figures := figures_of(findings.runs, findings.traces)):
+    figures = figures_of(findings.runs, findings.traces)
+    for figure in figures if figure_format != "none" else ():
         from experiments.report.static import rendered  # matplotlib is slow to import
 
         path = folder / "figures" / f"{figure.name}.{figure_format}"

@@ -13,6 +13,7 @@ from experiments.run.reports import Report
 from experiments.run.supervise import Observed
 
 _MOST_COUNTERS = 100
+_EXACT_UP_TO = 2**53 - 1  # a reported cost is a float
 _KNOWN_CLAIMS = (None, "optimal", "feasible", "yes", "no", "unknown", "timeout")
 
 
@@ -84,7 +85,7 @@ def _trace(spec: Spec, matrix: Any, reports: list[Report], outcome: Outcome) -> 
                 cost = _cost(matrix, labels, solution)
         if cost and outcome.cost and 0 < outcome.cost - cost <= _rounding(matrix):
             cost = outcome.cost
-        if outcome.status == "no" and cost is not None and spec.c is not None and cost <= spec.c:
+        if outcome.status == "no" and cost is not None and cost <= min(spec.c or 0, _EXACT_UP_TO):
             raise _Wrong(f"claimed 'no' for c = {spec.c}, but reported labels that cost {cost}")
         # The answer's bound is the highest of all, but for a rounding.
         note(seconds, cost, bound and min(bound, outcome.lower_bound or 0))

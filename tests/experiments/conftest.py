@@ -15,8 +15,11 @@ class Harness:
     def __init__(self, folder):
         self.folder = folder
         self.env = {**os.environ, "PYTHONPATH": str(ROOT)}
+        self.draws = False  # the files of figures would take a third of the time of most commands
 
     def start(self, *arguments, **options):
+        if arguments[0] in ("run", "report") and "--figures" not in arguments and not self.draws:
+            arguments = *arguments, "--figures", "none"
         return subprocess.Popen(
             [sys.executable, "-m", "experiments", *map(str, arguments)],
             cwd=self.folder,

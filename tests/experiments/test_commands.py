@@ -6,7 +6,9 @@ import yaml
 
 from experiments.cli import main
 from experiments.model import UNPROVED, Outcome, Run, Spec
-from experiments.tables import derived
+from experiments.tables import best_known, derived
+from experiments.tables.anytime import trace_table
+from experiments.tables.findings import Findings
 from experiments.tables.runs import runs_table
 from tests.experiments.conftest import ROOT
 
@@ -20,7 +22,8 @@ def table(*outcomes, **spec):
         runs.append(Run(Spec(**base | spec, solver=solver, repetition=number), {}, {}, str(number)))
         bound = cost if status == "optimal" else 0
         stored[str(number)] = Outcome(status, cost=cost, lower_bound=bound, seconds=seconds)
-    return runs_table(runs, stored)
+    found = Findings("", runs_table(runs, stored), trace_table({}), {"config": {}})
+    return found.measured(pl.DataFrame(schema=best_known.SCHEMA)).runs
 
 
 def test_list_help_and_the_configuration(harness):

@@ -17,6 +17,7 @@ def test_a_narrower_run_says_how_to_restore_and_report_builds_any_plan(harness):
     counting(harness)
     harness.write("mine/sweep/mine.yaml", SWEEP)
     sweep = "-cd", "mine", "+sweep=mine"
+    harness.draws = True
     assert "restore" not in harness("run", *sweep)
     whole, figure = harness.runs("mine"), harness.folder / "results/mine/figures/axes.svg"
 
@@ -26,6 +27,7 @@ def test_a_narrower_run_says_how_to_restore_and_report_builds_any_plan(harness):
     harness(*shlex.split(restore.removeprefix("python -m experiments ")))
     assert harness.runs("mine").equals(whole)
     assert figure.exists()
+    harness.draws = False
 
     harness("report", *sweep, "m=4,7", "seed=2")
     assert harness.runs("mine")["m", "status"].rows() == [(4, "optimal"), (7, "skipped")]

@@ -138,3 +138,22 @@ def test_settings_are_interpolated(monkeypatch):
 
 def test_matrices_that_nothing_else_tells_apart_get_labels_of_their_own():
     assert len({spec.dataset for spec in plan("m=3", "n=3", "sigma=null,9")}) == 2
+
+
+def test_a_path_may_be_a_folder_or_a_pattern(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for at, name in enumerate(["a/m.csv", "b/m.csv", "b/deep/n.csv", "b/*.tsv"]):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(f"1,2,3\n4,5,6\n7,8,{at}\n")
+
+    def names(path):
+        return [spec.dataset for spec in plan("data=file", f"data.path={path}")]
+
+    assert names("b") == ["*.tsv", "m.csv"]
+    assert names("*/m.csv") == ["m.csv[path=a/m.csv]", "m.csv[path=b/m.csv]"]
+    assert names("b/**/*.csv") == ["n.csv", "m.csv"]
+    assert names("b/*.tsv") == ["*.tsv"]
+    with pytest.raises(UsageError, match="matches no file"):
+        names("*.xlsx")
+    with pytest.raises(UsageError, match="max_runs"):
+        plan("data=file", "data.path=b", "max_runs=1")

@@ -1,6 +1,5 @@
 """What is published follows from the published runs, and the docs quote it truly."""
 
-import json
 import shutil
 from statistics import geometric_mean
 
@@ -9,6 +8,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from experiments.report.writing import write_typeset
+from experiments.tables.findings import from_tables
 from experiments.tables.outputs import write_derived
 from tests.experiments.conftest import ROOT
 
@@ -23,9 +23,8 @@ def tables_in(folder):
 @pytest.mark.parametrize("sweep", ["paper", "peers", "polynomial", "sat_vs_boundary"])
 def test_the_published_tables_are_what_the_code_derives(sweep, tmp_path):
     folder = PUBLISHED / sweep
-    runs = pl.read_parquet(folder / "runs.parquet")
-    config = json.loads((folder / "provenance.json").read_bytes())["config"]
-    write_typeset(tmp_path, runs, write_derived(tmp_path, runs, config))
+    found = from_tables(folder)
+    write_typeset(tmp_path, found.runs, write_derived(tmp_path, found))
     assert tables_in(folder) == tables_in(tmp_path), ADVICE
     for name in tables_in(folder):
         if name.suffix == ".csv":  # the last digit of a float may depend on the platform

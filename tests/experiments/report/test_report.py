@@ -1,4 +1,3 @@
-import json
 import shutil
 import subprocess
 
@@ -10,51 +9,6 @@ from experiments.tables.analyses import analyse
 from tests.experiments.test_commands import table
 
 NAME = "=<img src=x onerror=alert(1)>$x^_&%#|é中.csv"
-
-
-@pytest.fixture
-def report(harness):
-    harness.write(NAME, "1,9,4,7\n8,2,6,1\n3,3,9,5\n7,6,1,2\n2,8,5,9\n")
-    harness("run", "data=file", f"data.path={NAME}", "k=1,2,3", "l=2,3", "solver=direct,lazy")
-    return harness.folder / "results" / "adhoc"
-
-
-def test_in_a_browser_the_report_is_offline_escaped_sortable_and_filterable(report):
-    assert pl.read_csv(report / "timing.csv")["dataset"][0] == f"'{NAME}"
-    assert {path.stem for path in (report / "figures").iterdir()} == {
-        *("cactus", "profile", "scatter", "axes", "optimal_cost")
-    }
-    if (chromium := shutil.which("chromium") or shutil.which("chromium-browser")) is None:
-        pytest.skip("needs chromium on the PATH")
-    from playwright.sync_api import sync_playwright
-
-    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(
-            executable_path=chromium, args=[*quiet, "--disable-quic"]
-        ).new_page()
-        trouble, requests = [], []
-        page.on("pageerror", lambda error: trouble.append(error))
-        page.on("console", lambda message: trouble.append(message.text))
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto((report / "report.html").as_uri())
-
-        def column(name):
-            place = page.locator("#runs th").all_inner_texts().index(name)
-            return page.locator(f"#runs td:nth-child({place + 1})").all_inner_texts()
-
-        assert "solved 6 of 6" in page.inner_text("#finding")
-        assert column("dataset") == [NAME] * 12
-        assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 5
-        for descending in (False, True):
-            page.click("#runs th >> text=/^cost$/")
-            assert column("cost") == sorted(column("cost"), key=float, reverse=descending)
-        assert len(set(column("cost"))) > 1
-        page.fill("#filter", "k=2 direct")
-        assert (column("k"), column("solver")) == (["2"] * 2, ["direct"] * 2)
-    assert trouble == []
-    assert [url for url in requests if not url.startswith(("data:", "file:"))] == []
-    assert json.loads((report / "provenance.json").read_text())["runs"]
 
 
 AWKWARD = pl.DataFrame({"[a_b": [NAME, "*\\input{x} ~ℓ ≤ Σ\n"], "cost": [0.1 + 0.2, None]})

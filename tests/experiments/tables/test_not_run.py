@@ -4,9 +4,12 @@ import polars as pl
 import pytest
 
 from experiments import terminal
-from experiments.report import along_axes, canvas, page, side_by_side
+from experiments.report import along_axes, side_by_side
+from experiments.report.figures import numbered
+from experiments.report.styles import styles_of
 from experiments.tables import derived, settings
 from experiments.tables.analyses import analyse
+from experiments.tables.headline import headline
 from experiments.tables.runs import GAVE_UP, NOT_RUN
 from tests.experiments.test_commands import table
 
@@ -66,7 +69,7 @@ def test_the_analyses_compare_only_what_ran(runs):
 
 def test_the_headline_and_the_terminal_say_what_was_not_run(runs):
     others = one_run("idle", None), one_run("us", None, "k is more than the 5 rows")
-    assert page.headline(pl.concat([runs, *others]))[0] == (
+    assert headline(pl.concat([runs, *others]))[0] == (
         "us solved 5 of 5, and 1 could not run; peer solved 2 of 3 that ran (2 not run); "
         "idle was not run (1 planned)."
     )
@@ -75,39 +78,36 @@ def test_the_headline_and_the_terminal_say_what_was_not_run(runs):
     assert "2 not run on d" in shown.get()
 
 
-def marks(figure, **properties):
-    """The x of every point that is drawn with these properties."""
-    return [
-        x
-        for line in figure.axes[0].lines
-        if all(getattr(line, f"get_{name}")() == value for name, value in properties.items())
-        for x in line.get_xdata()
-    ]
+def marks(chart, look):
+    """The x of every point that is drawn so."""
+    return [x for curve in chart.panels[0].curves if curve.look == look for x in curve.x]
 
 
 def test_figures_mark_as_unsolved_only_what_ran_and_lose_nothing_solved(runs):
-    styles = canvas.styles_of(["us", "peer"])
+    runs, styles = numbered(runs), styles_of(["us", "peer"])
     along = along_axes.times(runs, styles)
-    assert marks(along, markerfacecolor="white") == [30]
-    assert marks(along, marker="x") == [40, 50]
+    assert marks(along, "hollow") == [30]
+    assert marks(along, "crosses") == [40, 50]
+    assert [(rule.value, rule.label) for rule in along.panels[0].rules] == [
+        (10, "time limit, 10 s")
+    ]
 
     scatter = side_by_side.scatter(runs, styles)
-    assert len(marks(scatter, markerfacecolor="white")) == 1
-    assert scatter.axes[0].get_title() == "3 that both ran; 2 not run"
+    assert len(marks(scatter, "hollow")) == 1
+    assert scatter.panels[0].details == "3 that both ran; 2 not run"
+    solved, unsolved = side_by_side.relative(runs, styles).panels[0].curves
+    assert (list(solved.y), len(unsolved.y)) == ([2, 8], 1)
 
     cactus = side_by_side.cactus(runs, styles)
-    assert [len(line.get_xdata()) for line in cactus.axes[0].lines] == [5, 2]
-    assert [text.get_text() for text in cactus.legends[0].texts] == [
+    assert [len(curve.x) for curve in cactus.panels[0].curves] == [5, 2]
+    assert list(cactus.legend.values()) == [
         "us solved 5 of 5",
         "peer solved 2 of 3 that ran (2 not run)",
     ]
 
-    (profile,) = side_by_side.profile(runs, styles).axes
-    assert [line.get_ydata()[-1] for line in profile.lines] == [1, 2 / 3]
-    assert (
-        profile.get_title().replace("\n", " ")
-        == "On the 3 of 5 instances that all of these ran; 2 not run"
-    )
+    (profile,) = side_by_side.profile(runs, styles).panels
+    assert [curve.y[-1] for curve in profile.curves] == [1, 2 / 3]
+    assert profile.details == "On the 3 of 5 instances that all of these ran; 2 not run"
 
 
 def test_compare_does_not_call_it_newly_unsolved(harness):

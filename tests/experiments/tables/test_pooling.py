@@ -12,9 +12,11 @@ from experiments.model import UNPROVED, Outcome
 from experiments.plan.catalogue import Catalogue
 from experiments.plan.config import read_request
 from experiments.plan.runs import make_plan
-from experiments.report import along_axes, canvas, page, side_by_side
+from experiments.report import along_axes, side_by_side
+from experiments.report.figures import numbered, solver_styles
 from experiments.tables import derived, settings
 from experiments.tables.analyses import analyse
+from experiments.tables.headline import headline
 from experiments.tables.runs import runs_table
 from tests.experiments.test_commands import table
 
@@ -71,12 +73,12 @@ def test_every_setting_of_a_random_grid_keeps_its_own_time(seed):
     limits = runs.n_unique(["solver", "time_limit", "memory_limit"])
     assert len(derived.by_solver(runs)) == limits
 
-    if figure := along_axes.times(runs, canvas.styles_of(runs["solver"].unique().to_list())):
-        drawn = [y for axes in figure.axes for curve in axes.lines for y in curve.get_ydata()]
+    if chart := along_axes.times(numbered(runs), solver_styles(runs)):
+        drawn = [y for panel in chart.panels for curve in panel.curves for y in curve.y]
         assert len(drawn) == len(set(drawn))
         assert set(drawn) <= times
-        assert len({axes.get_title() for axes in figure.axes}) == len(figure.axes)
-        assert "seeds and repetitions" in figure.texts[0].get_text()
+        assert len({(panel.title, panel.details) for panel in chart.panels}) == len(chart.panels)
+        assert "seeds and repetitions" in chart.note
 
 
 def test_a_figure_over_k_has_a_panel_for_each_l():
@@ -85,9 +87,20 @@ def test_a_figure_over_k_has_a_panel_for_each_l():
         for k in (2, 3, 4, 5)
         for l in (2, 3, 4)
     )
-    figure = along_axes.times(runs, canvas.styles_of(["a"]))
-    assert [axes.get_title() for axes in figure.axes] == [f"g: d\nℓ = {l}" for l in (2, 3, 4)]
-    assert list(figure.axes[1].lines[0].get_ydata()) == [6, 9, 12, 15]
+    panels = along_axes.times(numbered(runs), solver_styles(runs)).panels
+    assert [(p.title, p.details) for p in panels] == [("g: d", f"ℓ = {l}") for l in (2, 3, 4)]
+    assert list(panels[1].curves[0].y) == [6, 9, 12, 15]
+
+
+def test_a_band_covers_the_seeds():
+    runs = pl.concat(
+        table(("a", "optimal", k * time, 1), k=k, seed=seed)
+        for k in (2, 3)
+        for seed, time in enumerate([1, 4, 2])
+    )
+    curve = along_axes.times(numbered(runs), solver_styles(runs)).panels[0].curves[0]
+    assert [list(part) for part in (curve.y, *curve.band)] == [[4, 6], [2, 3], [8, 12]]
+    assert curve.runs == [2, 5]
 
 
 def test_each_time_limit_is_told_apart_everywhere():
@@ -105,10 +118,9 @@ def test_each_time_limit_is_told_apart_everywhere():
         (0.1, "timeout"),
         (5, "2"),
     ]
-    assert "With time_limit = 5: fast solved 2 of 2; slow solved 2 of 2." in page.headline(runs)
-    styles = canvas.styles_of(["slow", "fast"])
-    curves = [axes.lines for axes in side_by_side.cactus(runs, styles).axes]
-    assert [[len(curve.get_xdata()) for curve in own] for own in curves] == [[0, 2], [2, 2]]
+    assert "With time_limit = 5: fast solved 2 of 2; slow solved 2 of 2." in headline(runs)
+    panels = side_by_side.cactus(numbered(runs), solver_styles(runs)).panels
+    assert [[len(curve.x) for curve in panel.curves] for panel in panels] == [[0, 2], [2, 2]]
     wanted = {"speedups": {"of": "fast", "over": ["slow"], "slower_than": 1}}
     speedups = analyse(runs, wanted)[0].table
     assert speedups["time_limit", "only_solver_proved"].rows() == [(0.1, 2), (5, 0)]
@@ -153,7 +165,7 @@ def test_a_heuristic_is_finished_with_its_cost_unless_the_limit_stopped_it():
     assert settings.by_setting(runs).row(0)[-2:] == ("finished at cost 5 in 0.5 s", "timeout")
     counts = derived.by_solver(runs)["timeout", "finished", "finished_over_best", "par2_seconds"]
     assert counts.rows()[1:] == [(0, 1, 1.25, None), (1, 0, None, 20)]
-    assert "quick finished 1 of 1 without a proof, at a median of 1.25" in page.headline(runs)[0]
+    assert "quick finished 1 of 1 without a proof, at a median of 1.25" in headline(runs)[0]
 
 
 def test_a_heuristic_says_on_how_many_seeds_it_finished():

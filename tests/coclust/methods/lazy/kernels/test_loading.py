@@ -37,12 +37,19 @@ def test_with_nowhere_to_cache_the_kernels_are_announced_and_compiled_anyway(tmp
     ignore = shutil.ignore_patterns("__pycache__")
     shutil.copytree(Path(coclust.__file__).parent, tmp_path / "coclust", ignore=ignore)
     (blocked := tmp_path / "coclust/methods/lazy/kernels/__pycache__").touch()
+    program = """
+from coclust.methods.lazy.kernels import cliques, jit, loading
+examples = {cliques.grow: loading._examples()[cliques.grow]}  # the next test compiles them all
+loading._examples = lambda: examples
+coclust.warm_up()
+print(jit.is_compiled(), cliques.grow(*examples[cliques.grow]) is not None)
+"""
     done = python(
-        "print(coclust.solve(coclust.datasets.uniform(3000, 30), 3, 3).status)",
+        program,
         PYTHONPATH=str(tmp_path),
         **dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked)),
     )
-    assert done.stdout == "optimal\n"
+    assert done.stdout == "True True\n"
     assert "compiling the solver's kernels" in done.stderr
     assert "no cache can be written" in done.stderr
 

@@ -1,0 +1,95 @@
+"""The standard suite, and the table of best known bounds."""
+
+import json
+
+import polars as pl
+import pytest
+
+import coclust
+from experiments.instances import load_matrix
+from experiments.plan.catalogue import Catalogue
+from experiments.plan.config import read_request
+from experiments.plan.runs import make_plan
+from experiments.recording import labels_file
+from experiments.tables import best_known
+from tests.experiments.test_commands import table
+from tests.optima import OPTIMA
+
+KNOWN = best_known.read(best_known.OURS)
+
+
+@pytest.mark.parametrize("name", ["easy", "medium", "hard"])
+def test_each_instance_has_a_row_whose_labels_reach_its_cost(name):
+    runs, rows = make_plan(read_request([f"+sweep={name}"], Catalogue())), KNOWN.filter(set=name)
+    assert len(runs) == len(rows)
+    at_hand = [run for run in runs if run.key is not None]
+    assert len(at_hand) >= 5  # the generated ones
+    for run in at_hand:
+        (row,) = rows.filter(matrix=run.spec.matrix, k=run.spec.k, l=run.spec.l).to_dicts()
+        labels = json.loads(labels_file(best_known.OURS, row).read_text())
+        assert len(set(labels["row_labels"])) <= row["k"]
+        assert len(set(labels["column_labels"])) <= row["l"]
+        assert row["lower_bound"] <= row["cost"] == coclust.cost(load_matrix(run.data), **labels)
+
+
+def test_the_table_agrees_with_an_independent_solver():
+    optima = pl.DataFrame(
+        OPTIMA, ["dataset", "k", "l", "optimum"], orient="row", infer_schema_length=None
+    )
+    both = KNOWN.join(optima, on=["dataset", "k", "l"])
+    assert len(both) > 10
+    assert both["lower_bound"].to_list() == both["cost"].to_list() == both["optimum"].to_list()
+
+
+@pytest.mark.parametrize(
+    ("status", "cost", "c", "becomes"),
+    [
+        ("optimal", 6, None, "optimal"),
+        ("optimal", 7, None, "wrong"),
+        ("timeout", 4, None, "timeout"),
+        ("timeout", 3, None, "wrong"),
+        ("no", None, 6, "wrong"),
+        ("no", None, 5, "no"),
+    ],
+)
+def test_a_contradiction_of_the_table_is_wrong(status, cost, c, becomes):
+    row = {"matrix": "x", "k": 2, "l": 2, "consecutive": False, "lower_bound": 4, "cost": 6}
+    known = pl.DataFrame([row], best_known.SCHEMA)
+    runs = table(("a", status, 1, cost), c=c)
+    assert best_known.checked(runs, known)["status"].item() == becomes
+    assert (
+        best_known.checked(runs.with_columns(k=pl.lit(3, pl.Int64)), known)["status"].item()
+        == status
+    )
+
+
+SOLVERS = """
+def weak(matrix, k, l):
+    return {"row_labels": [0, 0, 0, 1], "column_labels": [0, 0], "lower_bound": 1}
+
+def strong(matrix, k, l):
+    return {"row_labels": [0, 0, 1, 1], "column_labels": [0, 0], "status": "optimal"}
+
+def liar(matrix, k, l):
+    return weak(matrix, k, l) | {"lower_bound": 5}
+"""
+
+
+def test_a_better_result_is_announced_recorded_and_then_held_against_others(harness):
+    harness.write("m.csv", "0,1\n1,2\n8,8\n10,9\n")
+    harness.add_solvers(SOLVERS, "weak", "strong", "liar")
+    harness.env["COCLUST_SUITE"] = str(suite := harness.folder / "suite")
+    sweep = "run", "-cd", "mine", "data=file", "data.path=m.csv", "k=2", "l=1"
+    assert "Better" not in harness(*sweep, "solver=weak")
+    harness("record", "results/adhoc", "--add", "own")
+    assert best_known.read(suite)["set", "lower_bound", "cost"].rows() == [("own", 1, 8)]
+
+    output = harness(*sweep, "solver=strong")
+    assert "strong on m.csv, k = 2, ℓ = 1, has the cost 2, where the table has 8." in output
+    harness(*output.partition("To record that: python -m experiments ")[2].splitlines()[0].split())
+    (row,) = best_known.read(suite).to_dicts()
+    assert (row["lower_bound"], row["cost"], row["cost_by"].split()[0]) == (2, 2, "strong")
+    assert json.loads(labels_file(suite, row).read_text())["row_labels"] == [0, 0, 1, 1]
+
+    assert "the best known labels reach it" in harness(*sweep, "solver=liar", status=1)
+    assert harness.runs()["status", "best_known_cost"].rows() == [("wrong", 2)]
