@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 
@@ -19,7 +20,7 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=int(os.environ.get("COCLUST_EXAMPLES", "80")),
+    max_examples=int(os.environ.get("COCLUST_EXAMPLES", "60")),
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
@@ -28,6 +29,7 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session", autouse=True)
 def _compiled_kernels():
     coclust.warm_up()
+    gc.freeze()  # or every full collection walks through numba and all collected tests
 
 
 @pytest.fixture

@@ -94,7 +94,7 @@ def _scaled(panel: Panel, axis: str, is_log: bool) -> Json:
     ends = panel.ends(axis, is_log)
     shown = np.log10(ends).tolist() if is_log else list(ends)
     # Asked for more, Plotly would label every digit of a logarithmic scale, and halves of counts.
-    most = min(7, 3 + int((shown[1] - shown[0]) / 1.3)) if is_log else 7
+    most = min(7, 3 + int((shown[1] - shown[0]) / 2)) if is_log else 7
     if getattr(panel, axis).ticks == "whole" and not is_log:
         most = min(most, int(ends[1] - ends[0]) + 1)
     return {"type": "log" if is_log else "linear", "range": shown, "nticks": most}

@@ -13,12 +13,14 @@ from experiments.tables.axes import by_limits, described, varying
 from experiments.tables.runs import LIMITS, PROBLEM, TASK
 
 _MOST_PANELS, _MOST_MOMENTS = 30, 150
+_ROUNDING = 1e-12
 _EARLIEST = 1e-4  # seconds
 _MEASURES = {"gap": "mean gap", "distance": "mean distance to the best known cost"}
 _SIDES: tuple[tuple[str, Look, float], ...] = (  # each with the value that stands for none
     ("cost", "steps", np.inf),
     ("lower_bound", "dashed steps", 0.0),
 )
+_NO_TRACE: dict[str, list[float]] = {name: [] for name in anytime.TRACE}
 _VIEW = 3  # times the widest final value: the first seconds would otherwise flatten the rest
 _has_bound = (pl.col("lower_bound") > 0).any()
 
@@ -34,7 +36,7 @@ def _moments(seconds: Any, runs: pl.DataFrame) -> Any:
 
 def _at(moments: Any, seconds: Any, values: Any, before: float) -> Any:
     """A function that takes each of these values at its time."""
-    return np.append(before, values)[np.searchsorted(seconds, moments * (1 + 1e-12), "right")]
+    return np.append(before, values)[np.searchsorted(seconds, moments * (1 + _ROUNDING), "right")]
 
 
 def _time_scale(moments: Any) -> Scale:
@@ -71,17 +73,17 @@ def mean_gaps(runs: pl.DataFrame, traces: pl.DataFrame, styles: Styles) -> Chart
 
 
 def _mean_curve(solver: str, runs: pl.DataFrame, falls: pl.DataFrame, moments: Any) -> Curve:
-    def mean(of: pl.DataFrame) -> Any:
-        own = of.select("key").join(falls, on="key").sort("seconds")
-        left = 1 - own["fall"].cum_sum().to_numpy() / len(of)
-        return _at(moments, own["seconds"].to_numpy(), left.round(12).clip(0), 1.0)
-
+    """A *round* is the runs with one seed and one repetition."""
+    rounds = runs.select("key", round=pl.struct("seed", "repetition").rank("dense") - 1)
+    own, sizes = rounds.join(falls, on="key"), np.bincount(rounds["round"])
+    fallen = np.zeros((len(sizes), len(moments) + 1))
+    at = np.searchsorted(moments * (1 + _ROUNDING), own["seconds"].to_numpy())
+    np.add.at(fallen, (own["round"].to_numpy(), at), own["fall"].to_numpy())
+    left = (sizes[:, None] - fallen.cumsum(axis=1)[:, :-1]).round(12).clip(0)
     # The spread of means over unlike sets of instances would say nothing about chance.
-    rounds = runs.partition_by("seed", "repetition")
-    rounds = [one for one in rounds if len(one) == max(map(len, rounds))][:_MOST_MOMENTS]
-    means = [mean(one) for one in rounds if len(rounds) > 1]
-    band = (np.min(means, axis=0), np.max(means, axis=0)) if means else None
-    return Curve(solver, moments, mean(runs), "steps", band)
+    means = left[sizes == sizes.max()] / sizes.max()
+    band = (means.min(axis=0), means.max(axis=0)) if len(means) > 1 else None
+    return Curve(solver, moments, left.sum(axis=0) / len(runs), "steps", band)
 
 
 def _legend(panels: list[Panel]) -> dict[str, str]:
@@ -125,16 +127,14 @@ def costs_and_bounds(runs: pl.DataFrame, traces: pl.DataFrame, styles: Styles) -
 
 def _instance_panel(runs: pl.DataFrame, traces: pl.DataFrame) -> Panel:
     moments = _moments(traces["seconds"], runs)
-    by_key = traces.partition_by("key", as_dict=True)
+    by_key = {row["key"]: row for row in traces.group_by("key").all().iter_rows(named=True)}
     panel = Panel(_time_scale(moments), _cost_scale(runs, traces), rules=limit_rules(runs, "x"))
     for (solver,), own in runs.group_by("solver", maintain_order=True):
-        points = [by_key.get((key,), traces.clear()) for key in own["key"]]
+        points = [by_key.get(key, _NO_TRACE) for key in own["key"]]
         middle = own.sort("final_gap", "distance_to_best")["#"][len(own) // 2]
         for name, look, none in _SIDES:
-            if not any(one[name].count() for one in points):
-                continue
             values = [
-                _at(moments, one["seconds"].to_numpy(), one[name].fill_null(none).to_numpy(), none)
+                _at(moments, one["seconds"], [none if v is None else v for v in one[name]], none)
                 for one in points
             ]
             median = np.median(values, axis=0)
@@ -143,7 +143,8 @@ def _instance_panel(runs: pl.DataFrame, traces: pl.DataFrame) -> Panel:
             band = (least, most) if len(own) > 1 else None
             x, y, remark = moments[is_known], median[is_known], name.replace("_", " ")
             remark += ", the median of several runs" * bool(band)
-            panel.curves.append(Curve(str(solver), x, y, look, band, [middle] * len(x), remark))
+            if len(x):
+                panel.curves.append(Curve(str(solver), x, y, look, band, [middle] * len(x), remark))
     return panel
 
 

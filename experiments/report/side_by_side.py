@@ -96,8 +96,8 @@ def pairs(
     runs: pl.DataFrame, value: pl.Expr | None = None
 ) -> Iterator[tuple[str, str, pl.DataFrame, pl.DataFrame, dict[str, Any]]]:
     """The best solver and a rival, their runs, their shared tasks, and a panel's titles."""
-    best, *rivals = derived.ranked_solvers(runs.filter(derived.attempted))
     for limits, own in by_limits(runs):
+        best, *rivals = derived.ranked_solvers(own.filter(derived.attempted)) or [""]
         for other in rivals[:_MOST_RIVALS]:
             pair = derived.side_by_side(own, best, other, value, run=derived.middle_run())
             if len(pair) > 1:

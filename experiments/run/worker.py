@@ -29,7 +29,11 @@ def serve(sweep: Connection) -> None:
         matrix = matrix if sent is None else sent
         try:
             if run.solver["_target_"] not in warm:
-                warm_up(run)
+                gc.disable()  # importing makes many objects and little garbage
+                try:
+                    warm_up(run)
+                finally:
+                    gc.enable()
                 warm.add(run.solver["_target_"])
                 gc.freeze()  # a collection in a forked run would copy every page of the worker
             # From here the worker must outlive the sweep for a moment, to clean up after the run.

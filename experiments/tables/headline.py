@@ -11,6 +11,7 @@ from experiments.tables.axes import by_limits, described
 from experiments.tables.bootstrap import Estimate
 
 _MOST_RIVALS, _MOST_NEWS = 4, 20
+_ROUNDING = 1e-12
 _MACHINE = ("system", "cpu", "cores", "memory_gib")
 
 
@@ -82,7 +83,7 @@ def _difference(runs: pl.DataFrame, a: str, b: str, measure: str, title: str) ->
         a, b, lead, pair = b, a, -lead, pair.rename({"first": "second", "second": "first"})
     ours, theirs = (_percent(pair[side].mean()) for side in ("first", "second"))
     by = bootstrap.estimate(pair, pl.col("second") - pl.col("first"))
-    if not lead.abs().sum():
+    if abs(by.mean) < _ROUNDING:
         yield f"{a} and {b} tied on the {_count(by)} that both ran, at a mean {title} of {ours}."
         return
     yield (

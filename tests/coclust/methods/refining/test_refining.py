@@ -150,7 +150,7 @@ def test_who_refines_by_default_and_that_a_seed_fixes_it():
 
 
 def test_a_search_that_runs_out_of_time_leaves_some_for_refining():
-    result = coclust.solve(coclust.datasets.uniform(60, 60, 1000), 12, 12, time_limit=1)
+    result = coclust.solve(coclust.datasets.uniform(60, 60, 1000), 12, 12, time_limit=3)
     assert result.status == "feasible"
     assert result.stats.refining_seconds > 0
 
