@@ -123,6 +123,8 @@ def report_command(options: Namespace) -> int:
         return _report_together(folders, options)
     if len(words) == 1 and ("=" not in words[0] or Path(words[0]).is_dir()):
         store = Store(Path(words[0]), terminal.warn)
+        if not store.has_plan() and (store.folder / "runs.parquet").exists():
+            raise UsageError(f"{store.folder} has no store; it can only be combined with another")
         return sweep.report(store, _stored_plan(store, options), options.figures, words)
     if folder := next((word for word in words if "=" not in word and Path(word).is_dir()), None):
         place = f"results_dir={Path(folder).parent} name={Path(folder).name}"

@@ -8,11 +8,13 @@ from typing import Any
 import polars as pl
 
 from experiments.errors import UsageError
+from experiments.plan.catalogue import Catalogue
 from experiments.store.files import write_atomically
 from experiments.store.records import Store
 from experiments.tables import best_known
 from experiments.tables.combining import combined
 from experiments.tables.findings import Findings, from_store
+from experiments.tables.headline import problem_name
 from experiments.tables.outputs import write_csv
 from experiments.tables.runs import NOT_RUN, PROBLEM
 
@@ -48,18 +50,19 @@ def record(stores: list[Store], new_set: str | None) -> Iterator[str]:
         if found["what"] == "cost":
             write_atomically(labels_file(folder, row), _labels(stores, found))
         what = found["what"].replace("_", " ")
-        yield f"{row['dataset']}, k = {row['k']}, ℓ = {row['l']}: {what} {found['now']:.10g}"
+        yield f"{problem_name(row)}: {what} {found['now']:.10g}"
     write_csv(folder / best_known.FILE, pl.DataFrame(list(rows.values()), best_known.SCHEMA))
     yield f"recorded in {folder / best_known.FILE}"
 
 
 def _credit(findings: Findings, found: dict[str, Any]) -> str:
-    """The solver, and the commit that it ran at."""
+    """The solver, and for one of ours the commit that it ran at."""
     run = findings.runs.filter(key=found["key"]).row(0, named=True)
     git = findings.provenance["runs"].get(found["provenance"], {}).get("git")
     commit = git and f"{git['commit'][:_DIGITS]}{' with changes' * git['dirty']}"
     commit, solver = run.get("solver.commit") or commit, found["solver"].partition("@")[0]
-    return f"{solver} at {commit}" if commit else str(solver)
+    is_ours = run.get("solver.name") in Catalogue().options("solver")
+    return f"{solver} at {commit}" if commit and is_ours else str(solver)
 
 
 def _problem(row: dict[str, Any]) -> tuple[Any, ...]:

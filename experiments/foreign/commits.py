@@ -58,7 +58,10 @@ def _resolved(name: str) -> str:
         ) from None
     except OSError as error:
         raise UsageError(f"solver.commit needs git: {error}") from error
-    return found.decode().strip()
+    commit = found.decode().strip()
+    if not _git("ls-tree", commit, "experiments/solvers.py"):
+        raise UsageError(f"solver.commit: {name!r} is from before the harness had solvers")
+    return commit
 
 
 def _git(*arguments: str) -> bytes:

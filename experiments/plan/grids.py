@@ -101,8 +101,10 @@ def _check_node_keys(request: Request, grids: list[dict[str, list[Any]]]) -> Non
         if group == "solver":
             nodes = (request.catalogue.node(group, name) for name in options)
             valid |= {"solver.commit" for node in nodes if commits.can_be_pinned(node)}
-        # A grid's own keys may lose their use when the command line replaces the option.
-        keys = request.overrides if group in request.overrides else itertools.chain(*grids)
+        # A sweep's own keys may lose their use when the command line narrows it.
+        is_narrowed = group in request.overrides or request.config["grid"] is not None
+        is_narrowed |= None in grids_of(request.config).values()
+        keys = request.overrides if is_narrowed else itertools.chain(*grids)
         for key in keys:
             if key.startswith(f"{group}.") and key not in {*valid, *request.added, f"{group}.name"}:
                 raise unknown("key", key, valid - {f"{group}._target_"})

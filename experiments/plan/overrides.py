@@ -26,6 +26,9 @@ def parse(arguments: Sequence[str]) -> list[Override]:
             argument = f"{key}='{value}'"  # Hydra's grammar refuses many characters of file names
         elif key == "data.long" and value.count(",") == 2 and value[0] not in "['\"":
             argument = f"{key}='{value}'"  # these commas part three columns, and sweep nothing
+        elif key.lstrip("+") == "solver.commit" and not any(mark in value for mark in "'\"[$"):
+            names = (name if name == "null" else f"'{name}'" for name in value.split(","))
+            argument = f"{key}={','.join(names)}"  # HEAD~1 is no Hydra word, and 12e45 is a number
         try:
             parsed += parser.parse_overrides([argument])
         except HydraException as error:

@@ -32,7 +32,8 @@ _OF_OPEN_RUNS = (
     (
         "final_gap",
         "What was left open, instance by instance",
-        "A mark above the line: the solver along the bottom came closer.",
+        "A mark above the line: the solver along the bottom came closer. A logarithmic scale "
+        "hides the marks at 0.",
         over_time.final_gaps,
     ),
     (

@@ -60,7 +60,7 @@ def _own_file(name: str) -> str:
 
 
 def _paragraph(text: str) -> str:
-    return f'<p class="note">{escape(text)}</p>' if text else ""
+    return f'<p class="note">{escape(text.replace("`", ""))}</p>' if text else ""
 
 
 def _trouble(runs: pl.DataFrame) -> list[tuple[str, str]]:

@@ -71,7 +71,7 @@ def as_html(table: pl.DataFrame) -> str:
 
     header, *rows = _texts(table, html.escape)
     body = "".join(html_row("td", row) for row in rows)
-    head = html_row("th", header)
+    head = html_row("th", [name.replace("_", "_<wbr>") for name in header])
     return f'<div class="wide"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>'
 
 

@@ -79,8 +79,10 @@ def _trace(spec: Spec, matrix: Any, reports: list[Report], outcome: Outcome) -> 
         if "row_labels" in solution:
             try:
                 labels = _labels(spec, matrix, solution)
-            except _Wrong:  # no solution, so no improvement
-                cost = None
+            except _Wrong as error:  # no solution, so no improvement
+                cost, remark = None, f"[a report was left out of the trace: {error}]\n"
+                if remark not in (log := outcome.log or ""):
+                    outcome.log = log + remark
             else:
                 cost = _cost(matrix, labels, solution)
         if cost and outcome.cost and 0 < outcome.cost - cost <= _rounding(matrix):

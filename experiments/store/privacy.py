@@ -1,5 +1,6 @@
 """Results get published, and paths give away user and host names."""
 
+import os
 import re
 import sys
 from pathlib import Path
@@ -9,14 +10,23 @@ _FOLDERS_OF_A_PATH = re.compile(r"""(?<![\w.:/~…)\]])/(?:[^/\s'",\]]+/)+""")
 _QUOTED_FOLDERS = re.compile(r"""(?<=['"])/(?:[^/\n'"]+/)+""")
 
 
-def without_paths(text: str) -> str:
-    """The text with each absolute path cut down to its last part."""
+def without_paths(text: str, only_real: bool = False) -> str:
+    """The text with each absolute path cut down to its last part.
+
+    With `only_real`, its first folder must exist, so that "12 /sec/thread" stays as it is.
+    """
+
+    def cut(match: re.Match[str]) -> str:
+        top = match[0].split("/")[1]
+        is_path = not only_real or top == "folder" or os.path.isdir(f"/{top}")  # noqa: PTH112
+        return "…/" if is_path else match[0]
+
     for folder in sorted({*sys.path, str(Path.cwd())}, key=len, reverse=True):
         if " " in folder and Path(folder).is_absolute():  # the patterns stop at a space
             text = text.replace(folder, "/folder")
     if len(home := str(Path.home())) > 1:
         text = re.sub(rf"(?<![\w./]){re.escape(home)}\b", "/folder/home", text)
-    return _FOLDERS_OF_A_PATH.sub("…/", _QUOTED_FOLDERS.sub("…/", text))
+    return _FOLDERS_OF_A_PATH.sub(cut, _QUOTED_FOLDERS.sub(cut, text))
 
 
 def impersonal(value: Any) -> Any:

@@ -89,7 +89,7 @@ class Store:
     def _save(self, folder: str, key: str, spec: Spec, outcome: Outcome) -> None:
         outcome.detail = outcome.detail and without_paths(outcome.detail)
         if outcome.log:
-            write_atomically(self._log_path(key), without_paths(outcome.log))
+            write_atomically(self._log_path(key), without_paths(outcome.log, only_real=True))
         kept = {
             name: value for name, value in vars(outcome).items() if name not in ("log", "reused")
         }

@@ -7,13 +7,15 @@ import polars as pl
 
 from experiments.model import Outcome
 from experiments.tables.derived import attempted, comparable, gap_between, is_open, solved
-from experiments.tables.runs import TASK
+from experiments.tables.runs import PROBLEM, TASK
 
 TRACE = pl.Schema(
     {"key": pl.String, **dict.fromkeys(("seconds", "cost", "lower_bound"), pl.Float64)}
 )
 TARGET_GAP = 0.05
 _ROUNDING = 1e-12
+# A solver that keeps to its limit still answers a moment after it.
+_LAST_MOMENT = 1.05 * pl.col("time_limit") + 0.02
 
 optimises = attempted & pl.col("c").is_null()
 _is_wrong = pl.col("status") == "wrong"
@@ -31,7 +33,7 @@ def steps(runs: pl.DataFrame, traces: pl.DataFrame) -> pl.DataFrame:
     facts = runs.filter(optimises, ~_is_wrong).select("key", "time_limit", "best_known_cost")
     return (
         traces.join(facts.unique("key"), on="key", maintain_order="left")
-        .filter((pl.col("seconds") <= pl.col("time_limit")).fill_null(True))
+        .filter((pl.col("seconds") <= _LAST_MOMENT).fill_null(True))
         .with_columns(gap=GAP, distance=DISTANCE)
     )
 
@@ -49,14 +51,26 @@ def has_trace() -> pl.Expr:
 
 def with_measures(runs: pl.DataFrame, traces: pl.DataFrame, target_gap: float) -> pl.DataFrame:
     """Fill in the columns that follow from the traces. A wrong run has achieved nothing."""
+    lowest = traces.group_by("key").agg(pl.col("cost").min().alias(" lowest"))
+    runs = (
+        runs.join(lowest, on="key", how="left", maintain_order="left")
+        .with_columns(
+            best_known_cost=pl.min_horizontal(
+                "best_known_cost", pl.col(" lowest").min().over(PROBLEM)
+            )
+        )
+        .drop(" lowest")
+    )
     falls = steps(runs, traces).with_columns(
         fall_of(name).alias(f"{name} fall") for name in ("gap", "distance")
     )
+    in_time = pl.min_horizontal("seconds", "time_limit")
+    is_reached = (pl.col("gap") <= target_gap + _ROUNDING) & (pl.col("seconds") == in_time)
     sums = falls.group_by("key").agg(
-        pl.col("seconds").filter(pl.col("gap") <= target_gap + _ROUNDING).min().alias(" reached"),
+        pl.col("seconds").filter(is_reached).min().alias(" reached"),
         *(pl.col(name).last().alias(f" {name}") for name in ("gap", "distance")),
         *(
-            (pl.col(f"{name} fall") * pl.col("seconds")).sum().alias(f" {name} area")
+            (pl.col(f"{name} fall") * in_time).sum().alias(f" {name} area")
             for name in ("gap", "distance")
         ),
     )
@@ -66,14 +80,15 @@ def with_measures(runs: pl.DataFrame, traces: pl.DataFrame, target_gap: float) -
         area = pl.col(f" {name} area").fill_null(0) + pl.col(f" {name}").fill_null(1) * end
         return pl.when(optimises & has_trace()).then(pl.when(_is_wrong).then(end).otherwise(area))
 
-    def final(measure: pl.Expr) -> pl.Expr:
-        return pl.when(optimises).then(pl.when(_is_wrong).then(1.0).otherwise(measure))
+    def final(name: str, of_the_row: pl.Expr) -> pl.Expr:
+        last = pl.when(has_trace()).then(pl.col(f" {name}").fill_null(1)).otherwise(of_the_row)
+        return pl.when(optimises).then(last)
 
     return (
         runs.join(sums, on="key", how="left", maintain_order="left")
         .with_columns(
-            final_gap=final(GAP),
-            distance_to_best=final(DISTANCE),
+            final_gap=final("gap", GAP),
+            distance_to_best=final("distance", DISTANCE),
             seconds_to_gap=pl.when(~_is_wrong).then(" reached"),
             primal_dual_integral=integral("gap"),
             primal_integral=integral("distance"),

@@ -56,7 +56,7 @@ def checked(runs: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
     table = marked_wrong(
         _beside(runs, known),
         beaten_by(_COST),
-        pl.format("claimed that cost {} is impossible, but the best known labels reach it", _COST),
+        pl.format("claimed that cost {} is impossible, but it is the best known cost", _COST),
     )
     table = marked_wrong(
         table,
@@ -79,7 +79,8 @@ def improvements(runs: pl.DataFrame, known: pl.DataFrame, also_new: bool = False
     count if any run of that solver was wrong.
     """
     is_wrong = pl.col("status") == "wrong"
-    table = _beside(runs, known).with_columns(is_trusted=~is_wrong.any().over("solver"))
+    name = pl.coalesce(pl.col("^solver\\.name$"), "solver")  # with whatever options
+    table = _beside(runs, known).with_columns(is_trusted=~is_wrong.any().over(name))
     table = table.filter(~is_wrong, _COST.is_not_null() | _BOUND.is_not_null() | also_new)
     sides = (
         ("cost", _COST, (pl.col("cost") < _COST).fill_null(True)),

@@ -19,7 +19,7 @@ class Estimate(NamedTuple):
     high: float | None
     instances: int
     is_rough: bool = True
-    """Whether so few were drawn from that the interval is likely too narrow."""
+    """Whether there are so few problems that the interval is likely too narrow."""
 
     def exp(self) -> Self:
         """For a mean of logarithms, the geometric mean."""
@@ -45,7 +45,7 @@ def estimate(pair: pl.DataFrame, value: pl.Expr) -> Estimate:
     resamples = max(_FEWEST_RESAMPLES, min(_RESAMPLES, _MOST_DRAWS // len(sums)))
     draws = random.integers(len(sums), size=(resamples, len(sums)))
     low, high = np.quantile(sums[draws].sum(axis=1) / counts[draws].sum(axis=1), [0.025, 0.975])
-    return Estimate(mean, float(low), float(high), len(pair), len(sums) < _FEWEST)
+    return Estimate(mean, float(low), float(high), len(pair), rows.n_unique(_PROBLEM) < _FEWEST)
 
 
 def ratio(pair: pl.DataFrame) -> Estimate:

@@ -37,7 +37,7 @@ def combined(parts: dict[Path, Findings], name: str, command: str) -> Findings:
         pl.col("key").alias(" key"),
         key=pl.when(is_shared).then(pl.format("{}@{}", "key", _FOLDER)).otherwise("key"),
     )
-    traces, logs = [], dict[str, Path]()
+    traces, logs, unstored = [], dict[str, Path](), set[str]()
     for short, part in named.items():
         keys = dict(runs.filter(pl.col(_FOLDER) == short)[" key", "key"].drop_nulls().rows())
         own = part.traces.filter(
@@ -45,6 +45,7 @@ def combined(parts: dict[Path, Findings], name: str, command: str) -> Findings:
         )
         traces.append(own.with_columns(pl.col("key").replace(keys)))
         logs |= {keys[key]: path for key, path in part.logs.items() if key in keys}
+        unstored |= {keys[key] for key in part.unstored if key in keys}
     config = {"target_gap": next(iter(parts.values())).target_gap}
     return Findings(
         name,
@@ -53,6 +54,7 @@ def combined(parts: dict[Path, Findings], name: str, command: str) -> Findings:
         {"command": command, "config": config, "runs": origins},
         logs,
         tuple(folder for part in parts.values() for folder in part.folders),
+        frozenset(unstored),
     ).measured(best_known.in_force())
 
 

@@ -31,6 +31,8 @@ class Findings:
     """By key, for the runs that printed something."""
     folders: tuple[Path, ...] = ()
     """Those whose stores have the runs."""
+    unstored: frozenset[str] = frozenset()
+    """The keys of runs that come from tables alone, which have no labels to record."""
 
     @property
     def target_gap(self) -> float:
@@ -55,7 +57,9 @@ class Findings:
             *headline.of_machines(self.runs, self.provenance["runs"]),
             *headline.headline(self.runs),
             *headline.of_improvements(
-                better if self.folders else better.clear(),
+                better.filter(
+                    pl.Series([key not in self.unstored for key in better["key"]], dtype=pl.Boolean)
+                ),
                 command if with_paths else without_paths(command),
             ),
         ]
@@ -90,7 +94,8 @@ def from_tables(folder: Path) -> Findings:
             traces = pl.read_parquet(path.read_bytes())
     except (OSError, ValueError, KeyError, TypeError, pl.exceptions.PolarsError) as error:
         raise UsageError(f"{folder} holds no readable results: {error}") from error
-    found = Findings(folder.name, with_all_columns(runs), traces, provenance)
+    keys = frozenset(runs["key"].drop_nulls())
+    found = Findings(folder.name, with_all_columns(runs), traces, provenance, unstored=keys)
     return found if "final_gap" in runs else found.measured(pl.DataFrame(schema=best_known.SCHEMA))
 
 

@@ -136,6 +136,8 @@ def _score(counts: dict[str, Any]) -> str:
             finished += f", at a median of {ratio:.3g} times the best cost found"
         only_finished = counts["finished"] == counts["ran"] and not counts["not_run"]
         score = f"{counts['solver']} {finished}" if only_finished else f"{score}, and {finished}"
+    for status, word in (("wrong", "wrong"), ("error", "failed")):
+        score += f" ({counts[status]} {word})" * bool(counts[status])
     inapplicable = counts["skipped"] - counts["not_run"]
     return f"{score}, and {inapplicable} could not run" if inapplicable else score
 
@@ -159,11 +161,16 @@ def of_machines(runs: pl.DataFrame, provenance: dict[str, Any]) -> list[str]:
     return [f"The machines differ, so times and gaps may not compare: {'; '.join(listed)}."]
 
 
+def problem_name(row: dict[str, Any]) -> str:
+    """How messages name a row of the table of best known bounds."""
+    return f"{row['dataset']}, {row['m']} × {row['n']}, k = {row['k']}, ℓ = {row['l']}"
+
+
 def of_improvements(found: pl.DataFrame, command: str) -> list[str]:
     """What beats the table of best known bounds, and how to record it."""
     sentences = [
-        f"Better than the best known: {row['solver']} on {row['dataset']}, k = {row['k']}, "
-        f"ℓ = {row['l']}, has the {row['what'].replace('_', ' ')} {row['now']:.10g}"
+        f"Better than the best known: {row['solver']} on {problem_name(row)}, has the "
+        f"{row['what'].replace('_', ' ')} {row['now']:.10g}"
         + ("." if row["before"] is None else f", where the table has {row['before']:.10g}.")
         for row in found.head(_MOST_NEWS).iter_rows(named=True)
     ]

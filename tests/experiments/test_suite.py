@@ -85,11 +85,16 @@ def test_a_better_result_is_announced_recorded_and_then_held_against_others(harn
     assert best_known.read(suite)["set", "lower_bound", "cost"].rows() == [("own", 1, 8)]
 
     output = harness(*sweep, "solver=strong")
-    assert "strong on m.csv, k = 2, ℓ = 1, has the cost 2, where the table has 8." in output
+    assert "strong on m.csv, 4 × 2, k = 2, ℓ = 1, has the cost 2, where the table has 8." in output
     harness(*output.partition("To record that: python -m experiments ")[2].splitlines()[0].split())
     (row,) = best_known.read(suite).to_dicts()
     assert (row["lower_bound"], row["cost"], row["cost_by"].split()[0]) == (2, 2, "strong")
     assert json.loads(labels_file(suite, row).read_text())["row_labels"] == [0, 0, 1, 1]
 
-    assert "the best known labels reach it" in harness(*sweep, "solver=liar", status=1)
+    assert "but it is the best known cost" in harness(*sweep, "solver=liar", status=1)
     assert harness.runs()["status", "best_known_cost"].rows() == [("wrong", 2)]
+
+
+def test_a_real_grid_can_be_picked_by_itself():
+    runs = make_plan(read_request(["+sweep=easy", "grid=tables"], Catalogue()))
+    assert [run.spec.dataset for run in runs] == ["iris", "wine"]

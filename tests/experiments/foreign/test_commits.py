@@ -29,7 +29,7 @@ def test_each_commit_runs_its_own_code_and_keeps_its_runs_when_the_checkout_chan
     git("commit", "-qm", "first")
     (clone / "coclust/solving.py").write_text(source + MARK.format("edited"))
 
-    sweep = "m=4", "n=4", "sigma=5", "solver=lazy,ternary", "solver.commit=null,HEAD", "jobs=2"
+    sweep = "m=4", "n=4", "sigma=5", "solver=lazy,ternary", "solver.commit=null,HEAD~0", "jobs=2"
     harness("run", *sweep)
     runs, pinned = harness.runs(), f"[commit={git('rev-parse', 'HEAD')[:7]}]"
     assert runs["solver", "status"].rows() == [

@@ -13,7 +13,7 @@ from tests.experiments.tables.test_anytime import findings_of
 NAME = "=<img src=x onerror=alert(1)><a href='x'>$x^_&%{x}#|é中.csv"
 LOUD = """
 def loud(matrix, k, l, report):
-    print("</script><b>my log</b>")
+    print("</script><b>my log</b> 12 /sec/thread")
     report(([0] * 5, [0] * 4), lower_bound=0.5)
     import time; time.sleep(0.6 if (k, l) == (2, 3) else 0)
     return [min(i, k - 1) for i in range(5)], [min(j, l - 1) for j in range(4)]
@@ -115,7 +115,7 @@ def test_every_interaction_works_offline_and_names_stay_text(harness, opened):
         tab.fill("#filter", words)
         assert sorted(column(tab, "key")) == sorted(runs.filter(kept)["key"]) != []
     tab.click("#runs tbody tr")
-    assert tab.inner_text("#log") == "</script><b>my log</b>\n"
+    assert tab.inner_text("#log") == "</script><b>my log</b> 12 /sec/thread\n"
     shown = tab.evaluate("() => document.getElementById('trace').data")
     assert (shown[0]["y"][0], shown[1]["y"][0], len(shown)) == (8, 0.5, 2 * 3)
     assert tab.locator("#trace .scatterlayer .trace").first.is_visible()

@@ -64,6 +64,7 @@ def test_every_improvement_is_kept_with_its_time_and_every_claim_is_checked(harn
     _, second, third = trace.filter(key=runs["killed"]["key"])["seconds"]
     assert 0.1 <= second <= third - 0.1
     killed = runs["killed"]
+    assert "use 4 row blocks" in (folder / f"store/logs/{killed['key']}.log").read_text()
     assert (killed["final_gap"], killed["distance_to_best"], killed["improvements"]) == (0.5, 0, 3)
     assert killed["seconds_to_gap"] == third
     area = second + 0.9 * (third - second) + 0.5 * (0.6 - third)

@@ -39,7 +39,7 @@ def findings_of(*described, name="test", machine="one"):
 def random_trace(random):
     count = random.integers(1, 6)
     seconds, costs, bounds = (np.sort(random.random(count)) for _ in range(3))
-    return np.column_stack([1.1 * LIMIT * seconds, 9 - 4 * costs, 5 * bounds]).tolist()
+    return np.column_stack([LIMIT * seconds, 9 - 4 * costs, 5 * bounds]).tolist()
 
 
 def gap_at(trace, moment, bound=None):
@@ -68,6 +68,11 @@ def test_integrals_and_mean_curves_are_those_of_the_step_functions(seed):
         assert [curve.y[at], *(side[at] for side in curve.band)] == pytest.approx(
             [np.mean(gaps), *by_seed]
         )
+
+
+def test_what_comes_well_after_the_limit_does_not_count():
+    late = findings_of(([[1, 8, 2], [LIMIT + 0.1, 8, 4], [LIMIT + 1, 5, 4.5]], {}))
+    assert late.runs["final_gap", "primal_dual_integral"].rows() == [(0.5, 1 + 9 * 0.75)]
 
 
 def test_a_record_without_a_trace_has_a_gap_but_no_integral_and_no_curve():
@@ -113,6 +118,7 @@ def test_more_seeds_on_the_same_matrices_do_not_narrow_the_interval():
     once, often = (bootstrap.ratio(pair_of([1.0, 2, 9] * n, [0, 1, 2] * n)) for n in (1, 50))
     assert often[:3] == pytest.approx(once[:3])
     assert (often.instances, often.is_rough) == (150, True)
+    assert bootstrap.ratio(pair_of([1.0, 2] * 10, [0] * 20)).is_rough
     assert bootstrap.ratio(pair_of([2.0], [0])).low is None
 
 
