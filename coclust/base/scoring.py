@@ -58,25 +58,26 @@ def cluster_extremes(problem: Problem, rows: Labels, columns: Labels) -> tuple[A
 
 def block_extremes(problem: Problem, rows: Labels) -> tuple[Array, Array]:
     """Minimum and maximum of each column within each row block."""
-    smallest, largest = problem.extremes
-    return (
-        _by_block(np.minimum, problem.low, rows, largest),
-        _by_block(np.maximum, problem.high, rows, smallest),
+    low, high = (
+        np.full((rows.max() + 1, problem.n), empty, dtype=problem.low.dtype)
+        for empty in problem.extremes[::-1]
     )
+    order = np.argsort(rows, kind="stable")
+    for chunk in row_chunks(problem.m, problem.n):
+        blocks, part = rows[order[chunk]], problem.low[order[chunk]]
+        _fold(np.minimum, low, part, blocks)
+        _fold(np.maximum, high, problem.high[order[chunk]] if problem.has_missing else part, blocks)
+    return low, high
 
 
-def _by_block(reduce: np.ufunc, values: Array, labels: Labels, empty: Value) -> Array:
-    out = np.full((labels.max() + 1, values.shape[1]), empty, dtype=values.dtype)
-    order = np.argsort(labels, kind="stable")
-    for chunk in row_chunks(*values.shape):
-        blocks, part = labels[order[chunk]], values[order[chunk]]
-        starts = run_starts(blocks)
-        if part.size > _LONG_RUN * len(starts):
-            for start, end in pairwise([*starts.tolist(), len(part)]):
-                reduce(out[blocks[start]], reduce.reduce(part[start:end]), out=out[blocks[start]])
-        else:
-            out[blocks[starts]] = reduce(out[blocks[starts]], reduce.reduceat(part, starts))
-    return out
+def _fold(reduce: np.ufunc, out: Array, part: Array, blocks: Labels) -> None:
+    """Reduce rows that are sorted by block into the row of `out` for their block."""
+    starts = run_starts(blocks)
+    if part.size > _LONG_RUN * len(starts):
+        for start, end in pairwise([*starts.tolist(), len(part)]):
+            reduce(out[blocks[start]], reduce.reduce(part[start:end]), out=out[blocks[start]])
+    else:
+        out[blocks[starts]] = reduce(out[blocks[starts]], reduce.reduceat(part, starts))
 
 
 def _numbered(labels: Any, size: int, side: str) -> Labels:

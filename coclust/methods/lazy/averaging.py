@@ -1,14 +1,15 @@
-"""The stage that starts local search from a least-squares co-clustering.
+"""The stage that offers a least-squares co-clustering, for the dives to start from.
 
 On a large noisy matrix the extremes say little about the blocks, while the means say much. The
 columns are clustered by their leading singular directions, then rows and columns by their means.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from coclust.base.arrays import Array, Labels, row_chunks
 from coclust.base.problem import Problem
-from coclust.methods.lazy.local_search import Walk
 from coclust.methods.lazy.stage import Context, Stage
 
 _FEWEST_CELLS = 20_000  # on fewer, the means say no more than the extremes
@@ -16,18 +17,17 @@ _MOST_BLOCKS = 100  # a sample cannot tell more apart
 _SAMPLE = 600  # points; Ward's clustering takes time quadratic in them
 # Each of these buys a better start for more passes over the matrix or the sample.
 _TRIES, _POWER_STEPS, _ROUNDS, _LLOYD_STEPS = 2, 2, 2, 3
-_STRIDE = 0.8  # of the gap; a start that has found the blocks is far better than the best so far
+_PAUSE = 30  # passes; the stage counts so many after a start, to let the dives make use of it
 
 
-def stage(context: Context) -> Stage:
+def stage(context: Context, follow: Callable[[Labels, Labels], None] = lambda *_: None) -> Stage:
     """Try a few least-squares starts, on a matrix large enough for that to pay, and then end."""
     search, problem = context.search, context.search.problem
     if problem.low.size < _FEWEST_CELLS or max(problem.k, problem.l) > _MOST_BLOCKS:
         return
     if problem.low.dtype == object or not 1e-50 < problem.span < 1e50:  # its powers must be floats
         return
-    walk, pass_work = Walk(context), 2_000_000 + 2 * problem.low.size
-    middle = sum(problem.extremes) / 2
+    pass_work = 2_000_000 + 2 * problem.low.size
     directions = context.random.normal(size=(problem.n, max(problem.k, problem.l) + 2))
     for _ in range(_TRIES):
         for _ in range(_POWER_STEPS):
@@ -35,15 +35,15 @@ def stage(context: Context) -> Stage:
             yield pass_work
             directions = _times(problem.T, basis)
             yield pass_work
-        columns, _ = _k_means(directions, problem.l, context.random)
+        columns = _k_means(directions, problem.l, context.random)
         for _ in range(_ROUNDS):
-            rows, _ = _k_means(_means(problem, columns), problem.k, context.random)
+            rows = _k_means(_means(problem, columns), problem.k, context.random)
             yield pass_work
-            columns, middles = _k_means(_means(problem.T, rows), problem.l, context.random)
+            columns = _k_means(_means(problem.T, rows), problem.l, context.random)
             yield pass_work
         search.offer(rows, columns)
-        yield pass_work
-        yield from walk.towards(context.aim(_STRIDE), (rows, columns), middles.T + middle)
+        follow(rows, columns)
+        yield _PAUSE * pass_work
         directions = np.linalg.qr(directions)[0]
 
 
@@ -61,7 +61,7 @@ def _means(problem: Problem, columns: Labels) -> Array:
     return _times(problem, member / np.maximum(member.sum(axis=0), 1))
 
 
-def _k_means(points: Array, count: int, random: np.random.Generator) -> tuple[Labels, Array]:
+def _k_means(points: Array, count: int, random: np.random.Generator) -> Labels:
     """Fitted on a sample, from Ward's clustering, which does not merge groups that stand apart."""
     from scipy.cluster.hierarchy import fcluster, ward
 
@@ -73,9 +73,7 @@ def _k_means(points: Array, count: int, random: np.random.Generator) -> tuple[La
         used = member.any(axis=0)
         centres[used] = (member.T @ sample)[used] / member.sum(axis=0)[used, None]
         labels = _nearest(sample, centres)
-    return np.concatenate(
-        [_nearest(points[part], centres) for part in row_chunks(*points.shape)]
-    ), centres
+    return np.concatenate([_nearest(points[part], centres) for part in row_chunks(*points.shape)])
 
 
 def _nearest(points: Array, centres: Array) -> Labels:

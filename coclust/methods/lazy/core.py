@@ -10,10 +10,11 @@ from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.windows import reach
 from coclust.methods.bounds import Traversal
+from coclust.methods.lazy.kernels.vectors import LEAST, MOST
 
 _WHOLE_SIDE = 256  # up to here, taking every line costs less than finding out which matter
 _FIRST_LINES = 32  # beyond one for each block; more take fewer rounds, each of them slower
-_WIDEST_UNRANKED = 2**28  # so that a value plus c stays well within the kernels' int32
+_LEVELS = MOST - LEAST  # the most that 16 bits tell apart
 
 
 def rank_lines(problem: Problem, traversal: Traversal) -> Array:
@@ -24,15 +25,29 @@ def rank_lines(problem: Problem, traversal: Traversal) -> Array:
     return np.argsort(margin)
 
 
+def first_lines(
+    problem: Problem, ranking: tuple[Array, Array], at_least: int
+) -> tuple[Array, Array]:
+    """The rows and the columns for a core to start with."""
+    rows, columns = (
+        ranked if len(ranked) <= _WHOLE_SIDE else ranked[: max(_FIRST_LINES + blocks, at_least)]
+        for ranked, blocks in zip(ranking, (problem.k, problem.l), strict=True)
+    )
+    return rows, columns
+
+
 class Core:
-    """A submatrix that starts with the best ranked lines, and grows by those that misfit."""
+    """A submatrix that starts with the best ranked lines, and grows by those that misfit.
+
+    `lines` numbers its rows and then its columns as lines of the matrix. `version` changes whenever
+    `short_spans` would.
+    """
 
     def __init__(self, problem: Problem, ranking: tuple[Array, Array], at_least: int = 0) -> None:
         self._problem = problem
-        self.rows, self.columns = (
-            ranked if len(ranked) <= _WHOLE_SIDE else ranked[: max(_FIRST_LINES + blocks, at_least)]
-            for ranked, blocks in zip(ranking, (problem.k, problem.l), strict=True)
-        )
+        self.rows, self.columns = first_lines(problem, ranking, at_least)
+        self.version = self._work = 0
+        self._sharp: list[Value] = []
         self._cut_out()
 
     @property
@@ -40,14 +55,26 @@ class Core:
         """Its numbers of rows and of columns."""
         return len(self.rows), len(self.columns)
 
-    def add(self, cells: Array) -> None:
-        """Append the lines of these cells, given as flat indices."""
-        self.add_lines(*np.divmod(cells.ravel(), self._problem.n))
+    def add(self, pairs: Array) -> None:
+        """Take in these pairs of conflicting cells, given as flat indices, the lower one first."""
+        rows, columns = np.divmod(pairs, self._problem.n)
+        if self.is_blurred:
+            is_inside = (np.isin(rows, self.rows) & np.isin(columns, self.columns)).all(axis=1)
+            self._sharp += self._problem.high[rows[is_inside, 1], columns[is_inside, 1]].tolist()
+            self.version += int(is_inside.any())
+        self.add_lines(rows.ravel(), columns.ravel())
 
     def add_lines(self, rows: Array, columns: Array) -> None:
-        """Append these rows and columns."""
+        """Append those of these rows and columns that it lacks."""
+        shape = self.shape
         self.rows, self.columns = _appended(self.rows, rows), _appended(self.columns, columns)
-        self._cut_out()
+        if self.shape != shape:
+            self._cut_out()
+
+    def take_work(self) -> int:
+        """What growing has taken since the last call."""
+        work, self._work = self._work, 0
+        return work
 
     def spans(self, c: Value) -> Array:
         """The cells at cost c, in the form of `kernels.spans`."""
@@ -56,15 +83,43 @@ class Core:
         last = reach(self._problem.scale, self._alphabet, self._alphabet, c) - 1
         return np.array([self._high, last.astype(np.int32)[self._low]])
 
+    @property
+    def is_blurred(self) -> bool:
+        """Whether it has too many values for `short_spans` to show every conflict."""
+        return self._alphabet is not None and len(self._alphabet) > _LEVELS + 1
+
+    @property
+    def can_be_sharpened(self) -> bool:
+        """Whether levels are left to show the conflicts that `add` is given."""
+        return len(self._sharp) < _LEVELS // 2
+
+    def short_spans(self, c: Value) -> Array:
+        """The same in 16 bits. If it `is_blurred`, neighbouring values share a level.
+
+        That hides some narrow conflicts and never makes one, so it is one more relaxation.
+        """
+        spans = self.spans(c)
+        if self._alphabet is not None and self.is_blurred:
+            is_step = np.zeros(len(self._alphabet), dtype=bool)
+            is_step[np.searchsorted(self._alphabet, self._sharp[: _LEVELS // 2])] = True
+            is_step[:: -(-len(is_step) // (_LEVELS - int(is_step.sum())))] = True
+            spans = is_step.cumsum()[spans]
+        return np.asarray((np.minimum(spans, _LEVELS) + LEAST).astype(np.int16))
+
     def _cut_out(self) -> None:
         problem, cells = self._problem, np.ix_(self.rows, self.columns)
-        values = np.stack([problem.low[cells], problem.high[cells]])
+        sides = (problem.low, problem.high) if problem.has_missing else (problem.low,)
+        values = np.stack([side[cells] for side in sides])
         self._alphabet: Array | None = None
-        if problem.scale.units_per_one is not None and problem.span < _WIDEST_UNRANKED:
+        if problem.scale.units_per_one is not None and problem.span <= _LEVELS:
             codes = values - problem.extremes[0]
         else:  # ranks compare like the values, and `reach` applies the exact test
             self._alphabet, codes = np.unique(values, return_inverse=True)
-        self._low, self._high = codes.astype(np.int32)
+        codes = codes.astype(np.int32)
+        self._low, self._high = codes[0], codes[-1]
+        self.lines = np.concatenate([self.rows, problem.m + self.columns])
+        self.version += 1
+        self._work += values.size * (5 if self._alphabet is None else 50)
 
 
 def _appended(lines: Array, more: Array) -> Array:

@@ -11,7 +11,7 @@ from coclust.base.memory import MIB
 from coclust.base.scale import Value
 from coclust.methods.lazy.core import Core
 from coclust.methods.lazy.kernels import branching
-from coclust.methods.lazy.kernels.branching import FAILURES, FOUND, PAUSED, WORK
+from coclust.methods.lazy.kernels.branching import FOUND, PAUSED, WORK
 from coclust.methods.refining.annealing import COLUMNS, ROWS, Annealer
 
 _LARGEST_STATE = 32 * MIB
@@ -35,7 +35,7 @@ class Repair:
     @property
     def lines(self) -> Array:
         """Those of the core."""
-        return np.concatenate([self._core.rows, self._annealer.problem.m + self._core.columns])
+        return self._core.lines
 
     def run(self, warmth: float, width: float, work: float, pinned: int | None = None) -> bool:
         """Repair the annealer's labels, with that much noise. If it fails, they are of no use.
@@ -79,24 +79,26 @@ class Repair:
         if annealer.work >= give_up:
             return None
         if self._state is None:
-            if branching.bytes_needed(*self._core.shape, prices.shape[1]) > _LARGEST_STATE:
+            size = branching.bytes_needed(*self._core.shape, prices.shape[1])
+            if size > _LARGEST_STATE or self._core.is_blurred:
                 return None
-            spans = self._core.spans(self._c)
-            self._state = branching.new_state(spans, problem.k, problem.l, np.empty(len(lines)))
+            spans = self._core.short_spans(self._c)
+            self._state = branching.new_state(spans, problem.k, problem.l)
             annealer.spend(_SET_UP_WORK + (60 if problem.scale.noise else 6) * spans.size)
         state = self._state._replace(price=prices)
-        state.weight[:] = np.where(lines == pinned, _FIRST, self._weight[lines])
+        branching.set_weights(state, np.where(lines == pinned, _FIRST, self._weight[lines]))
         state.tally[:] = 0
         outcome, run_length = PAUSED, float(_FIRST_RESTART)
         while outcome == PAUSED and annealer.work + state.tally[WORK] < give_up:
             annealer.effort.check_time()
             branching.restart(state)
-            failures = int(state.tally[FAILURES] + run_length)
-            outcome = branching.branch(state, failures, int(give_up - annealer.work))
+            outcome = branching.branch(state, int(run_length), int(give_up - annealer.work))
             run_length *= _RESTART_GROWTH
             state.tally[WORK] += _RESTART_WORK
         annealer.spend(_SET_UP_WORK + 1.3 * state.tally[WORK])
-        self._weight[lines] = np.where(lines == pinned, self._weight[lines], np.abs(state.weight))
+        self._weight[lines] = np.where(
+            lines == pinned, self._weight[lines], branching.weights(state)
+        )
         if outcome != FOUND:
             return None
         sides = (lines >= problem.m).astype(np.int64)

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from coclust.base.search import Effort
-from coclust.methods.lazy.kernels import branching, cliques, jit, local_search, means, placing
+from coclust.methods.lazy.kernels import branching, cliques, jit, means, placing
 
 _log = logging.getLogger("coclust")
 _lock = threading.Lock()
@@ -81,7 +81,7 @@ def load(effort: Effort) -> None:
             return
         if _compiler is None:
             later = "; later runs reuse them" if jit.can_cache() else " (no cache can be written)"
-            _log.warning("coclust: compiling the solver's kernels, about 15 s%s", later)
+            _log.warning("coclust: compiling the solver's kernels, about 10 s%s", later)
         if effort.deadline < np.inf and jit.can_cache():
             # Compilation cannot be interrupted. Another process can finish it after we give up.
             _compiler = _compiler or _start_compiler()
@@ -143,14 +143,11 @@ def _from_cache() -> bool:
 def _examples() -> dict[Any, tuple[Any, ...]]:
     values, index = np.zeros((2, 2)), np.zeros(2, dtype=np.int64)
     spans = np.zeros((2, 2, 2), dtype=np.int32)
-    walk = local_search.new_state(values, values, 2, 2, seed=1)
     placed = placing.new_state(values, values, 2, 2, 0.0, 0.0)
     sweeping = means.new_state(values, values, 2, 2, np.ones(2), np.random.default_rng(0))
     return {
         means.sweep: (sweeping, 0, 0.0, 0.0),
-        branching.branch: (branching.new_state(spans, 2, 2, np.ones(4)), 0, 0),
+        branching.branch: (branching.new_state(spans, 2, 2), 0, 0),
         cliques.grow: (cliques.new_state(spans, 2, seed=1), 0),
         placing.place: (placed, 0, index, index, 0.0, 0.0),
-        local_search.measure: (walk,),
-        local_search.improve: (walk, 0.0, 0),
     }

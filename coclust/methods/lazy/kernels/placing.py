@@ -22,7 +22,6 @@ class State(NamedTuple):
     window: Array  # LOW or HIGH, cluster
     holder: Array  # the cell behind each entry of `window`
     own: Array  # scratch: LOW or HIGH, block of the other side
-    own_cell: Array
     excess: Array  # by line: for a misfit, the cost in its best block, else 0
     pair: Array  # by line: for a misfit, the LOW and the HIGH cell that set that cost
 
@@ -39,7 +38,6 @@ def new_state(low: Array, high: Array, k: int, l: int, smallest: Value, largest:
         window=np.empty((2, k * l), dtype=low.dtype),
         holder=np.zeros((2, k * l), dtype=np.int64),
         own=np.empty((2, max(k, l)), dtype=low.dtype),
-        own_cell=np.zeros((2, max(k, l)), dtype=np.int64),
         excess=np.zeros(m + n, dtype=low.dtype),
         pair=np.zeros((m + n, 2), dtype=np.int64),
     )
@@ -59,12 +57,12 @@ def place(s: State, side: int, lines: Array, others: Array, c: Value, slack: Val
     for line in lines:
         for t in range(across):
             s.own[LOW, t], s.own[HIGH, t] = s.empty[LOW], s.empty[HIGH]
-        for other in others:
-            cell, t = line * stride + other * other_stride, other_label[other]
-            if s.low[cell] < s.own[LOW, t]:
-                s.own[LOW, t], s.own_cell[LOW, t] = s.low[cell], cell
-            if s.high[cell] > s.own[HIGH, t]:
-                s.own[HIGH, t], s.own_cell[HIGH, t] = s.high[cell], cell
+        for other in others:  # with no branch; `_holder` finds a cell again if it is needed
+            cell = np.uint64(line * stride + other * other_stride)
+            u = np.uint64(other_label[np.uint64(other)])
+            low, high, least, most = s.low[cell], s.high[cell], s.own[LOW, u], s.own[HIGH, u]
+            least, most = low if low < least else least, high if high > most else most
+            s.own[LOW, u], s.own[HIGH, u] = least, most
 
         # Among the blocks that fit, take the one that grows least; else the one that costs least.
         fixed = s.label[first + line]
@@ -89,23 +87,31 @@ def place(s: State, side: int, lines: Array, others: Array, c: Value, slack: Val
                     break
 
         s.label[first + line] = best
-        if best_cost > c:
-            misfits += 1
+        is_misfit, start, stop = best_cost > c, 0, across
+        if is_misfit:
+            misfits, start, stop = misfits + 1, worst_across, worst_across + 1
             s.excess[first + line] = best_cost
-            _blame(s, first + line, best * step + worst_across * other_step, worst_across)
-            continue
-        for t in range(across):
+        for t in range(start, stop):
             cluster = best * step + t * other_step
-            if s.own[LOW, t] < s.window[LOW, cluster]:
-                s.window[LOW, cluster], s.holder[LOW, cluster] = s.own[LOW, t], s.own_cell[LOW, t]
-            if s.own[HIGH, t] > s.window[HIGH, cluster]:
-                s.window[HIGH, cluster] = s.own[HIGH, t]
-                s.holder[HIGH, cluster] = s.own_cell[HIGH, t]
+            for end in range(2):
+                own, edge = s.own[end, t], s.window[end, cluster]
+                holder = s.holder[end, cluster]
+                widens = (own != edge) & ((own < edge) == (end == LOW))
+                if widens:
+                    holder = _holder(s, side, line, others, t, end)
+                if is_misfit:
+                    s.pair[first + line, end] = holder
+                elif widens:
+                    s.window[end, cluster], s.holder[end, cluster] = own, holder
     return misfits
 
 
 @helper
-def _blame(s: State, line: int, cluster: int, t: int) -> None:
-    lower, higher = s.own[LOW, t] < s.window[LOW, cluster], s.own[HIGH, t] > s.window[HIGH, cluster]
-    s.pair[line, LOW] = s.own_cell[LOW, t] if lower else s.holder[LOW, cluster]
-    s.pair[line, HIGH] = s.own_cell[HIGH, t] if higher else s.holder[HIGH, cluster]
+def _holder(s: State, side: int, line: int, others: Array, t: int, end: int) -> int:
+    """The line's lowest or highest cell in block t."""
+    values, other_first = s.low if end == LOW else s.high, (1 - side) * s.geometry[0, 0]
+    for other in others:
+        cell = line * s.geometry[side, 2] + other * s.geometry[1 - side, 2]
+        if s.label[other_first + other] == t and values[cell] == s.own[end, t]:
+            break
+    return int(cell)

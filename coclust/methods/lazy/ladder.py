@@ -1,0 +1,136 @@
+"""Which cost to refute next, and how the work on it is shared.
+
+A proof takes a few times as long for each half percent of cost. So the costs rise in steps that
+each take several times the last. All earlier steps then cost little beside the final one, and a
+run that is cut short has a bound near the best that its time allowed.
+"""
+
+import math
+import threading
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from coclust.base.arrays import Array
+from coclust.base.scale import Value
+from coclust.base.search import Search
+
+# Effort is counted in dead ends.
+_GROWTH = 5.0  # from one step to the next
+_PATIENCE = 20  # times the last step's; then the proof is put off, and a lower cost is tried first
+_CHEAP = 300  # a step that takes fewer says nothing about the next
+_BLIND_STEP, _MOST_BLIND_STEPS = 0.4, 5  # of the gap, while all were cheap
+_LEAP = 1.7  # steps; from so near, go straight to the top
+
+
+class Branch(NamedTuple):
+    """A part of a proof that is yet to be searched."""
+
+    steps: Array
+    """Side, line of the matrix and block, for each depth down to where the search is to go on."""
+    given: int
+    """How many of the steps are fixed. Below them, later blocks are yet to be tried."""
+    lines: Array
+    """The core that it was last searched on."""
+    weight: Array
+    """Of those lines."""
+
+
+@dataclass(eq=False)
+class Proof:
+    """The refutation of one cost. What is refuted stays so on a larger core and at a lower cost."""
+
+    c: Value
+    budget: float
+    waiting: list[Branch | None] = field(default_factory=lambda: [None])
+    """None is the whole tree."""
+    taken: int = 0
+    dead_ends: int = 0
+
+
+class Ladder:
+    """All workers share one. Each takes a branch, and finishes it or hands back what is left."""
+
+    def __init__(self, search: Search) -> None:
+        self._search, self._lock = search, threading.Lock()
+        self._proofs: list[Proof] = []  # the last is the present one; the others are put off
+        self._refuted: Value = search.lower  # about the highest cost that was, before the present
+        self._step = math.inf  # as a share of the span
+        self._last, self._cheap_steps = 0, 0
+
+    @property
+    def is_at_the_top(self) -> bool:
+        """Whether the present proof would end the search."""
+        return any(proof.c >= self._search.target for proof in self._proofs[-1:])
+
+    def take(self) -> tuple[Proof, Branch | None] | None:
+        """A branch to search, unless the other workers have them all."""
+        with self._lock:
+            if (proof := self._present()) is None or not proof.waiting:
+                return None
+            proof.taken += 1
+            return proof, proof.waiting.pop()
+
+    def goes_on(self, proof: Proof, c: Value, dead_ends: int) -> bool:
+        """Count dead ends at cost c, and say whether that is still what to work on."""
+        with self._lock:
+            proof.dead_ends += dead_ends
+            return self._present() is proof and proof.c == c
+
+    def share(self, proof: Proof, branches: list[Branch]) -> None:
+        """Leave these to any worker."""
+        with self._lock:
+            proof.waiting += branches
+
+    def hand_back(self, proof: Proof, rest: Branch | None) -> None:
+        """End the work on a branch, with what is left of it. When nothing is, c is refuted."""
+        with self._lock:
+            proof.taken -= 1
+            proof.waiting += [] if rest is None else [rest]
+            if not (proof.taken or proof.waiting):
+                self._search.refute(proof.c)
+                self._learn_from(proof)
+
+    def _learn_from(self, proof: Proof) -> None:
+        """Choose the step that would have made the effort grow as it should."""
+        if proof.dead_ends < _CHEAP:
+            self._cheap_steps += 1
+        elif proof.c > self._refuted:
+            steps = math.log(proof.dead_ends / max(self._last, _CHEAP / _GROWTH), _GROWTH)
+            self._step = self._share(proof.c - self._refuted) / min(max(steps, 0.5), 3)
+            self._last = max(self._last, proof.dead_ends)
+
+    def _share(self, difference: Value) -> float:
+        return float(difference / self._search.problem.span)
+
+    def _present(self) -> Proof | None:
+        """The proof to work on, given what has been found and refuted meanwhile."""
+        search, proofs = self._search, self._proofs
+        if search.finished:
+            return None
+        lower = search.lower
+        for proof in proofs:
+            proof.c = min(proof.c, search.target)
+        is_running = bool(proofs) and proofs[-1].c >= lower
+        proofs[:] = [proof for proof in proofs if proof.c >= lower]
+        if is_running:
+            if proofs[-1].dead_ends <= proofs[-1].budget:
+                return proofs[-1]
+            self._step = self._share(proofs[-1].c - lower) / 3
+        c = self._next_cost(lower, proofs[-1].c if proofs else search.target)
+        budget, self._refuted = (
+            _PATIENCE * max(self._last, _CHEAP),
+            search.problem.scale.below(lower),
+        )
+        if proofs and proofs[-1].c <= c:
+            proofs[-1].budget = max(budget, 3 * proofs[-1].dead_ends)
+        else:
+            proofs.append(Proof(c, budget))
+        return proofs[-1]
+
+    def _next_cost(self, lower: Value, top: Value) -> Value:
+        search, gap = self._search, self._share(top - lower)
+        step = self._step if self._last else min(self._step, _BLIND_STEP * gap)
+        if search.goal is not None or _LEAP * step >= gap or self._cheap_steps > _MOST_BLIND_STEPS:
+            self._cheap_steps = 0
+            return top
+        return search.problem.scale.between(lower, top, step / gap)

@@ -1,0 +1,55 @@
+"""Which lines are most in the way at a cost: those whose cells conflict with the most others."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from coclust.base.arrays import Array, row_chunks
+from coclust.base.scale import Value
+from coclust.base.search import Search
+
+_BINS, _SAMPLE = 1024, 1 << 15
+_POWER = 0.7  # below 1, so that several fairly extreme cells count for more than one outlier
+
+
+class Conflicts(NamedTuple):
+    """Each field is a pair: of the rows, and of the columns."""
+
+    scores: tuple[Array, Array]
+    """All above 0."""
+    ranking: tuple[Array, Array]
+    """The lines, the highest score first."""
+
+    @classmethod
+    def of(cls, search: Search) -> Self:
+        """At the cost to decide, or at one where the optimum is likely to be."""
+        c = search.problem.scale.between(search.lower, search.upper, 0.25)
+        rows, columns = _scores(search, c if search.goal is None else search.goal)
+        return cls((rows + 1e-9, columns + 1e-9), (np.argsort(-rows), np.argsort(-columns)))
+
+
+def _scores(search: Search, c: Value) -> tuple[Array, Array]:
+    """For each row and each column, roughly the sum of (conflicts of a cell) ** 0.7."""
+    problem = search.problem
+    smallest, span = problem.extremes[0], problem.span
+
+    def bins(values: Array) -> Array:
+        shares = np.asarray((values - smallest) / span, dtype=np.float32)
+        return (shares * (_BINS - 1)).astype(np.intp)
+
+    sample = np.divmod(np.arange(0, problem.low.size, 1 + problem.low.size // _SAMPLE), problem.n)
+    lows, highs = problem.low[sample], problem.high[sample]
+    counts = 0.01 + np.bincount(bins(lows[lows <= highs]), minlength=_BINS)
+    reach, place = min(int(c / span * (_BINS - 1)), _BINS - 2), np.arange(_BINS)
+    below = np.concatenate([np.zeros(reach + 1), counts.cumsum()])[place] ** _POWER
+    above = np.concatenate([np.zeros(reach + 1), counts[::-1].cumsum()])[place][::-1] ** _POWER
+    rows, columns = np.zeros(problem.m), np.zeros(problem.n)
+    for chunk in row_chunks(problem.m, problem.n):
+        search.effort.check_time()
+        if problem.has_missing:
+            scores = below[bins(problem.high[chunk])] + above[bins(problem.low[chunk])]
+        else:
+            scores = (below + above)[bins(problem.low[chunk])]
+        rows[chunk] = scores.sum(axis=1)
+        columns += scores.sum(axis=0)
+    return rows, columns
