@@ -63,9 +63,9 @@ class Brancher:
         return outcome
 
     def run(self, state: branching.State, c: Value, dead_ends: float) -> Generator[int, None, int]:
-        """Branch until there were that many dead ends, while cost c is open."""
-        outcome = PAUSED
-        while outcome == PAUSED and state.tally[FAILURES] < dead_ends and self.context.is_open(c):
+        """Branch until there were that many dead ends, or c is refuted."""
+        outcome, search = PAUSED, self.context.search
+        while outcome == PAUSED and state.tally[FAILURES] < dead_ends and c >= search.lower:
             outcome = yield from self.turn(state, dead_ends)
         return outcome
 

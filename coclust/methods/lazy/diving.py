@@ -6,6 +6,7 @@ solution. Lines come in another order each time, so each dive changes another pa
 
 import itertools
 from collections.abc import Generator
+from fractions import Fraction
 
 import numpy as np
 
@@ -24,6 +25,9 @@ _LEAST_NOISE, _MOST_NOISE = 0.5, 2.0  # the spread of the logarithm of a weight
 _MEMORY, _LEAST_GAIN = 0.8, 0.01  # what a dive leaves of a weight, and adds to each
 _LONGEST_STRIDE, _SHORTEST_STRIDE = 0.5, 0.1  # below the best cost, as shares of the gap
 _PATIENCE, _STALLED = 2, 8  # dives that fail in a row: to halve the stride, and to lose the lead
+# Starting afresh: after so many dives without a gain, from so many steps of this size above.
+_STUCK, _STEPS_UP, _STEP_UP = 120, 3, Fraction(1, 200)
+_KEPT, _DIVES_FOR_A_STEP = 0.95, 40  # more forgetting leads to solutions that are seldom as good
 _GRACE, _GRACE_WORK = 1.5, 5_000_000  # how long it counts as paying, after the work up to a gain
 
 
@@ -77,10 +81,27 @@ class Diver:
                 self._failed += 1
                 if self._failed % _PATIENCE == 0:
                     self._stride = self._stride / 2 if self._stride > _SHORTEST_STRIDE else 0
+                if self._failed % _STUCK == 0:
+                    yield from self._start_afresh(brancher)
             elif (yield from brancher.extend(self._guide[core.lines], c)):
                 again = _SHORTEST_STRIDE * (self._failed <= _PATIENCE)
                 self._stride, self._failed = min(_LONGEST_STRIDE, max(2 * self._stride, again)), 0
-            yield 2 * SET_UP_WORK + 80 * len(core.lines)
+            yield 0  # the search may be finished
+
+    def _start_afresh(self, brancher: Brancher) -> Stage:
+        """Forget a part of the guide, and descend from a higher cost to another solution."""
+        search, random, problem = self._context.search, self._context.random, self._context.search.problem
+        before = self._guide.copy()
+        forgotten = np.flatnonzero(random.random(len(before)) > _KEPT)
+        self._guide[forgotten] = random.integers(np.where(forgotten < problem.m, problem.k, problem.l))
+        for step in range(_STEPS_UP, 0, -1):
+            c = problem.scale.times(search.target, 1 + step * _STEP_UP, problem.span)
+            for number in range(1, 1 + _DIVES_FOR_A_STEP):
+                if (yield from self._dive(brancher, c, _SHORTEST_DIVE * (number & -number))) == FOUND:
+                    break
+            else:
+                self._guide = before
+                return
 
     def _dive(self, brancher: Brancher, c: Value, dead_ends: int) -> Generator[int, None, int]:
         """A solution of the core that it finds becomes the guide."""
@@ -102,4 +123,5 @@ class Diver:
         if outcome == FOUND:
             sides = (lines >= problem.m).astype(np.int64)
             self._guide[lines] = state.label[sides, branching.labels(state)]
+        yield 2 * SET_UP_WORK + 80 * len(lines)
         return outcome
