@@ -45,7 +45,8 @@ LINES, PADDED, BLOCKS, FIRST_CELL = range(4)
 FREE = 0  # the set of the lines that are yet to be placed; block b has the set 1 + b
 _UNCHOSEN = -1  # in place of a block
 _BLAME, _PASSED_ON = 1.0, 0.5  # weight for causing a dead end, and for forcing a line that did
-_ALWAYS_BLAMED, _THEN_EVERY = 2000, 16  # dead ends; later, weights change little and blame is dear
+_FADING_EVERY, _MEMORY, _LEAST_GAIN = 256, 0.8, 0.01  # so that a proof follows where it now is
+_ALWAYS_BLAMED, _THEN_EVERY = 2000, 8  # dead ends; blame is dear, and a sample is as good
 
 
 class State(NamedTuple):
@@ -274,6 +275,10 @@ def _blame(s: State, depth: int) -> None:
     s.tally[FAILURES] += 1
     if s.tally[FAILURES] > _ALWAYS_BLAMED and s.tally[FAILURES] % _THEN_EVERY:
         return
+    if s.tally[FAILURES] % _FADING_EVERY == 0 and not len(s.price):
+        for side in range(2):
+            for line in range(s.size[side, LINES]):
+                s.weight[side, line] = np.float64(s.weight[side, line]) * _MEMORY + _LEAST_GAIN
     s.weight[s.path[depth, SIDE], s.path[depth, LINE]] += _BLAME
     for block in range(_sets(s, depth, s.path[depth, SIDE]) - 1):
         level = _closed_at(s, depth, block)

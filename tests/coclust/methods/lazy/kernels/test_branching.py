@@ -66,7 +66,8 @@ def test_the_interpreter_takes_the_same_steps_as_the_vectors(shape, c, has_price
     price = np.random.default_rng(0).random((sum(shape) * has_prices, 6))
     for branch in (kernel.branch, kernel.branch.__wrapped__):
         state = state_for(matrix, 6, 5, c)._replace(price=price)
-        outcome = branch(state, 15, FOR_EVER)
+        state.tally[kernel.FAILURES] = 250  # the weights soon fade
+        outcome = branch(state, 265, FOR_EVER)
         path = state.path[: state.tally[kernel.DEPTH], : BLOCK + 1]
         seen.append((outcome, state.tally.tolist(), path.tolist(), kernel.weights(state).tolist()))
     assert seen[0] == seen[1]
