@@ -74,7 +74,8 @@ def solve(
         workers, from any of their threads, but never from two at once.
     without
         Ingredients of `lazy` to switch off, to study what they contribute: "branching",
-        "cliques", "local_search" or "sat". One of the first and the last must stay.
+        "cliques", "local_search" or "sat". One of the first and the last must stay. Cliques and
+        SAT run only where branching does not.
     refine
         Whether to look, among the labels that cost no more, for those with the least squared error
         around the cluster means. That search is heuristic, and changes no cost or bound. By

@@ -4,7 +4,7 @@ time_limit: 10
 jobs: 1 # two_workers needs both CPUs
 sweep:
   axes:
-    solver: [lazy, no_branching, no_cliques, no_local_search, no_sat, two_workers]
+    solver: [lazy, no_branching, no_local_search, two_workers]
     seed: [0, 1, 2]
     n: ${m}
     l: ${k}

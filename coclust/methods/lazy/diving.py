@@ -77,6 +77,7 @@ class Diver:
             outcome = yield from self._dive(brancher, c, length)
             if outcome == EXHAUSTED:
                 search.refute(c)
+                self._stride = 0  # or on floats it would halve the gap for ever
             elif outcome != FOUND:
                 self._failed += 1
                 if self._failed % _PATIENCE == 0:
@@ -90,14 +91,22 @@ class Diver:
 
     def _start_afresh(self, brancher: Brancher) -> Stage:
         """Forget a part of the guide, and descend from a higher cost to another solution."""
-        search, random, problem = self._context.search, self._context.random, self._context.search.problem
+        search, random, problem = (
+            self._context.search,
+            self._context.random,
+            self._context.search.problem,
+        )
         before = self._guide.copy()
         forgotten = np.flatnonzero(random.random(len(before)) > _KEPT)
-        self._guide[forgotten] = random.integers(np.where(forgotten < problem.m, problem.k, problem.l))
+        self._guide[forgotten] = random.integers(
+            np.where(forgotten < problem.m, problem.k, problem.l)
+        )
         for step in range(_STEPS_UP, 0, -1):
             c = problem.scale.times(search.target, 1 + step * _STEP_UP, problem.span)
             for number in range(1, 1 + _DIVES_FOR_A_STEP):
-                if (yield from self._dive(brancher, c, _SHORTEST_DIVE * (number & -number))) == FOUND:
+                if (
+                    yield from self._dive(brancher, c, _SHORTEST_DIVE * (number & -number))
+                ) == FOUND:
                     break
             else:
                 self._guide = before

@@ -15,25 +15,35 @@ from coclust.methods.lazy.kernels import branching
 from coclust.methods.lazy.kernels.branching import EXHAUSTED, FAILURES, FOUND, PAUSED
 from coclust.methods.lazy.stage import Context, Stage
 
-_RUNS = (30, 480)  # dead ends before a restart, and before the question counts as hard
+# Dead ends before a restart, and before the question counts as hard. On a large matrix the later
+# stages take long to set up, so there it may take more.
+_FIRST_RUN, _HARD, _CELLS_PER_DEAD_END = 30, 480, 200
+_MOST_WORK, _MOST_WORK_PER_CELL = 25_000_000, 12
 _EASY = 100  # dead ends; an answer this cheap was far from the optimum
 _LAST_STEP = 0.0  # just below the best cost: a "no" there ends the search
 _CAUTIOUS_STRIDE, _HALF = 1 / 8, 1 / 2
 _LONGEST_STRIDE = 0.8  # past a half, because an easy "no" is cheaper than an easy "yes"
-_NEARLY_CLOSED = 0.95  # a first bound at this share of the cost leaves nothing to guess
 _MOST_REFUTED = 3  # guesses in a row; after that the best solution is probably optimal
 
 
 def stage(context: Context) -> Stage:
-    """Bisect, leaning to where answers are cheap, and end when they no longer are."""
+    """End at the first hard question, or when easy ones have taken long and left a wide gap."""
+    most = _MOST_WORK + _MOST_WORK_PER_CELL * context.search.problem.low.size
+    for work in _bisect(context):
+        yield work
+        if context.work > most and not context.is_nearly_closed:
+            return
+
+
+def _bisect(context: Context) -> Stage:
+    """It leans to where answers are cheap."""
     search, problem = context.search, context.search.problem
     core, weight = Core(problem, context.ranking), np.ones(problem.m + problem.n)
     # Falling with the ranking, with a little noise so that seeds differ.
     falling = np.concatenate([np.linspace(1.0, 0.5, lines) for lines in core.shape])
     weight[core.lines] = falling + 0.05 * context.random.random(len(falling))
     brancher = Brancher(context, core, weight)
-    is_close = search.lower > problem.scale.between(0, search.upper, _NEARLY_CLOSED)
-    stride, refuted = _LAST_STEP if is_close else _LONGEST_STRIDE, 0
+    stride, refuted = _LAST_STEP if context.is_nearly_closed else _LONGEST_STRIDE, 0
     while brancher.fits:
         c = context.aim(stride)
         is_last_step = c == search.target
@@ -52,11 +62,12 @@ def stage(context: Context) -> Stage:
 
 def _probe(brancher: Brancher, c: Value) -> Generator[int, None, tuple[bool | None, int]]:
     """Whether cost c is possible, as also told to the search, or None; and the dead ends."""
-    dead_ends = 0
-    while brancher.fits and dead_ends < sum(_RUNS):
+    dead_ends, cells = 0, brancher.context.search.problem.low.size
+    runs = _FIRST_RUN, _HARD + cells // _CELLS_PER_DEAD_END
+    while brancher.fits and dead_ends < sum(runs):
         state, lines, outcome = brancher.state_at(c), brancher.core.lines, PAUSED
         branching.set_weights(state, brancher.weight[lines])
-        for run in _RUNS:
+        for run in runs:
             if outcome == PAUSED:
                 branching.restart(state)
                 outcome = yield from brancher.run(state, c, run)

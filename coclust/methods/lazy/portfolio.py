@@ -21,11 +21,10 @@ from coclust.methods.lazy.ranking import Conflicts
 from coclust.methods.lazy.stage import Context, Stage
 from coclust.result import Stats
 
-_OPENING_WORK, _OPENING_WORK_PER_CELL = 25_000_000, 12
 # The shares of diving: while nearly every dive succeeds, while some still do, while the bound is
 # far below, and during the proof that would end the search.
 _DESCENDING, _PAYING, _STALLED, _BESIDE_THE_LAST_PROOF = 4.0, 1.0, 0.4, 0.07
-_AVERAGING, _WIDE_GAP, _LARGE = 6.0, 0.05, 500_000  # its share; and on what gap and cells it pays
+_AVERAGING, _LARGE = 6.0, 500_000  # its share; and cells, from which it does not wait for the dives
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +51,7 @@ def run(search: Search) -> None:
     context = Context(search, effort, ranking, np.random.default_rng(effort.seed))
     loading.before_search(problem.low.size, effort)
     if "branching" not in effort.without:
-        most = _OPENING_WORK + _OPENING_WORK_PER_CELL * problem.low.size
-        _take_turns(context, [_Role(opening.stage(context), "solving", is_exact=True)], most)
+        _take_turns(context, [_Role(opening.stage(context), "solving", is_exact=True)])
         if not search.finished:
             _branch(context)
     if not search.finished:
@@ -84,9 +82,8 @@ def _roles(context: Context, ladder: Ladder, conflicts: Conflicts, is_first: boo
         return _BESIDE_THE_LAST_PROOF if ladder.is_at_the_top else _STALLED
 
     def of_averaging() -> float:
-        is_wide = search.lower < search.problem.scale.between(0, search.upper, 1 - _WIDE_GAP)
         is_due = search.problem.low.size > _LARGE or not diver.is_descending
-        return _AVERAGING if is_wide and is_due else 0
+        return _AVERAGING if is_due and not context.is_nearly_closed else 0
 
     proof = _Role(proving.stage(context, ladder, conflicts), "solving", is_exact=True)
     if "local_search" in context.effort.without:
@@ -112,16 +109,14 @@ def _by_sat(context: Context) -> None:
             raise
 
 
-def _take_turns(context: Context, roles: list[_Role], until_work: float = math.inf) -> None:
+def _take_turns(context: Context, roles: list[_Role]) -> None:
     """Each role has a clock that runs at its work over its share. The earliest goes next."""
     search, effort, started = context.search, context.effort, time.monotonic()
     clock = dict.fromkeys(roles, 0.0)
     with ExitStack() as stack:
         for role in roles:
             stack.callback(role.stage.close)
-        while any(role.is_exact for role in clock) and context.work < until_work:
-            if search.finished:
-                return
+        while any(role.is_exact for role in clock) and not search.finished:
             effort.check_time()
             shares = {role: role.share() for role in clock}
             role = min((role for role in clock if shares[role]), key=clock.__getitem__)

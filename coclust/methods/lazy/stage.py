@@ -21,6 +21,7 @@ CALL_WORK, SET_UP_WORK = 10_000, 50_000
 
 # Long turns lose less to switching; short ones notice the time limit and others' findings sooner.
 _SHORTEST_TURN, _LONGEST_TURN, _LONGEST_SHARED_TURN = 100_000, 20_000_000, 5_000_000
+_NEARLY_CLOSED = 0.95  # the bound, as a share of the best cost
 
 
 @dataclass
@@ -47,6 +48,12 @@ class Context:
     def is_open(self, c: Value) -> bool:
         """Whether an answer for cost c would still be news."""
         return bool(self.search.lower <= c < self.search.upper)
+
+    @property
+    def is_nearly_closed(self) -> bool:
+        """Whether the gap is so narrow that the best solution may well be optimal."""
+        search = self.search
+        return bool(search.lower > search.problem.scale.between(0, search.upper, _NEARLY_CLOSED))
 
     def aim(self, stride: float) -> Value:
         """The cost to try for, that share of the gap below the best; or the one to decide."""

@@ -63,6 +63,7 @@ class State(NamedTuple):
     path: Array  # depth; SIDE, LINE, BLOCK, WAS_AT, USED
     agrees: Array  # line, rows first: the set that it does not conflict with; filled on first use
     known: Array  # by line, rows first: whether that is filled
+    common: Array  # FROM, TO: the latest and the earliest of any cell
     scarce: Array  # scratch: by side, a set
     tally: Array  # DEPTH, FAILURES, WORK, NODES; GIVEN and REPLAYED, as `restart` explains
     price: Array  # line, label: try the cheapest block first. Empty for a search without wishes
@@ -90,6 +91,7 @@ def new_state(spans: Array, k: int, l: int) -> State:
         path=np.empty((lines + 1, 6), dtype=np.int64),
         agrees=aligned(lines, words),
         known=np.zeros(lines, dtype=np.int8),
+        common=np.empty(2, dtype=np.int16),
         scarce=aligned(2, words),
         tally=np.zeros(6, dtype=np.int64),
         price=np.empty((0, 0)),
@@ -109,7 +111,7 @@ def set_spans(s: State, spans: Array) -> None:
     tables = s.spans[:start], s.spans[start:]
     for table, cells in zip(tables, (spans.swapaxes(0, 1), spans.transpose(2, 0, 1)), strict=True):
         table.reshape(len(cells), 2, -1)[:, :, : cells.shape[2]] = cells
-    s.known[:] = 0
+    s.known[:], s.common[:] = 0, (spans[FROM].max(), spans[TO].min())
 
 
 def bytes_needed(m: int, n: int, blocks: int) -> float:
@@ -361,10 +363,11 @@ def _find_agreeing(s: State, side: int, number: int, cells: int) -> None:
     intersect(members, s.open[0, side, FREE], s.open[0, side, FREE], own)
     for other in range(s.size[side ^ 1, LINES]):
         begin, end = s.spans[cells + other], s.spans[cells + others + other]
-        keep_fitting(
-            members, s.spans, s.size[side ^ 1, FIRST_CELL] + 2 * own * other, own, begin, end
-        )
-    s.tally[WORK] += others * (3 + own // 24)
+        if begin > s.common[TO] or end < s.common[FROM]:  # on a sparse matrix, few cells conflict
+            row = s.size[side ^ 1, FIRST_CELL] + 2 * own * other
+            keep_fitting(members, s.spans, row, own, begin, end)
+            s.tally[WORK] += 3 + own // 12
+    s.tally[WORK] += others
 
 
 @helper
