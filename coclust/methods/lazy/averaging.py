@@ -17,7 +17,7 @@ _MOST_BLOCKS = 100  # a sample cannot tell more apart
 _SAMPLE = 600  # points; Ward's clustering takes time quadratic in them
 # Each of these buys a better start for more passes over the matrix or the sample.
 _TRIES, _POWER_STEPS, _ROUNDS, _LLOYD_STEPS = 2, 2, 2, 3
-_PAUSE = 30  # passes; the stage counts so many after a start, to let the dives make use of it
+_PAUSE = 60  # passes; the stage counts so many after a start, to let the dives make use of it
 
 
 def stage(context: Context, follow: Callable[[Labels, Labels], None] = lambda *_: None) -> Stage:

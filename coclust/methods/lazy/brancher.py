@@ -57,7 +57,8 @@ class Brancher:
         tally, context = state.tally, self.context
         before, dead_ends = int(tally[WORK]), int(tally[FAILURES])
         outcome = branching.branch(state, int(min(failures, 2**62)), before + context.turn)
-        context.effort.stats.dead_ends += int(tally[FAILURES]) - dead_ends
+        if "branching" not in context.effort.without:  # then only dives run, as a heuristic
+            context.effort.stats.dead_ends += int(tally[FAILURES]) - dead_ends
         work, self._work = self._work + CALL_WORK + int(tally[WORK]) - before, 0
         yield work
         return outcome

@@ -38,6 +38,7 @@ class Diver:
         self._context, self._conflicts = context, conflicts
         self._best: Value = None
         self._guide: Labels = np.empty(0, dtype=np.int64)
+        self._found = self._guide  # on the core; another stage may replace the guide at any yield
         self._stride, self._failed = _LONGEST_STRIDE, 0
         self._work = self._work_at_last_gain = 0
 
@@ -76,7 +77,10 @@ class Diver:
             c = context.aim(self._stride)
             outcome = yield from self._dive(brancher, c, length)
             if outcome == EXHAUSTED:
-                search.refute(c)
+                if "branching" not in context.effort.without:
+                    search.refute(c)
+                elif not self._stride:
+                    return
                 self._stride = 0  # or on floats it would halve the gap for ever
             elif outcome != FOUND:
                 self._failed += 1
@@ -84,7 +88,7 @@ class Diver:
                     self._stride = self._stride / 2 if self._stride > _SHORTEST_STRIDE else 0
                 if self._failed % _STUCK == 0:
                     yield from self._start_afresh(brancher)
-            elif (yield from brancher.extend(self._guide[core.lines], c)):
+            elif (yield from brancher.extend(self._found, c)):
                 again = _SHORTEST_STRIDE * (self._failed <= _PATIENCE)
                 self._stride, self._failed = min(_LONGEST_STRIDE, max(2 * self._stride, again)), 0
             yield 0  # the search may be finished
@@ -131,6 +135,6 @@ class Diver:
         brancher.weight[lines] = _MEMORY * brancher.weight[lines] + blame + _LEAST_GAIN
         if outcome == FOUND:
             sides = (lines >= problem.m).astype(np.int64)
-            self._guide[lines] = state.label[sides, branching.labels(state)]
+            self._guide[lines] = self._found = state.label[sides, branching.labels(state)]
         yield 2 * SET_UP_WORK + 80 * len(lines)
         return outcome

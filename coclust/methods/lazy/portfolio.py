@@ -24,7 +24,10 @@ from coclust.result import Stats
 # The shares of diving: while nearly every dive succeeds, while some still do, while the bound is
 # far below, and during the proof that would end the search.
 _DESCENDING, _PAYING, _STALLED, _BESIDE_THE_LAST_PROOF = 4.0, 1.0, 0.4, 0.07
-_AVERAGING, _LARGE = 6.0, 500_000  # its share; and cells, from which it does not wait for the dives
+_AVERAGING, _LARGE = (
+    12.0,
+    500_000,
+)  # its share; and cells, from which it does not wait for the dives
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,13 +98,17 @@ def _roles(context: Context, ladder: Ladder, conflicts: Conflicts, is_first: boo
 def _by_sat(context: Context) -> None:
     """Where branching is switched off or has given up. Beside it, these do not earn a share."""
     effort = context.effort
-    roles = {
-        "sat": _Role(sat.stage(context), None, is_exact=True),
-        "cliques": _Role(cliques.stage(context), "bounds", lambda: 0.5),
-        "local_search": _Role(averaging.stage(context), "bounds", lambda: _AVERAGING),
-    }
+    roles = [
+        ("sat", _Role(sat.stage(context), None, is_exact=True)),
+        ("cliques", _Role(cliques.stage(context), "bounds", lambda: 0.5)),
+    ]
+    if "branching" in effort.without:
+        diver = Diver(context, Conflicts.of(context.search))
+        least_squares = averaging.stage(context, diver.start_from)
+        roles.append(("local_search", _Role(diver.stage(), "bounds")))
+        roles.append(("local_search", _Role(least_squares, "bounds")))
     try:
-        _take_turns(context, [role for name, role in roles.items() if name not in effort.without])
+        _take_turns(context, [role for name, role in roles if name not in effort.without])
         if not context.search.finished:
             raise TooLarge("the rows and columns that matter are too many to branch on")
     except TooLarge:

@@ -151,6 +151,18 @@ def test_short_spans_never_make_a_conflict_and_hide_none_while_the_values_fit(va
     assert (begin[1003:] > end[:-1003]).all()
 
 
+@pytest.mark.usefixtures("_any_core")
+def test_the_dives_may_be_given_another_start_between_any_two_turns():
+    for matrix, k, l, best in CASES[:20]:
+        context = context_for(matrix, k, l)
+        diver = Diver(context, Conflicts.of(context.search))
+        for _ in itertools.islice(diver.stage(), 60):
+            if context.search.finished:
+                break
+            diver.start_from(*(np.zeros(size, dtype=int) for size in matrix.shape))
+        assert context.search.lower <= best <= context.search.upper
+
+
 def workers_for(matrix, k, l, c=None):
     context = context_for(matrix, k, l, c, workers=3)
     shared = ladder.Ladder(context.search), Conflicts.of(context.search)
