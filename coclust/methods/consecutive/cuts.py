@@ -103,12 +103,19 @@ class LazyCuts:
             while pending and wanted:
                 self._effort.check_time()
                 rectangle = pending.pop(0 if len(pending) < wanted else -1)
-                halves = [half for half in _halves(rectangle) if self._range(half) > c]
+                halves = [half for half in _halves(rectangle) if self._exceeds(half, c)]
                 pending += halves
                 if not halves:
                     rectangle = self._shrunk(rectangle, c)
                     self.ranges[rectangle], wanted = self._range(rectangle), wanted - 1
                     yield rectangle
+
+    def _exceeds(self, rectangle: Rectangle, c: Value) -> bool:
+        """Exact subtraction is slow on floats, and only a near-tie needs it."""
+        low, high = _cells(self._problem, rectangle)
+        excess = max(high.max() - low.min(), 0) - c
+        is_clear = abs(excess) > 2 * self._problem.scale.noise
+        return bool(excess > 0 if is_clear else self._range(rectangle) > c)
 
     def _range(self, rectangle: Rectangle) -> Value:
         low, high = _cells(self._problem, rectangle)
