@@ -50,7 +50,7 @@ def _resolved(name: str) -> str:
     if not (CHECKOUT / ".git").exists():
         raise UsageError("solver.commit needs a git clone of this project, not an installed copy")
     try:
-        found = _git("rev-parse", "--verify", "--quiet", "--end-of-options", f"{name}^{{commit}}")
+        found = git("rev-parse", "--verify", "--quiet", "--end-of-options", f"{name}^{{commit}}")
     except subprocess.CalledProcessError:
         raise UsageError(
             f"solver.commit: this clone has no commit {name!r}. If it is shallow, "
@@ -59,12 +59,13 @@ def _resolved(name: str) -> str:
     except OSError as error:
         raise UsageError(f"solver.commit needs git: {error}") from error
     commit = found.decode().strip()
-    if not _git("ls-tree", commit, "experiments/solvers.py"):
+    if not git("ls-tree", commit, "experiments/solvers.py"):
         raise UsageError(f"solver.commit: {name!r} is from before the harness had solvers")
     return commit
 
 
-def _git(*arguments: str) -> bytes:
+def git(*arguments: str) -> bytes:
+    """What a git command prints, in this project's checkout."""
     command = ["git", "-C", str(CHECKOUT), *arguments]
     return subprocess.run(command, capture_output=True, check=True).stdout
 
@@ -74,7 +75,7 @@ def _unpack(folder: Path) -> None:
     folder.parent.mkdir(parents=True, exist_ok=True)
     partial = Path(tempfile.mkdtemp(dir=folder.parent))
     try:
-        with tarfile.open(fileobj=io.BytesIO(_git("archive", folder.name, *_PACKAGES))) as archive:
+        with tarfile.open(fileobj=io.BytesIO(git("archive", folder.name, *_PACKAGES))) as archive:
             archive.extraction_filter = getattr(tarfile, "data_filter", None)
             archive.extractall(partial)
         with suppress(OSError):

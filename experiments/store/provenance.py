@@ -12,7 +12,7 @@ from typing import Any
 
 import psutil
 
-from experiments.foreign.commits import CHECKOUT
+from experiments.foreign.commits import CHECKOUT, git
 from experiments.plan.config import Request
 from experiments.plan.fingerprint import version
 from experiments.store.privacy import impersonal
@@ -57,14 +57,9 @@ def _quoted(argument: str) -> str:
 def _git() -> dict[str, Any] | None:
     if not (CHECKOUT / ".git").exists():
         return None
-
-    def git(*arguments: str) -> str:
-        command = ["git", "-C", str(CHECKOUT), *arguments]
-        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
-
     try:
-        changes = git("status", "--porcelain", "--", ".", ":!results")
-        return {"commit": git("rev-parse", "HEAD"), "dirty": bool(changes)}
+        changes = git("status", "--porcelain", "--", ".", ":!results").strip()
+        return {"commit": git("rev-parse", "HEAD").decode().strip(), "dirty": bool(changes)}
     except (OSError, subprocess.CalledProcessError):
         return None
 

@@ -3,6 +3,7 @@
 import json
 import shlex
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -52,17 +53,20 @@ class Findings:
     def sentences(self, with_paths: bool = False) -> list[str]:
         """The finding. Only a terminal is shown absolute paths."""
         command = shlex.join(["python", "-m", "experiments", "record", *map(str, self.folders)])
+        command = command if with_paths else without_paths(command)
+        return [*self._standing, *headline.of_improvements(self._recordable, command)]
+
+    # The stamp, the page and the terminal each ask for the finding, and its intervals take time.
+    @cached_property
+    def _standing(self) -> list[str]:
+        machines = headline.of_machines(self.runs, self.provenance["runs"])
+        return [*machines, *headline.headline(self.runs)]
+
+    @cached_property
+    def _recordable(self) -> pl.DataFrame:
         better = best_known.improvements(self.runs, best_known.in_force())
-        return [
-            *headline.of_machines(self.runs, self.provenance["runs"]),
-            *headline.headline(self.runs),
-            *headline.of_improvements(
-                better.filter(
-                    pl.Series([key not in self.unstored for key in better["key"]], dtype=pl.Boolean)
-                ),
-                command if with_paths else without_paths(command),
-            ),
-        ]
+        is_stored = [key not in self.unstored for key in better["key"]]
+        return better.filter(pl.Series(is_stored, dtype=pl.Boolean))
 
 
 def from_store(store: Store, manifest: Manifest, if_absent: str) -> Findings:

@@ -95,11 +95,8 @@ class Diver:
 
     def _start_afresh(self, brancher: Brancher) -> Stage:
         """Forget a part of the guide, and descend from a higher cost to another solution."""
-        search, random, problem = (
-            self._context.search,
-            self._context.random,
-            self._context.search.problem,
-        )
+        search, random = self._context.search, self._context.random
+        problem = search.problem
         before = self._guide.copy()
         forgotten = np.flatnonzero(random.random(len(before)) > _KEPT)
         self._guide[forgotten] = random.integers(
@@ -108,9 +105,8 @@ class Diver:
         for step in range(_STEPS_UP, 0, -1):
             c = problem.scale.times(search.target, 1 + step * _STEP_UP, problem.span)
             for number in range(1, 1 + _DIVES_FOR_A_STEP):
-                if (
-                    yield from self._dive(brancher, c, _SHORTEST_DIVE * (number & -number))
-                ) == FOUND:
+                length = _SHORTEST_DIVE * (number & -number)
+                if (yield from self._dive(brancher, c, length)) == FOUND:
                     break
             else:
                 self._guide = before
@@ -118,11 +114,8 @@ class Diver:
 
     def _dive(self, brancher: Brancher, c: Value, dead_ends: int) -> Generator[int, None, int]:
         """A solution of the core that it finds becomes the guide."""
-        problem, random, lines = (
-            self._context.search.problem,
-            self._context.random,
-            brancher.core.lines,
-        )
+        problem, random = self._context.search.problem, self._context.random
+        lines = brancher.core.lines
         price = random.random((len(lines), max(problem.k, problem.l)))
         price[np.arange(len(lines)), self._guide[lines]] = -1
         state = brancher.state_at(c)._replace(price=price)

@@ -24,10 +24,8 @@ from coclust.result import Stats
 # The shares of diving: while nearly every dive succeeds, while some still do, while the bound is
 # far below, and during the proof that would end the search.
 _DESCENDING, _PAYING, _STALLED, _BESIDE_THE_LAST_PROOF = 4.0, 1.0, 0.4, 0.07
-_AVERAGING, _LARGE = (
-    12.0,
-    500_000,
-)  # its share; and cells, from which it does not wait for the dives
+_AVERAGING = 12.0  # its share
+_LARGE = 500_000  # cells, from which averaging does not wait for the dives
 
 
 @dataclass(frozen=True, eq=False)
