@@ -178,11 +178,11 @@ def test_the_net_is_quiet_on_real_measurements(read, name):
 
 
 def test_the_net_is_quiet_on_the_real_files(real):
-    from coclust.datasets.files import locate
+    from coclust.datasets.files import SOURCES, locate
 
     real("yeast")
     folder = locate("yeast.matrix").parent
-    files = [path for path in folder.glob("*.*") if path.suffix != ".md"]
+    files = [folder / name for name in SOURCES if "/" not in name]  # the folder may hold others
     for path in (*files, *folder.glob("awa/*matrix*")):
         assert "doubt" not in coclust.read_matrix(path).reading
 
