@@ -3,22 +3,16 @@
 import argparse
 import math
 from decimal import Decimal
-from typing import NoReturn
 
 from coclust.datasets import DISCRETIZATIONS
 from coclust.datasets.preparing import STANDARDIZATIONS
 from coclust.methods.table import METHODS
-from coclust.text import printable
-
-
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: error: {printable(message)} (see --help)\n")
+from coclust.screen.prose import Parser
 
 
 def parser() -> argparse.ArgumentParser:
     """The parser of all commands."""
-    top = _Parser(prog="coclust", description="Exact co-clustering under the maximum norm.")
+    top = Parser(prog="coclust", description="Exact co-clustering under the maximum norm.")
     commands = top.add_subparsers(dest="command", required=True)
 
     def add(name: str, purpose: str) -> argparse.ArgumentParser:
@@ -38,6 +32,7 @@ def parser() -> argparse.ArgumentParser:
     )
     _add_search(solve, "stop after S seconds with the best answer so far")
     solve.add_argument("--output", "-o", metavar="OUT", help="write the labels as CSV")
+    solve.add_argument("--all", action="store_true", help="print everything, not just one screen")
     solve.add_argument(
         "--refine",
         action=argparse.BooleanOptionalAction,
@@ -63,6 +58,7 @@ def parser() -> argparse.ArgumentParser:
     verify = add("verify", "check a certificate; the exit status is 0 only if it holds")
     verify.add_argument("claim", metavar="CERTIFICATE")
     verify.add_argument("--explain", action="store_true", help="show the witness")
+    verify.add_argument("--all", action="store_true", help="show all of it, not just one screen")
     verify.add_argument(
         "--cnf",
         metavar="OUT",

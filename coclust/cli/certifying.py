@@ -11,9 +11,12 @@ from coclust.cli.explanation import explanation_text, witness_cells
 from coclust.errors import InvalidCertificate, TooLarge
 from coclust.matrix import Matrix
 from coclust.result import Decision, Result
+from coclust.screen.prose import say, warn
+from coclust.screen.sections import HEIGHT
 from coclust.solving import make_effort
-from coclust.text import printable
 
+EXPLANATION_HEIGHT = 12
+"""The lines of the screen that `solve` leaves to `--explain`."""
 _LEAST_SECONDS = 1.0  # so that a search which used up its time can still write out its proof
 _MOST_MARKED = 300  # cells; more would hide the heat map
 
@@ -33,10 +36,9 @@ def certify(
             certificate = prover.certificate(effort, options.drat)
     except (TimeoutError, TooLarge, KeyboardInterrupt) as error:
         certificate, cause = prover.weaker(), error
-        print(
+        warn(
             f"coclust: warning: {str(error) or 'interrupted'}, so only a lower bound of "
-            f"{certificate.content['lower_bound']} is certified",
-            file=sys.stderr,
+            f"{certificate.content['lower_bound']} is certified"
         )
     if options.certificate:
         with files.replacing(options.certificate) as path:
@@ -46,9 +48,9 @@ def certify(
             if len(marked := witness_cells(matrix, certificate)) <= _MOST_MARKED:
                 files.write_plot(options.plot, "heatmap", matrix, answer, marked=marked)
             else:
-                print("coclust: the witness is too large to mark on the plot", file=sys.stderr)
-        stream = sys.stderr if options.json else sys.stdout
-        print(*explanation_text(matrix, certificate), sep="\n", file=stream)
+                warn("coclust: the witness is too large to mark on the plot")
+        text = explanation_text(matrix, certificate, None if options.all else EXPLANATION_HEIGHT)
+        print("", *text, sep="\n", file=sys.stderr if options.json else sys.stdout)
     return isinstance(cause, KeyboardInterrupt)
 
 
@@ -61,12 +63,13 @@ def verify(matrix: Matrix, options: Namespace) -> int:
         if to_export and verifier.has_proof(certificate):
             _export(matrix, certificate, options)
             to_export = False
-        print(f"Verified: {verifier.verify(matrix, certificate)}", flush=True)
+        say(f"Verified: {verifier.verify(matrix, certificate)}")
     except InvalidCertificate as error:
-        print(f"coclust: not verified: {printable(str(error))}", file=sys.stderr)
+        warn(f"coclust: not verified: {error}")
         return 1
     if options.explain and Fraction(certificate.content["lower_bound"]) > 0:  # else it is unchecked
-        print(*explanation_text(matrix, certificate), sep="\n", flush=True)
+        text = explanation_text(matrix, certificate, None if options.all else HEIGHT - 3)
+        print("", *text, sep="\n", flush=True)
     if to_export:
         from coclust.certificate.prover import with_drat
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from coclust import cost_frontier, solving
-from coclust.base.clusters import names, number
+from coclust.base.clusters import names
 from coclust.base.problem import Problem
 from coclust.base.scale import share_of
 from coclust.base.squares import explained_variance
@@ -20,7 +20,9 @@ from coclust.io.options import Options
 from coclust.io.reader import examine
 from coclust.matrix import Matrix
 from coclust.result import Decision, Result, Verdict
-from coclust.text import printable
+from coclust.screen.numbers import brief
+from coclust.screen.prose import say, warn
+from coclust.screen.sections import HEIGHT
 
 INTERRUPTED = 130
 _DEFAULT_BLOCKS = 6
@@ -68,10 +70,13 @@ def _present(
     finally:
         if options.json:
             print(json.dumps(_as_json(matrix, answer)))
-        _say(options, display.answer_text(matrix, answer))
-    is_for_people = isinstance(answer, Result) and not (options.json or interrupted)
-    if is_for_people and (hint := advice(matrix, getattr(answer, "best_cost", 0))):
-        _say(options, ["", *display.wrapped(hint)])
+        else:
+            is_final = isinstance(answer, Result) and not interrupted
+            hint = advice(matrix, getattr(answer, "best_cost", 0)) if is_final else None
+            height = HEIGHT - certifying.EXPLANATION_HEIGHT * options.explain
+            _say(
+                options, display.answer_text(matrix, answer, hint, None if options.all else height)
+            )
     sys.stdout.flush()
     if options.trade_off and isinstance(answer, Result) and not interrupted:
         _draw_trade_off(matrix, answer, options)
@@ -111,7 +116,7 @@ def _search(matrix: Matrix, options: Namespace) -> tuple[Result | Decision, bool
             def note(result: Result) -> None:
                 nonlocal best
                 best = result
-                show(f"cost {number(result.cost)}, lower bound {number(result.lower_bound)}")
+                show(f"cost {brief(result.cost)}, lower bound {brief(result.lower_bound)}")
 
             if c is None:
                 return solving.solve(
@@ -119,7 +124,7 @@ def _search(matrix: Matrix, options: Namespace) -> tuple[Result | Decision, bool
                 ), False
             return solving.decide(*instance, c, callback=note, **settings), False
     except KeyboardInterrupt:
-        print("coclust: interrupted; this is the best answer so far", file=sys.stderr)
+        warn("coclust: interrupted; this is the best answer so far")
         best = best or solving.solve(*instance, "lazy", options.consecutive, time_limit=0)
         if c is None:
             share = explained_variance(matrix, best.row_labels, best.column_labels)
@@ -131,7 +136,7 @@ def _search(matrix: Matrix, options: Namespace) -> tuple[Result | Decision, bool
 def _write_labels_and_plot(matrix: Matrix, answer: Result | Decision, options: Namespace) -> None:
     if answer.row_labels is None:
         if options.output or options.plot:
-            print("coclust: there are no labels, so none are written or drawn", file=sys.stderr)
+            warn("coclust: there are no labels, so none are written or drawn")
         return
     if options.output:
         files.write_csv(options.output, _label_rows(matrix, answer))
@@ -181,13 +186,11 @@ def frontier(options: Namespace) -> int:
 
             def note(pair: tuple[int, int], result: Result) -> None:
                 done[pair] = result
-                show(f"{len(done)} pairs done; {pair} costs {number(result.cost)}")
+                show(f"{len(done)} pairs done; {pair} costs {brief(result.cost)}")
 
             costs = cost_frontier.frontier(matrix, *axes, callback=note, **settings)
     except KeyboardInterrupt:
-        print(
-            "coclust: interrupted; pairs that were not reached show rough bounds", file=sys.stderr
-        )
+        warn("coclust: interrupted; pairs that were not reached show rough bounds")
         rough = cost_frontier.frontier(matrix, *axes, **settings | {"time_limit": 0})
         costs, status = cost_frontier.Frontier(rough.results | done), INTERRUPTED
     _say_how_read(options, matrix)
@@ -222,11 +225,7 @@ def export(options: Namespace) -> int:
 
 def _say_how_read(options: Namespace, matrix: Matrix) -> None:
     is_for_people = options.command != "export" and not getattr(options, "json", False)
-    print(
-        printable(f"Read {matrix.reading}"),
-        file=sys.stdout if is_for_people else sys.stderr,
-        flush=True,
-    )
+    (say if is_for_people else warn)(f"Read {matrix.reading}")
 
 
 def _say(options: Namespace, text: Iterable[str]) -> None:

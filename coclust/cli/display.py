@@ -1,26 +1,31 @@
 """Answers as text."""
 
 import math
-import shutil
 import sys
-import textwrap
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import numpy as np
 
-from coclust.base.arrays import Labels
-from coclust.base.clusters import Cell, describe, drawable, names, number
+from coclust.base.arrays import Array, Labels
+from coclust.base.clusters import Cell, Clusters, describe, drawable, names, number
 from coclust.base.scale import at_most
 from coclust.base.squares import means_of
 from coclust.cli.traits import traits
 from coclust.cost_frontier import Frontier
 from coclust.matrix import Matrix
 from coclust.result import Decision, Result
+from coclust.screen.numbers import about, brief, rounded
+from coclust.screen.prose import in_list, packed, shortened, width, wrapped
+from coclust.screen.sections import Section, fitted, height_of
+from coclust.screen.tables import Table
 from coclust.text import printable
 
-_MOST_NAMES = 60
+_RANGE_DIGITS = 4
+# From the most to the least that is said of a block: lines for its members, for the traits of a
+# row block, and for those of a column block.
+_DETAILS = ((6, 2, 2), (2, 2, 2), (1, 1, 1), (1, 1, 0), (1, 0, 0))
 
 
 @contextmanager
@@ -38,38 +43,122 @@ def live() -> Iterator[Callable[[str], None]]:
         yield lambda text: progress.update(task, description=text)
 
 
-def answer_text(matrix: Matrix, answer: Result | Decision) -> Iterator[str]:
-    """The verdict, the blocks, the clusters' means and ranges, and what sets the cost."""
-    yield f"{_verdict(answer)} (method {answer.method})"
+def answer_text(
+    matrix: Matrix, answer: Result | Decision, advice: str | None, height: int | None
+) -> list[str]:
+    """The verdict, the clusters and then the blocks, in at most so many lines."""
+    verdict = wrapped(f"{_verdict(answer)} (method {answer.method})")
     if answer.row_labels is None or answer.column_labels is None:
-        return
+        return verdict
     if answer.explained_variance is not None:
         how = "refined by a heuristic" if answer.stats.refining_seconds else "not refined"
-        yield f"The cluster means explain {answer.explained_variance:.1%} of the variance ({how})"
+        share = f"{answer.explained_variance:.1%}"
+        verdict += wrapped(f"The cluster means explain {share} of the variance ({how})")
     rows, columns = answer.row_labels, answer.column_labels
     (row_names, column_names), (values, unit) = names(matrix), drawable(matrix.values)
-    yield from _blocks("Row", rows, row_names, traits(values, rows, column_names))
-    yield from _blocks("Column", columns, column_names, traits(values.T, columns, row_names))
     clusters = describe(matrix, rows, columns)
     means = means_of(values, rows, columns, answer.k, answer.l)
+    sides = [
+        _Side("Row", rows, row_names, values, column_names),
+        _Side("Column", columns, column_names, values.T, row_names),
+    ]
+    first = [Section(verdict), _cluster_table(clusters, means, unit, sides, height is None)]
+    if answer.cost:
+        first.append(Section(["The cost is set by", *_extremes(matrix, clusters)]))
+    last = Section(wrapped(advice) if advice else [])
+    for members, *of_traits in _DETAILS if height is not None else [(None, None, None)]:
+        blocks = (side.section(members, own) for side, own in zip(sides, of_traits, strict=True))
+        sections = [*first, *blocks, last]
+        if height is None or height_of(fitted(sections, None)) <= height:
+            break
+    return fitted(sections, height)
+
+
+class _Side:
+    """The blocks of the rows, or of the columns."""
+
+    def __init__(
+        self, word: str, labels: Labels, own: list[str], values: Array, across: list[str]
+    ) -> None:
+        self._word, self._traits = word, list(traits(values, labels, across))
+        self._members: list[list[str]] = [[] for _ in self._traits]
+        for name, block in zip(own, labels.tolist(), strict=True):
+            self._members[block].append(name)
+        # If nothing is grouped, the table of clusters can use the lines' own names.
+        self._is_ungrouped = len(self._members) == len(own)
+        self.headings = [
+            printable(members[0]) if self._is_ungrouped else f"{word[0]}{block}"
+            for block, members in enumerate(self._members)
+        ]
+
+    def section(self, member_lines: int | None, trait_lines: int | None) -> Section:
+        """Each block with its size and members, and with what sets it apart. None is no limit."""
+        if self._is_ungrouped:
+            return Section([])
+        items, is_cut = [], False
+        for heading, members, sides in zip(self.headings, self._members, self._traits, strict=True):
+            item = listed(members, f"  {heading} ({len(members)}): ", member_lines)
+            is_cut |= item[-1].endswith(" more")
+            items.append(item + _trait_lines(*sides, trait_lines) if trait_lines != 0 else item)
+        return Section([f"{self._word} blocks{' (--all names every member)' * is_cut}"], items)
+
+
+def listed(members: list[str], lead: str, most_lines: int | None) -> list[str]:
+    """As many names as fit. One that comes again, such as that of a class, is counted."""
+    room, texts, counts = width(), [], []
+    longest = sys.maxsize if most_lines is None else room - len(f"{lead}, and 1,000,000 more")
+    left = sys.maxsize if most_lines is None else most_lines * (room - len(lead))
+    for name, count in Counter(members).items():
+        texts.append(in_list(shortened(printable(name), longest)) + f" ×{count}" * (count > 1))
+        counts.append(count)
+        if (left := left - len(f"{texts[-1]}, ")) < 0:
+            break
+    for shown in range(len(texts), 0, -1):
+        more = len(members) - sum(counts[:shown])
+        *pieces, last = [*texts[:shown], *[f"and {more:,} more"] * bool(more)]
+        lines = packed([*(f"{piece}," for piece in pieces), last], room, lead)
+        if most_lines is None or len(lines) <= most_lines:
+            break
+    return lines
+
+
+def _trait_lines(higher: list[str], lower: list[str], most_lines: int | None) -> list[str]:
+    """The names come in the order of their weight, so the last ones are left out first."""
+    for count in range(max(len(higher), len(lower)), 0, -1):
+        pieces = []
+        for word, own in (("higher", higher), ("lower", lower)):
+            if kept := [in_list(name) for name in dict.fromkeys(own[:count])]:
+                pieces += [f"{word} in", *(f"{name}," for name in kept[:-1]), f"{kept[-1]};"]
+        lines = packed([*pieces[:-1], pieces[-1][:-1]], width(), " " * 6)
+        if most_lines is None or (len(lines) <= most_lines and height_of(lines) == len(lines)):
+            return lines
+    return []
+
+
+def _cluster_table(
+    clusters: Clusters, means: Array, unit: str, sides: list[_Side], is_whole: bool
+) -> Section:
+    """With the ranges, unless they would push columns off the screen."""
     spread = np.ptp(means[means == means]) if (means == means).any() else 0
     decimals = 2 - math.floor(math.log10(spread or np.abs(np.nan_to_num(means)).max() or 1))
 
-    def cell(r: int, s: int) -> str:
-        width, star = clusters.ranges[r][s], "*" * ((r, s) == clusters.worst)
-        return (
-            "empty"
-            if width is None
-            else f"{_rounded(means[r, s], decimals)} ({star}{number(width)})"
-        )
+    def cell(r: int, s: int, with_range: bool) -> str:
+        if (extent := clusters.ranges[r][s]) is None:
+            return "empty"
+        mean, star = _rounded(means[r, s], decimals), "*" * ((r, s) == clusters.worst)
+        shown = rounded(extent, _RANGE_DIGITS) if isinstance(extent, float) else number(extent)
+        return f"{mean} ({star}{shown})" if with_range else mean + star
 
-    cells = [[cell(r, s) for s in range(answer.l)] for r in range(answer.k)]
-    yield f"\nMean{f' {unit}' * bool(unit)} and range (max − min) of each cluster; * is the widest"
-    header = ["", *(f"C{block}" for block in range(answer.l))]
-    yield from table([header, *([f"R{block}", *row] for block, row in enumerate(cells))])
-    if answer.cost:
-        yield "\nThe cost is set by"
-        yield from (f"  {cell_text(matrix, cell)}" for cell in (clusters.highest, clusters.lowest))
+    for with_range in (True, False):
+        rows = [
+            [name, *(cell(r, s, with_range) for s in range(means.shape[1]))]
+            for r, name in enumerate(sides[0].headings)
+        ]
+        table = Table(["", *sides[1].headings], rows, [False, *[True] * means.shape[1]])
+        if is_whole or len(table.panels(width())) == 1:
+            break
+    what = f"Mean{f' {unit}' * bool(unit)}{' and range (max − min)' * with_range}"
+    return table.section(f"{what} of each cluster; * is the widest")
 
 
 def _rounded(mean: float, decimals: int) -> str:
@@ -77,97 +166,67 @@ def _rounded(mean: float, decimals: int) -> str:
     return f"{mean:z.{decimals}f}" if is_short else number(round(float(mean), max(decimals, 0)))
 
 
-def cell_text(matrix: Matrix, cell: Cell) -> str:
-    """A cell's value, with the names of its row and column."""
-    row, column = (
-        printable(given[index]) if given and given[index] else f"{word} {index + 1}"
+def _extremes(matrix: Matrix, clusters: Clusters) -> Iterator[str]:
+    cells = clusters.highest, clusters.lowest
+    for cell in cells:
+        value = brief(matrix.values[cell], *(matrix.values[other] for other in cells))
+        yield from wrapped(f"{value} at {place_of(matrix, cell)}", "  ")
+
+
+def place_of(matrix: Matrix, cell: Cell) -> str:
+    """The names of a cell's row and column."""
+    return ", ".join(
+        in_list(given[index]) if given and given[index] else f"{word} {index + 1}"
         for given, index, word in zip(
             (matrix.row_names, matrix.column_names), cell, ("row", "column"), strict=True
         )
     )
-    return f"{number(matrix.values[cell])} at {row}, {column}"
 
 
 def _verdict(answer: Result | Decision) -> str:
-    cost, bound = number(answer.cost), number(answer.lower_bound)
-    if isinstance(answer, Result):
-        if answer.status == "optimal":
-            return f"Cost {cost}, proved optimal"
-        best = number(answer.best_cost)
-        if best != cost and best == bound:
-            return f"Cost {cost} with slack; the optimum is {best}, proved"
-        if best != cost:
-            return f"Cost {cost} with slack; the best found is {best}, and the lower bound {bound}"
+    if isinstance(answer, Decision):
+        return {
+            "yes": f"Yes: cost {about(answer.cost, answer.c)} is possible",
+            "no": f"No: every co-clustering costs more than {number(answer.c)}",
+            "unknown": f"Unknown: stopped before cost {number(answer.c)} was reached or ruled out",
+        }[answer.status]
+    values = answer.cost, answer.best_cost, answer.lower_bound
+    cost, best, bound = (about(value, *values) for value in values)
+    if answer.status == "optimal":
+        return f"Cost {cost}, proved optimal"
+    if answer.best_cost == answer.cost:
         return f"Cost {cost}, feasible but not proved best: the lower bound is {bound}"
-    return {
-        "yes": f"Yes: cost {cost} is possible",
-        "no": f"No: every co-clustering costs more than {number(answer.c)}",
-        "unknown": f"Unknown: stopped before cost {number(answer.c)} was reached or ruled out",
-    }[answer.status]
-
-
-def _blocks(
-    side: str, labels: Labels, line_names: list[str], apart: Iterable[tuple[list[str], list[str]]]
-) -> Iterator[str]:
-    yield f"\n{side} blocks"
-    for block, (higher, lower) in enumerate(apart):
-        members = [line_names[line] for line in np.flatnonzero(labels == block)]
-        lead = f"  {side[0]}{block} ({len(members)}): "
-        yield from wrapped(_listed(members), lead)
-        parts = (("higher", higher), ("lower", lower))
-        signs = [f"{word} in {_listed(list(dict.fromkeys(own)))}" for word, own in parts if own]
-        if signs:
-            yield from wrapped("; ".join(signs), " " * 6)
-
-
-def _listed(members: list[str]) -> str:
-    """A name that comes again, such as that of a class, is counted."""
-    counts = list(Counter(members).items())
-    texts = (name if count == 1 else f"{name} ×{count}" for name, count in counts[:_MOST_NAMES])
-    listed = ", ".join(printable(text).replace(" ", "\0") for text in texts)
-    more = sum(count for _, count in counts[_MOST_NAMES:])
-    return f"{listed}, and {more} more (all are in --output)" if more else listed
-
-
-def wrapped(text: str, lead: str = "") -> list[str]:
-    """To the terminal's width. A zero byte is a space at which no line may end."""
-    width = max(40, shutil.get_terminal_size().columns)
-    lines = textwrap.wrap(
-        text,
-        width,
-        initial_indent=lead,
-        subsequent_indent=" " * len(lead),
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
-    return [line.replace("\0", " ") for line in lines]
+    if answer.best_cost == answer.lower_bound:
+        return f"Cost {cost} with slack; the optimum is {best}, proved"
+    return f"Cost {cost} with slack; the best found is {best}, and the lower bound {bound}"
 
 
 def frontier_text(costs: Frontier, max_cost: float | None) -> Iterator[str]:
     """The table of costs and, given `max_cost`, the minimal pairs that reach it."""
     ks, ls = (sorted({pair[side] for pair in costs.results}) for side in (0, 1))
 
+    values = {value for r in costs.results.values() for value in (r.cost, r.lower_bound)}
+    texts = {value: brief(value, *values) for value in values}
+
     def shown(result: Result) -> str:
         if result.status == "optimal":
-            return number(result.cost)
-        return f"{number(result.lower_bound)} to {number(result.cost)}"
+            return texts[result.cost]
+        return f"{texts[result.lower_bound]} to {texts[result.cost]}"
 
-    yield "Optimal cost, for k row blocks and l column blocks"
-    header = ["", *(f"l={l}" for l in ls)]
-    yield from table([header, *([f"k={k}", *(shown(costs.results[k, l]) for l in ls)] for k in ks)])
+    is_exact = all(text == number(value) for value, text in texts.items())
+    title = f"Optimal cost{' (rounded)' * (not is_exact)}, for k row blocks and l column blocks"
+    rows = [[f"k={k}", *(shown(costs.results[k, l]) for l in ls)] for k in ks]
+    table = Table(["", *(f"l={l}" for l in ls)], rows, [False, *[True] * len(ls)])
+    yield from table.section(title).lines()
     if max_cost is not None:
         pairs = ", ".join(map(str, costs.minimal_pairs(max_cost))) or "none in this grid"
-        yield f"\nMinimal (k, l) for a cost of at most {number(max_cost)}: {pairs}"
+        yield ""
+        yield from wrapped(f"Minimal (k, l) for a cost of at most {number(max_cost)}: {pairs}")
         if open_pairs := [
             p
             for p, r in costs.results.items()
             if at_most(r.lower_bound, max_cost) and not at_most(r.cost, max_cost)
         ]:
-            yield f"Undecided within the time limit: {', '.join(map(str, open_pairs))}"
-
-
-def table(rows: Sequence[Sequence[str]]) -> Iterator[str]:
-    """The rows with their columns aligned to the right."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        yield "".join(text.rjust(width + 2) for text, width in zip(row, widths, strict=True))
+            yield from wrapped(
+                f"Undecided within the time limit: {', '.join(map(str, open_pairs))}"
+            )

@@ -2,21 +2,23 @@
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from coclust.base.clusters import Cell, names, number
+from coclust.base.clusters import Cell, names
 from coclust.certificate.document import Certificate
 from coclust.certificate.values import Values
-from coclust.cli.display import wrapped
+from coclust.cli.display import listed, place_of
 from coclust.matrix import Matrix
-from coclust.text import printable
+from coclust.screen.numbers import about, brief
+from coclust.screen.prose import in_list, wrapped
+from coclust.screen.sections import Section, fitted
 
-_MOST_LISTED = 40
+_BUSIEST = 8  # rows, and columns, that are named for holding most of a witness's cells
 
 
 def witness_cells(matrix: Matrix, certificate: Certificate) -> list[Cell]:
@@ -42,50 +44,61 @@ def _listed_cells(witness: dict[str, Any]) -> list[Cell]:
     return [(line, place) if is_rows else (place, line) for pair, place in pairs for line in pair]
 
 
-def explanation_text(matrix: Matrix, certificate: Certificate) -> Iterator[str]:
-    """Why the cost cannot be below the bound, by the names of rows and columns."""
-    content, witness = certificate.content, certificate.content["witness"]
-    kind, bound = witness.get("kind"), content["lower_bound"]
+def explanation_text(matrix: Matrix, certificate: Certificate, height: int | None) -> list[str]:
+    """Why the cost cannot be below the bound, by names, in at most so many lines."""
+    witness, bound = certificate.content["witness"], certificate.content["lower_bound"]
     if not Fraction(bound):
-        yield "\nNo lower bound above 0 is claimed, so there is nothing to explain."
-        return
-    rows, columns = (list(map(printable, side)) for side in names(matrix))
-    yield f"\nWhy the cost cannot be below {bound}"
-    if kind == "tree":
-        yield from _tree_text(content, rows, columns)
-        return
-    cells = _listed_cells(witness)
-    if kind == "cells":
-        yield f"  However rows and columns are grouped, two of these {len(cells)} cells"
-        yield f"  that differ by {bound} or more share a cluster."
-        for word, side, own in (("Rows", 0, rows), ("Columns", 1, columns)):
-            common = Counter(cell[side] for cell in cells).most_common(8)
-            listed = ", ".join(f"{own[line]} ({count})" for line, count in common)
-            yield f"  {word} with most of them: {listed}"
-        details = [f"{number(matrix.values[i, j])} at {rows[i]}, {columns[j]}" for i, j in cells]
-    else:
-        side = int(kind == "columns")
-        own, across = (columns, rows) if side else (rows, columns)
-        lines = [own[line] for line in witness["lines"]]
-        yield f"  Two of these {len(lines)} {kind} must share one of the {len(lines) - 1} blocks,"
-        yield f"  yet each two differ by {bound} or more somewhere: {', '.join(lines)}"
-        details = [
-            f"{own[a[side]]} and {own[b[side]]}: {number(matrix.values[a])} "
-            f"and {number(matrix.values[b])} at {across[a[1 - side]]}"
-            for a, b in zip(cells[::2], cells[1::2], strict=True)
-        ]
-    yield from (f"    {detail}" for detail in details[:_MOST_LISTED])
-    if len(details) > _MOST_LISTED:
-        yield f"    and {len(details) - _MOST_LISTED} more; all are in the certificate"
+        return ["No lower bound above 0 is claimed, so there is nothing to explain."]
+    explain = {"tree": _of_tree, "cells": _of_cells}.get(witness["kind"], _of_clique)
+    reason, lists, details = explain(matrix, witness)
+    with suppress(ValueError):  # a fraction, such as 1/3, stands as it is
+        bound = about(float(bound)) if str(float(bound)) == bound else bound
+    head = [*wrapped(f"Why the cost cannot be below {bound}"), *wrapped(reason, "  ")]
+    for title, members in lists.items():
+        head += listed(members, f"    {title}: ", height and height // 4)
+    return fitted([Section(head, [wrapped(detail, "    ") for detail in details])], height)
 
 
-def _tree_text(content: dict[str, Any], rows: list[str], columns: list[str]) -> Iterator[str]:
-    witness = content["witness"]
-    size = f"{len(witness['rows'])} × {len(witness['columns'])}"
-    yield f"  The {size} submatrix of these rows and columns has no such grouping by itself:"
-    yield f"  the certificate rules out every way to place them, in {witness['nodes']:,} steps."
-    for side, own in (("rows", rows), ("columns", columns)):
-        listed = [own[line] for line in sorted(witness[side][:_MOST_LISTED])]
-        if more := len(witness[side]) - len(listed):
-            listed.append(f"and {more} more in the certificate")
-        yield from wrapped(", ".join(listed), f"    {side.capitalize()}: ")
+_Explanation = tuple[str, dict[str, list[str]], list[str]]
+"""The reason, the lists of names that it speaks of, and the details."""
+
+
+def _of_tree(matrix: Matrix, witness: dict[str, Any]) -> _Explanation:
+    reason = (
+        f"The {len(witness['rows'])} × {len(witness['columns'])} submatrix of these rows and "
+        "columns has no such grouping by itself: the certificate rules out every way to place "
+        f"them, in {witness['nodes']:,} steps."
+    )
+    lists = {
+        side.capitalize(): [own[line] for line in sorted(witness[side])]
+        for side, own in zip(("rows", "columns"), names(matrix), strict=True)
+    }
+    return reason, lists, []
+
+
+def _of_cells(matrix: Matrix, witness: dict[str, Any]) -> _Explanation:
+    cells, lists = _listed_cells(witness), {}
+    reason = (
+        f"However rows and columns are grouped, two of these {len(cells)} cells that differ by "
+        "that much or more share a cluster."
+    )
+    for side, (word, own) in enumerate(zip(("Rows", "Columns"), names(matrix), strict=True)):
+        busiest = Counter(cell[side] for cell in cells).most_common(_BUSIEST)
+        lists[f"{word} with most of them"] = [f"{own[line]} ({count})" for line, count in busiest]
+    return reason, lists, [f"{brief(matrix.values[at])} at {place_of(matrix, at)}" for at in cells]
+
+
+def _of_clique(matrix: Matrix, witness: dict[str, Any]) -> _Explanation:
+    kind, cells, count = witness["kind"], _listed_cells(witness), len(witness["lines"])
+    side = int(kind == "columns")
+    own, across = names(matrix)[:: -1 if side else 1]
+    reason = (
+        f"Two of these {count} {kind} must share one of the {count - 1} blocks, yet each two "
+        "differ by that much or more somewhere."
+    )
+    details = [
+        f"{in_list(own[a[side]])} and {in_list(own[b[side]])}: {brief(matrix.values[a])} "
+        f"and {brief(matrix.values[b])} at {in_list(across[a[1 - side]])}"
+        for a, b in zip(cells[::2], cells[1::2], strict=True)
+    ]
+    return reason, {kind.capitalize(): [own[line] for line in witness["lines"]]}, details

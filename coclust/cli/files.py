@@ -2,7 +2,6 @@
 
 import csv
 import os
-import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
@@ -16,7 +15,8 @@ from coclust.datasets.preparing import prepare
 from coclust.io.options import Options
 from coclust.io.reader import read_matrix
 from coclust.matrix import Matrix
-from coclust.text import for_spreadsheet, printable
+from coclust.screen.prose import warn
+from coclust.text import for_spreadsheet
 
 _OUTPUT_FLAGS = ("output", "plot", "trade-off", "certificate", "cnf", "proof")
 
@@ -35,7 +35,7 @@ def warnings_shown() -> Iterator[None]:
     with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
         yield
     for message in dict.fromkeys(str(warning.message) for warning in caught):
-        print(f"coclust: warning: {printable(message)}", file=sys.stderr)
+        warn(f"coclust: warning: {message}")
 
 
 def reader_keywords(options: Namespace) -> dict[str, Any]:

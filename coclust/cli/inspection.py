@@ -5,11 +5,13 @@ from itertools import groupby
 
 import numpy as np
 
-from coclust.base.clusters import names, number
-from coclust.cli.display import table
+from coclust.base.clusters import names
 from coclust.io.axis import listed
 from coclust.io.reading import Reading
 from coclust.matrix import Matrix
+from coclust.screen.numbers import brief
+from coclust.screen.prose import shortened, wrapped
+from coclust.screen.tables import Table
 from coclust.text import printable
 
 _FIRST, _LAST, _WIDEST = 4, 2, 18
@@ -17,11 +19,12 @@ _FIRST, _LAST, _WIDEST = 4, 2, 18
 
 def inspection_text(matrix: Matrix, reading: Reading) -> Iterator[str]:
     """The corners of the matrix, what was left out and guessed, and the doubts."""
-    yield printable(f"Read {matrix.reading}")
+    yield from wrapped(f"Read {matrix.reading}")
     yield ""
-    yield from table(_corners(matrix))
+    yield from _corners(matrix).section().lines()
     if len(known := matrix.values[matrix.values == matrix.values]):
-        yield f"\nThe values go from {number(np.min(known))} to {number(np.max(known))}."
+        low, high = np.min(known), np.max(known)
+        yield from ("", *wrapped(f"The values go from {brief(low, high)} to {brief(high, low)}."))
     left_out = []
     for (side, why), group in groupby(reading.left_out, key=lambda line: (line.side, line.why)):
         lines = [line.name or line.number for line in group]
@@ -36,10 +39,16 @@ def inspection_text(matrix: Matrix, reading: Reading) -> Iterator[str]:
         ("Doubts", doubts),
     ):
         yield f"\n{heading}" if entries else f"\n{heading}: none"
-        yield from (f"  {printable(entry)}" for entry in entries)
+        yield from (line for entry in entries for line in _hanging(entry))
 
 
-def _corners(matrix: Matrix) -> list[list[str]]:
+def _hanging(entry: str) -> list[str]:
+    """Its later lines are indented further, so that one entry stands out from the next."""
+    first, *later = wrapped(entry, " " * 4)
+    return [first[2:], *later]
+
+
+def _corners(matrix: Matrix) -> Table:
     """The last rows and columns are shown too, since totals and notes stand there."""
     rows, columns = (
         list(range(size))
@@ -50,12 +59,12 @@ def _corners(matrix: Matrix) -> list[list[str]]:
     row_names, column_names = names(matrix)
 
     def name(own: list[str], place: int) -> str:
-        text = "…" if place < 0 else printable(own[place])
-        return text if len(text) <= _WIDEST else f"{text[:8]}…{text[9 - _WIDEST :]}"
+        return "…" if place < 0 else shortened(printable(own[place]), _WIDEST)
 
     def cell(i: int, j: int) -> str:
         value = matrix.values[i, j]
-        return "…" if min(i, j) < 0 else number(value) if value == value else "missing"
+        return "…" if min(i, j) < 0 else brief(value) if value == value else "missing"
 
     header = ["", *(name(column_names, j) for j in columns)]
-    return [header, *([name(row_names, i), *(cell(i, j) for j in columns)] for i in rows)]
+    cells = [[name(row_names, i), *(cell(i, j) for j in columns)] for i in rows]
+    return Table(header, cells, [False, *[True] * len(columns)])

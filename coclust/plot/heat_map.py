@@ -9,12 +9,13 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from coclust.base.clusters import Cell, describe, drawable, names, number
+from coclust.base.clusters import Cell, describe, drawable, names
 from coclust.matrix import as_matrix
 from coclust.plot.arrangement import INCH_PER_NAME, Side, shrunk
 from coclust.plot.colours import RED, scale_for
 from coclust.plot.naming import shortened, with_fonts
 from coclust.result import Decision, Result, Status
+from coclust.screen.numbers import about
 
 _PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False, "fontsize": 7}
 _DOT = {"s": 16, "facecolor": "white", "edgecolor": "black", "linewidth": 0.7}
@@ -114,10 +115,11 @@ def _number_blocks(ax: Axes, rows: Side, columns: Side) -> None:
 def _title(result: Result | Decision) -> str:
     # Beyond float64's digits, a cost and a bound that differ can be reported alike.
     is_proved = result.cost == result.lower_bound and result.status != Status.FEASIBLE
-    claim = "optimal" if is_proved else f"lower bound {number(result.lower_bound)}"
+    claim = "optimal" if is_proved else f"lower bound {about(result.lower_bound, result.cost)}"
     if isinstance(result, Result) and result.best_cost != result.cost:
         claim = f"with slack; {claim}"
-    title = f"{result.k} × {result.l} blocks, cost {number(result.cost)} ({claim})"
+    cost = about(result.cost, result.lower_bound)
+    title = f"{result.k} × {result.l} blocks, cost {cost} ({claim})"
     if result.explained_variance is not None:
         title += f", {result.explained_variance:.1%} of the variance explained"
     return f"{title}\nred: the cluster and the two cells that set the cost"
