@@ -4,18 +4,19 @@ import argparse
 import sys
 from collections.abc import Sequence
 
+from coclust.screen.prose import Parser, after_closed_pipe, allow_any_name
 from experiments.errors import INTERRUPTED, USAGE_ERROR, UsageError
 
 _EXAMPLES = """\
 examples:
   python -m experiments run +sweep=sat_vs_boundary
-  python -m experiments run m=8 n=8 sigma=3,4 k=2,3 seed='range(5)' solver=direct,boundary
+  python -m experiments run m=8 k=2,3 seed='range(5)' solver=direct,boundary
 
-`run --cfg job` shows every key. The exit status is 1 if a run is `error` or `wrong`, and 2 for a
+`run --cfg job` shows every key. The exit status is 1 if a run is `error` or `wrong`, and 2 for a \
 mistake in the command."""
 _COMPARE_STATUSES = """\
-exit status: 6 if no run is in both, and otherwise that of the gravest finding, in this order:
-3 an optimum or a verdict changed, 4 a run is newly unsolved, 7 a cost without a proof got worse,
+exit status: 6 if no run is in both, and otherwise that of the gravest finding, in this order: \
+3 an optimum or a verdict changed, 4 a run is newly unsolved, 7 a cost without a proof got worse, \
 8 a run of A is missing from B, 5 a run slowed down beyond noise; 0 if there is none."""
 _COMMANDS = (
     "run",
@@ -41,6 +42,7 @@ _PUBLISHED = ["sat_vs_boundary", "polynomial", "peers", "paper", "hard", "qualit
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status. A mistake is one message, not a traceback."""
     arguments = _with_command_first(list(sys.argv[1:] if arguments is None else arguments))
+    allow_any_name()
     parser = _parser()
     for flag in (word.partition("=")[0] for word in arguments):
         if flag in _HYDRA_FLAGS:
@@ -58,6 +60,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except UsageError as error:
         terminal.warn(f"error: {error}")
         return USAGE_ERROR
+    except BrokenPipeError:
+        return after_closed_pipe()
     except KeyboardInterrupt:
         terminal.warn("interrupted")
         return INTERRUPTED
@@ -75,13 +79,12 @@ def _with_command_first(arguments: list[str]) -> list[str]:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = Parser(
         prog="python -m experiments",
         description="Benchmark exact co-clustering under the maximum norm.",
         epilog=_EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    commands = parser.add_subparsers(dest="command", required=True)
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def add(name: str, purpose: str, overrides: bool = True) -> argparse.ArgumentParser:
         command = commands.add_parser(
@@ -89,7 +92,6 @@ def _parser() -> argparse.ArgumentParser:
             help=purpose,
             description=purpose,
             epilog=_EXAMPLES if name == "run" else None,
-            formatter_class=argparse.RawDescriptionHelpFormatter,
         )
         if overrides:
             command.add_argument("overrides", nargs="*", help="key=value, in Hydra's syntax")
@@ -119,6 +121,10 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument(
             "--figures", choices=["svg", "pdf", "none"], default="svg", help="the files' format"
         )
+        command.add_argument(
+            "--no-captions", action="store_true", help="leave the notes out of those files"
+        )
+        command.add_argument("--open", action="store_true", help="open the report in a browser")
     show = add("show", "print one run: its parameters, answer, labels and log", overrides=False)
     show.add_argument("folder", metavar="FOLDER", help="an experiment's, such as results/adhoc")
     show.add_argument("key", metavar="KEY", help="from runs.parquet or the report; a start will do")
@@ -147,6 +153,8 @@ def _parser() -> argparse.ArgumentParser:
     compare.add_argument(
         "--subset", "--allow-subset", action="store_true", help="allow B to lack runs of A"
     )
+    for command in (plan, show, compare):
+        command.add_argument("--all", action="store_true", help="print all, not just one screen")
     perf = add("perf", "time solvers with pyperf, and test whether they differ")
     perf.add_argument("--processes", type=int, default=8, help="worker processes for each timing")
     perf.add_argument("--values", type=int, default=3, help="timings in each process")

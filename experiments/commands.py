@@ -1,12 +1,18 @@
 """One function for each command. Each returns the exit status."""
 
+import webbrowser
 from argparse import Namespace
+from collections import Counter
 from datetime import timedelta
 from pathlib import Path
+from typing import Any
 
 import polars as pl
+import yaml
 from omegaconf import OmegaConf
 
+from coclust.screen.prose import width, wrapped
+from coclust.screen.sections import HEIGHT, Section
 from experiments import sweep, terminal, verifying
 from experiments.errors import INTERRUPTED, UsageError, unknown
 from experiments.ladders import chains, unfinished
@@ -16,9 +22,11 @@ from experiments.plan.overrides import for_each_sweep
 from experiments.plan.repeats import due
 from experiments.plan.runs import make_plan
 from experiments.recording import record
+from experiments.report.figures import figures_of
 from experiments.report.publishing import publish, rederive, settings_of
+from experiments.report.writing import FigureFiles, write_page
 from experiments.run.limits import longest_seconds
-from experiments.showing import run_text
+from experiments.showing import plan_section, run_sections
 from experiments.store import recall
 from experiments.store.plans import Manifest
 from experiments.store.privacy import impersonal
@@ -27,9 +35,11 @@ from experiments.tables import comparison, derived
 from experiments.tables.analyses import ANALYSES
 from experiments.tables.combining import combined
 from experiments.tables.findings import from_store, from_tables
-from experiments.tables.runs import INSTANCE, LIMITS, NOT_RUN
+from experiments.tables.headline import counted
+from experiments.tables.runs import NOT_RUN
+from experiments.tables.views import View
 
-_MOST_LISTED = 200
+_LONG_WORD = 20
 _SUITE = ("easy", "medium", "hard")
 _OF_A_FOLDER = ("results_dir", "name")
 
@@ -61,46 +71,55 @@ def run_command(options: Namespace) -> int:
     requests, status = _requests(options), 0
     if options.cfg or options.resolve:
         shown = (r.interpolated() if options.resolve else r.resolved() for r, _ in requests)
-        print("---\n".join(map(OmegaConf.to_yaml, shown)), end="")
+        print("---\n".join(map(_as_yaml, shown)), end="")
         return 0
     for request, arguments in requests:
         if status != INTERRUPTED:
-            status = max(status, sweep.run_sweep(request, arguments, options.figures))
+            status = max(status, sweep.run_sweep(request, arguments, _figure_files(options)))
+            _open(request.folder, options)
     return status
+
+
+def _as_yaml(config: dict[str, Any]) -> str:
+    """PyYAML ends a line only after it has passed the given width."""
+    events = yaml.parse(OmegaConf.to_yaml(config))  # OmegaConf knows which texts need quotes
+    return str(yaml.emit(events, width=width() - _LONG_WORD, allow_unicode=True))
+
+
+def _figure_files(options: Namespace) -> FigureFiles:
+    return FigureFiles(options.figures, not options.no_captions)
+
+
+def _open(folder: Path, options: Namespace) -> None:
+    page = (folder / "report.html").resolve()
+    if options.open and page.exists() and not webbrowser.open(page.as_uri()):
+        terminal.warn("found no browser to open the report in")
 
 
 def plan_command(options: Namespace) -> int:
     """Show what `run` would do, and how long it could take."""
     for request, _ in _requests(options):
-        _show_plan(request)
+        _show_plan(request, options.all)
     return 0
 
 
-def _show_plan(request: Request) -> None:
+def _show_plan(request: Request, is_whole: bool) -> None:
     runs = make_plan(request)
     stored = sweep.reusable(request, Store(request.folder, terminal.warn), runs)
     runs = due(runs, stored, request.config["repeat_below"])
     to_do = [run for chain in chains(runs) for run in unfinished(chain, stored)]
-    pending = {run.key for run in to_do}
-    limits = [key for key in LIMITS if len({getattr(run.spec, key) for run in runs}) > 1]
-    shown = *INSTANCE, "c", *limits, "solver"
-    rows = [
-        {key: getattr(run.spec, key) for key in shown}
-        | {"state": "stored" if run.key in stored else "to do" if run.key in pending else "skipped"}
-        for run in runs[:_MOST_LISTED]
-    ]
-    title = f"The first {_MOST_LISTED} runs" if len(runs) > _MOST_LISTED else None
-    terminal.show_table(pl.DataFrame(rows, infer_schema_length=None), title)
-    for reason in dict.fromkeys(run.skip for run in runs if run.skip):
-        terminal.say(f"skipped: {reason}")
-    terminal.say(sweep.overview(request.name, runs, stored, len(to_do)))
+    states = dict.fromkeys(stored, "stored") | {run.key: "to do" for run in to_do}
     seconds = [limit for limit in map(longest_seconds, to_do) if limit is not None]
-    if len(seconds) < len(to_do):
-        terminal.say("worst case: unbounded, since there is no time_limit")
-    else:
+    worst = "unbounded, since there is no time_limit"
+    if len(seconds) == len(to_do):
         jobs = request.config["jobs"]
-        worst = timedelta(seconds=round(max([sum(seconds) / jobs, *seconds])))
-        terminal.say(f"worst case, if every run reaches its limit: {worst} with jobs={jobs}")
+        worst = f"{timedelta(seconds=round(max([sum(seconds) / jobs, *seconds])))} with jobs={jobs}"
+    head = wrapped(sweep.overview(request.name, runs, stored, len(to_do)))
+    head += wrapped(f"worst case, if every run reaches its limit: {worst}") if to_do else []
+    reasons = Counter(run.skip for run in runs if run.skip)
+    skipped = [wrapped(f"{counted(n, 'run')} skipped: {reason}") for reason, n in reasons.items()]
+    sections = [Section(head), plan_section(runs, states, is_whole), Section([], skipped)]
+    terminal.show(sections, None if is_whole else HEIGHT)
 
 
 def list_command(options: Namespace) -> int:
@@ -109,7 +128,7 @@ def list_command(options: Namespace) -> int:
     for group, usage in (("sweep", "+sweep="), ("solver", "solver="), ("data", "data=")):
         found = sorted(catalogue.options(group).items())
         table = pl.DataFrame({usage: [n for n, _ in found], "is": [_purpose(p) for _, p in found]})
-        terminal.show_table(table)
+        print(*View(group, "", table).section().lines(), "", sep="\n", flush=True)
     return 0
 
 
@@ -122,13 +141,19 @@ def _purpose(path: Path) -> str:
 def report_command(options: Namespace) -> int:
     """Write outputs from the store: of the plan that is asked for, or else of the latest."""
     words = options.overrides
-    if len(folders := [word for word in words if "=" not in word or Path(word).is_dir()]) > 1:
+    folders = [word for word in words if "=" not in word or Path(word).is_dir()]
+    if len(folders) > 1 or (len(words) > len(folders) == 1 and _is_bare(Path(folders[0]))):
         return _report_together(folders, options)
-    if len(words) == 1 and ("=" not in words[0] or Path(words[0]).is_dir()):
-        store = Store(Path(words[0]), terminal.warn)
-        if not store.has_plan() and (store.folder / "runs.parquet").exists():
-            raise UsageError(f"{store.folder} has no store; it can only be combined with another")
-        return sweep.report(store, _stored_plan(store, options), options.figures, words)
+    if len(words) == len(folders) == 1:
+        if _is_bare(folder_given := Path(words[0])):
+            status = _report_page(folder_given, options)
+        else:
+            store = Store(folder_given, terminal.warn)
+            status = sweep.report(
+                store, _stored_plan(store, options), _figure_files(options), words
+            )
+        _open(folder_given, options)
+        return status
     if folder := next((word for word in words if "=" not in word and Path(word).is_dir()), None):
         place = f"results_dir={Path(folder).parent} name={Path(folder).name}"
         raise UsageError(f"with overrides, give the folder as {place}")
@@ -140,16 +165,34 @@ def report_command(options: Namespace) -> int:
             manifest = recall.requested(store, request, arguments, terminal.warn)
         else:
             manifest = _stored_plan(store, options)
-        status = max(
-            status, sweep.report(store, manifest, options.figures, request.words_for_folder)
-        )
+        files = _figure_files(options)
+        status = max(status, sweep.report(store, manifest, files, request.words_for_folder))
+        _open(request.folder, options)
     return status
+
+
+def _is_bare(folder: Path) -> bool:
+    """Whether it has tables and no store, as a published folder does."""
+    return (folder / "runs.parquet").exists() and not Store(folder, terminal.warn).has_plan()
+
+
+def _report_page(folder: Path, options: Namespace) -> int:
+    """Add the page to such a folder. Its other files may be under version control, so they stay."""
+    if options.plan or options.no_captions or options.figures == "pdf":
+        raise UsageError(
+            f"{folder} has no store, so only its page is written there. "
+            "With name=NAME, all of its outputs go to results/NAME"
+        )
+    findings = from_tables(folder)
+    write_page(folder, findings, figures_of(findings))
+    terminal.summary(findings, folder)
+    return findings.exit_status
 
 
 def _report_together(folders: list[str], options: Namespace) -> int:
     overrides = [word for word in options.overrides if word not in folders]
     if options.plan or any(word.partition("=")[0] not in _OF_A_FOLDER for word in overrides):
-        raise UsageError("with several folders, only results_dir, name and --all can be given")
+        raise UsageError("with folders to combine, only results_dir, name and --all can be given")
     request = _read(["name=combined", *overrides], Catalogue(options.config_dir))
     sources = _distinct(folders)
     is_source = request.folder.resolve() in map(Path.resolve, sources)
@@ -163,7 +206,9 @@ def _report_together(folders: list[str], options: Namespace) -> int:
     }
     command = " ".join(["python -m experiments", *impersonal(options.arguments)])
     together = combined(parts, request.name, command)
-    return sweep.write_outputs(request.folder, together, options.figures)
+    status = sweep.write_outputs(request.folder, together, _figure_files(options))
+    _open(request.folder, options)
+    return status
 
 
 def _distinct(folders: list[str]) -> list[Path]:
@@ -176,8 +221,8 @@ def _stored_plan(store: Store, options: Namespace) -> Manifest:
 
 def show_command(options: Namespace) -> int:
     """Print one run in full."""
-    for text in run_text(Store(Path(options.folder), terminal.warn), options.key):
-        terminal.say(text)
+    sections = run_sections(Store(Path(options.folder), terminal.warn), options.key, options.all)
+    terminal.show(sections, None if options.all else HEIGHT)
     return 0
 
 
@@ -213,22 +258,22 @@ def compare_command(options: Namespace) -> int:
     """Show what changed from A to B. The status is that of the gravest finding."""
     before, after = (comparison.read_runs(Path(path)) for path in (options.a, options.b))
     shared, findings = comparison.compare(before, after, options.factor, options.cost_factor)
-    terminal.say(f"{shared} settings are in both")
+    notes = [f"{counted(shared, 'setting')} {'is' if shared == 1 else 'are'} in both"]
     in_a, in_b = (len(runs.filter(derived.not_run)) for runs in (before, after))
     if in_a or in_b:
-        terminal.say(f"not run, and so not compared: {in_a} runs of A and {in_b} of B")
+        notes.append(f"not run, and so not compared: {in_a} runs of A and {in_b} of B")
     if not shared:
-        terminal.say("runs match by data, its options, m, n, sigma, k, l, c, seed and solver")
+        notes.append("runs match by data, its options, m, n, sigma, k, l, c, seed and solver")
+        terminal.show([Section([line for note in notes for line in wrapped(note)])])
         return comparison.NOTHING_SHARED
     for missing in [f for f in findings if f.status == comparison.MISSING and options.subset]:
-        terminal.say(f"{len(missing.table)} settings of A are missing from B, as --subset allows")
+        notes.append(f"{len(missing.table)} settings of A are missing from B, as --subset allows")
         findings.remove(missing)
-    for finding in findings:
-        terminal.show_table(
-            finding.table.head(_MOST_LISTED), f"{finding.title}: {len(finding.table)}"
-        )
-    if not findings:
-        terminal.say("no optimum changed, and nothing is newly unsolved, costlier or slower")
+    verdicts = [finding.tally() for finding in findings]
+    verdicts = verdicts or ["no optimum changed, and nothing is newly unsolved, costlier or slower"]
+    head = Section([line for note in (*verdicts, *notes) for line in wrapped(note)])
+    tables = [finding.view().section() for finding in findings]
+    terminal.show([head, *tables], None if options.all else HEIGHT)
     return findings[0].status if findings else 0
 
 
@@ -247,13 +292,13 @@ def publish_command(options: Namespace) -> int:
         words = [f"+sweep={name}", *ours]
         request = _request(options, *words)
         if options.from_runs:
-            terminal.say(f"derived again in {rederive(request.folder)}")
+            terminal.say(f"derived again in {rederive(request)}")
             continue
         store = Store(request.folder, terminal.warn)
         if options.stored:
-            status = sweep.conclude(store, store.manifest())
+            status = sweep.conclude(store, store.manifest(), FigureFiles())
         else:
-            status = sweep.run_sweep(request, ["run", *words, *options.overrides])
+            status = sweep.run_sweep(request, ["run", *words, *options.overrides], FigureFiles())
         if status != 0:
             return status
         terminal.say(f"published in {publish(request.folder)}")

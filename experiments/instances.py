@@ -1,7 +1,6 @@
 """Loading the matrix that a data node describes."""
 
 import hashlib
-import sys
 import warnings
 from functools import cache
 from pathlib import Path
@@ -11,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import coclust
-from coclust.text import printable
+from coclust.screen.prose import warn
 from experiments.targets import arguments_of, function_of
 
 _PREPARATION = ("log", "log_offset", "standardize", "clip")
@@ -40,7 +39,7 @@ def from_file(path: str, sigma: int | None, discretize: str, **options: Any) -> 
 
 @cache
 def _announce(message: str) -> None:
-    print(printable(message), file=sys.stderr)
+    warn(message)
 
 
 def digest(values: NDArray[Any]) -> str:

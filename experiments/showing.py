@@ -1,38 +1,119 @@
-"""The `show` command: one run in full."""
+"""What the commands `show` and `plan` print: one run, and the runs of a plan."""
 
-from collections.abc import Iterator
+from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
 
+from coclust.screen.numbers import brief
+from coclust.screen.prose import filled, packed, shortened, width, wrapped
+from coclust.screen.sections import Section
+from coclust.text import printable
 from experiments.errors import UsageError
+from experiments.model import Run
 from experiments.store.records import Record, Store
+from experiments.tables import anytime, derived
+from experiments.tables.axes import varying
+from experiments.tables.runs import INSTANCE, LIMITS
+from experiments.tables.views import View, heading, seconds
 
-_MOST_CHOICES = 10
-_SHOWN_APART = ("options", "counters", "row_labels", "column_labels", "trace", "log", "invocation")
+_MOST_CHOICES, _MOST_VALUES = 10, 3
+_AXES = (*INSTANCE, "c", *LIMITS, "solver")
+_SHOWN_APART = (
+    *("status", "detail", "cost", "lower_bound", "seconds", "options", "counters"),
+    *("row_labels", "column_labels", "trace", "log", "invocation"),
+    *("solver", "dataset", "m", "n", "sigma", "k", "l", "c", "seed"),  # these are in its name
+)
 
 
-def run_text(store: Store, start: str) -> Iterator[str]:
-    """The parameters, answer, labels and log of the run whose key begins so."""
-    key, record = _find(store, start)
-    outcome = record.outcome
-    if record.key != key:
-        yield f"The run {key} reuses this one."
-    yield f"Run {record.key}"
-    yield from _section("Parameters", _plain_fields(record.spec) | record.spec.options)
-    yield from _section("Answer", _plain_fields(outcome) | _as_checked(store, key))
-    yield from _section("The solver's own counters", outcome.counters)
-    yield from ("", "Improvements: seconds, cost, lower bound")
-    for seconds, *values in outcome.trace or ():
-        yield (
-            f"  {seconds:<10.4g}"
-            + "".join(f"{'–' if v is None else v:<22}" for v in values).rstrip()
+def plan_section(runs: list[Run], states: Mapping[str | None, str], is_whole: bool) -> Section:
+    """A row for each grid with the values of its axes, or else a row for each run."""
+    rows = [
+        {key: getattr(run.spec, key) for key in ("grid", *_AXES)}
+        | {"state": states.get(run.key, "skipped")}
+        for run in runs
+    ]
+    table = pl.DataFrame(rows, infer_schema_length=None)
+    if not table["consecutive"].any():
+        table = table.drop("consecutive")
+    if not varying(table, ["memory_limit"]):
+        table = table.drop("memory_limit")
+    if is_whole:
+        return View("plan", "The runs", table).section()
+    grids = table.partition_by("grid", as_dict=True, include_key=False)
+    values = [_axes_of(grid) for grid in grids.values()]
+    common = {
+        name: text for name, text in values[0].items() if all(v.get(name) == text for v in values)
+    }
+    shared = Section(wrapped(f"{'In every grid' if len(grids) > 1 else 'Axes'}: {_joined(common)}"))
+    if len(grids) == 1:
+        return shared
+    by_grid = [
+        (
+            name,
+            len(grid),
+            len(grid.filter(state="to do")),
+            _joined({name: text for name, text in own.items() if name not in common}),
         )
-    if not outcome.trace:
-        yield "  none" if outcome.trace is not None else "  not recorded"
-    yield from _section("Labels", {"rows": outcome.row_labels, "columns": outcome.column_labels})
-    yield from ("", "Log", *(store.log(record.key).expandtabs().splitlines() or ["  none"]))
+        for ((name,), grid), own in zip(grids.items(), values, strict=True)
+    ]
+    listed = View(
+        "plan", "", pl.DataFrame(by_grid, ["grid", "runs", "to do", "axes"], orient="row")
+    )
+    section = listed.section()
+    return replace(section, head=[*(shared.head if common else ()), *section.head])
+
+
+def _axes_of(grid: pl.DataFrame) -> dict[str, str]:
+    """By heading, the values of each axis."""
+    names = {name: heading(name) for name in _AXES if name in grid and grid[name].count()}
+    for kept, twin in (("m", "n"), ("k", "l")):
+        if kept in names and grid[kept].equals(grid[twin]):
+            names[kept] += f" = {names.pop(twin)}"
+    return {shown: _values(grid[name]) for name, shown in names.items()}
+
+
+def _joined(axes: dict[str, str]) -> str:
+    return "; ".join(f"{name} = {values}" for name, values in axes.items())
+
+
+def _values(column: pl.Series) -> str:
+    values = column.drop_nulls().unique(maintain_order=True)
+    if len(values) > _MOST_VALUES and column.dtype.is_numeric():
+        return f"{brief(values.min())} to {brief(values.max())}"
+    more = f", and {len(values) - _MOST_CHOICES} more" * (len(values) > _MOST_CHOICES)
+    return ", ".join(map(brief, values[:_MOST_CHOICES])) + more
+
+
+def run_sections(store: Store, start: str, is_whole: bool) -> list[Section]:
+    """The answer, parameters, trace, labels and log of the run whose key begins so."""
+    key, record = _find(store, start)
+    outcome = replace(record.outcome, **_as_checked(store, key))
+    values = {"cost": outcome.cost, "lower bound": outcome.lower_bound}
+    said = [
+        f"{name} {value if is_whole else brief(value, *values.values())}"
+        for name, value in values.items()
+        if value is not None
+    ]
+    said += [] if outcome.seconds is None else [f"after {seconds(outcome.seconds)} s"]
+    head = wrapped(f"{derived.run_name(vars(record.spec))}: {', '.join([outcome.status, *said])}")
+    head += wrapped(f"Run {record.key}" + f", which the run {key} reuses" * (record.key != key))
+    trace = pl.DataFrame(outcome.trace or [], list(anytime.TRACE.items())[1:], orient="row")
+    return [
+        Section(head),
+        _text("Detail", outcome.detail or "", is_whole),
+        _facts("Parameters", _plain_fields(record.spec) | record.spec.options),
+        _facts("Measurements", _plain_fields(outcome)),
+        _facts("The solver's own counters", outcome.counters),
+        replace(View("trace", "Improvements", trace).section(), keeps_end=True)
+        if len(trace)
+        else Section([]),
+        _labels("Row labels", outcome.row_labels),
+        _labels("Column labels", outcome.column_labels),
+        _text("Log", store.log(record.key), is_whole),
+    ]
 
 
 def _find(store: Store, start: str) -> tuple[str, Record]:
@@ -65,11 +146,28 @@ def _plain_fields(facts: object) -> dict[str, Any]:
     return {name: value for name, value in vars(facts).items() if name not in _SHOWN_APART}
 
 
-def _section(title: str, facts: dict[str, Any]) -> Iterator[str]:
-    shown = {k: v for k, v in facts.items() if v is not None}
-    width = max(map(len, shown), default=0)
-    yield from ("", title) if shown else ("", title, "  none")
-    for name, value in shown.items():
-        text = " ".join(map(str, value)) if isinstance(value, list) else str(value)
-        for place, part in enumerate(text.splitlines() or [""]):
-            yield f"  {name if place == 0 else '':{width}}  {part}"
+def _facts(title: str, facts: dict[str, Any]) -> Section:
+    """Those that are there, and are not zero or switched off."""
+
+    def text(name: str, value: Any) -> str:
+        is_time = name.endswith("seconds") and isinstance(value, float)
+        return printable(f"{heading(name)} = {seconds(value) if is_time else brief(value)}")
+
+    if not (pieces := [text(name, value) for name, value in facts.items() if value]):
+        return Section([])
+    lines = packed([*(f"{piece}," for piece in pieces[:-1]), pieces[-1]], width(), "  ")
+    return Section([title], [[line] for line in lines])
+
+
+def _labels(title: str, labels: list[int] | None) -> Section:
+    lines = packed(map(str, labels or ()), width(), "  ")
+    return Section([title], [[line] for line in lines]) if labels else Section([])
+
+
+def _text(title: str, text: str, is_whole: bool) -> Section:
+    """A log or a traceback, whose end matters most. In full, its lines stand as they were."""
+    lines = [printable(line) for line in text.expandtabs().splitlines()]
+    if not is_whole:
+        room = width() - 2
+        lines = [f"  {shortened(part, room)}" for line in lines for part in filled(line, room)]
+    return Section([title] if lines else [], [[line] for line in lines], keeps_end=True)

@@ -1,17 +1,18 @@
 """The `run` and `report` commands: do what the store lacks, and write the outputs."""
 
-import shlex
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from coclust.screen.prose import command_lines, wrapped
+from coclust.screen.sections import HEIGHT
 from experiments import slurm, terminal
 from experiments.errors import INTERRUPTED
 from experiments.ladders import chains, unfinished
-from experiments.model import FAILED, RETRIED, Outcome, Run
+from experiments.model import RETRIED, Outcome, Run
 from experiments.plan.config import Request
 from experiments.plan.repeats import due
 from experiments.plan.runs import make_plan
-from experiments.report.writing import write_report
+from experiments.report.writing import FigureFiles, write_report
 from experiments.run.local import run_locally
 from experiments.store.plans import Manifest
 from experiments.store.provenance import provenance
@@ -22,7 +23,7 @@ from experiments.tables.outputs import write_tables
 from experiments.tables.runs import NOT_RUN, NOT_STORED, STILL_RUNNING
 
 
-def run_sweep(request: Request, arguments: Sequence[str], figure_format: str = "svg") -> int:
+def run_sweep(request: Request, arguments: Sequence[str], figures: FigureFiles) -> int:
     """Do the runs that are not stored, write the outputs, and return the exit status."""
     if request.config["launcher"]["name"] == "slurm":
         slurm.check_launcher(request.config["launcher"])
@@ -33,7 +34,7 @@ def run_sweep(request: Request, arguments: Sequence[str], figure_format: str = "
         stored = reusable(request, store, runs)
         below, origin = request.config["repeat_below"], provenance(request, arguments)
         manifest = Manifest(request.name, due(runs, stored, below), origin)
-        replaced = store.save_manifest(manifest)
+        notice = _how_to_restore(store.save_manifest(manifest), request.words_for_folder)
         try:
             _launch(request, store, manifest, stored)
             if below is not None:  # it is now known which runs are short
@@ -46,32 +47,33 @@ def run_sweep(request: Request, arguments: Sequence[str], figure_format: str = "
             write_tables(store.folder, from_store(store, manifest, NOT_RUN))
             return INTERRUPTED
         else:
-            return conclude(store, manifest, figure_format)
+            return conclude(store, manifest, figures, spared=len(notice))
         finally:  # last, where it is not scrolled away
-            _say_how_to_restore(replaced, request.words_for_folder)
+            terminal.warn("\n".join(notice))
 
 
-def report(store: Store, manifest: Manifest, figure_format: str, folder: Sequence[str]) -> int:
+def report(store: Store, manifest: Manifest, figures: FigureFiles, folder: Sequence[str]) -> int:
     """Write the outputs of a plan, which becomes the latest unless a sweep is running."""
     with store.locked(wait=False) as is_idle:
         if not is_idle:
             terminal.warn("a sweep is running in this folder; it writes its own outputs at its end")
-            return conclude(store, manifest, figure_format, STILL_RUNNING)
-        replaced = store.save_manifest(manifest)
+            return conclude(store, manifest, figures, STILL_RUNNING)
+        notice = _how_to_restore(store.save_manifest(manifest), folder)
         was_run = manifest.provenance["command"].startswith("python -m experiments run")
-        status = conclude(store, manifest, figure_format, NOT_RUN if was_run else NOT_STORED)
-        _say_how_to_restore(replaced, folder)
+        status = conclude(store, manifest, figures, NOT_RUN if was_run else NOT_STORED, len(notice))
+        terminal.warn("\n".join(notice))
         return status
 
 
-def _say_how_to_restore(replaced: Manifest | None, folder: Sequence[str]) -> None:
-    if replaced is not None:
-        terminal.warn(
-            f"these outputs replace those of another plan, of {len(replaced.runs)} runs. "
-            "Its runs are still stored, and name=NAME gives an experiment a folder of its own. "
-            "To restore its outputs:\n"
-            f"python -m experiments report {shlex.join([*folder, '--plan', replaced.id])}"
-        )
+def _how_to_restore(replaced: Manifest | None, folder: Sequence[str]) -> list[str]:
+    if replaced is None:
+        return []
+    text = (
+        f"These outputs replace those of another plan, of {len(replaced.runs)} runs. "
+        "name=NAME gives an experiment a folder of its own. To restore the others:"
+    )
+    command = ["python", "-m", "experiments", "report", *folder, "--plan", replaced.id]
+    return [*wrapped(text), *command_lines(command)]
 
 
 def overview(name: str, runs: list[Run], stored: Mapping[str, Outcome], to_do: int) -> str:
@@ -81,23 +83,22 @@ def overview(name: str, runs: list[Run], stored: Mapping[str, Outcome], to_do: i
 
 
 def conclude(
-    store: Store, manifest: Manifest, figure_format: str = "svg", if_absent: str = NOT_RUN
+    store: Store,
+    manifest: Manifest,
+    figures: FigureFiles,
+    if_absent: str = NOT_RUN,
+    spared: int = 0,
 ) -> int:
     """Write every output from the store, show the summary, and return the exit status."""
-    return write_outputs(store.folder, from_store(store, manifest, if_absent), figure_format)
+    return write_outputs(store.folder, from_store(store, manifest, if_absent), figures, spared)
 
 
-def write_outputs(folder: Path, findings: Findings, figure_format: str) -> int:
-    """Write the tables and the report, show the summary, and return the exit status."""
-    analyses = write_tables(folder, findings)
-    write_report(folder, findings, analyses, figure_format)
-    terminal.summary(findings.runs)
-    for analysis in analyses:
-        terminal.show_table(analysis.table, analysis.title)
-    for sentence in findings.sentences(with_paths=True):
-        terminal.say(sentence)
-    terminal.say(f"results are in {folder}; open report.html")
-    return int(findings.runs["status"].is_in(FAILED).any())
+def write_outputs(folder: Path, findings: Findings, figures: FigureFiles, spared: int = 0) -> int:
+    """The same from findings. So many lines of the screen are `spared` for what follows."""
+    write_tables(folder, findings)
+    write_report(folder, findings, figures)
+    terminal.summary(findings, folder, HEIGHT - spared)
+    return findings.exit_status
 
 
 def reusable(request: Request, store: Store, runs: list[Run]) -> dict[str, Outcome]:

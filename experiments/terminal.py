@@ -1,97 +1,132 @@
 """What the harness shows in the terminal."""
 
+import sys
+import textwrap
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import timedelta
-from typing import Any
+from pathlib import Path
 
 import polars as pl
-from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
-from rich.table import Table
 
-from coclust.text import printable
-from experiments.model import FAILED, KILLED, Outcome, Run
-from experiments.tables import derived, settings
+from coclust.screen import prose
+from coclust.screen.prose import command_lines, say, wrapped
+from coclust.screen.sections import HEIGHT, Section, fitted, height_of
+from experiments.model import FAILED, Outcome, Run
+from experiments.tables import derived, overview, settings
+from experiments.tables.findings import Findings
+from experiments.tables.headline import counted
+from experiments.tables.views import View
 
-# Names come from users' files, so nothing that is printed is read as markup.
-_PLAIN: dict[str, Any] = {"markup": False, "emoji": False, "highlight": False}
-out, err = Console(**_PLAIN), Console(stderr=True, **_PLAIN)
-if not out.is_terminal:
-    out.width = 160
+__all__ = ["progress", "say", "show", "summary", "warn"]
 
-_MOST_ROWS, _MOST_SOLVERS, _MOST_FAILURES = 80, 6, 20
+_MOST_SETTINGS = 20  # more are summarised
+_LONGEST_GIST = 200
 _SECONDS_BETWEEN_COUNTS, _COUNTS_PER_DOUBLING = 1, 30  # so that a long sweep fills no disk
+_IN_THE_REPORT = "the report has them"
 
 
 def warn(message: str) -> None:
     """Print to standard error."""
-    err.print("\n".join(map(printable, message.splitlines())), soft_wrap=True)
+    for line in message.splitlines():
+        prose.warn(line)
 
 
-def say(message: str) -> None:
-    """Print to standard output."""
-    out.print(printable(message), soft_wrap=True)
+def show(sections: Sequence[Section], height: int | None = HEIGHT) -> None:
+    """Print these in at most so many lines; None prints all."""
+    print(*fitted(sections, height), sep="\n", flush=True)
 
 
 @contextmanager
 def progress(total: int) -> Iterator[Callable[[Run, Outcome | None], None]]:
-    """A bar or, in a file, a count now and then. A run that fails or is killed is told at once."""
+    """A bar or, in a file, a count now and then. Each kind of failure is told at once."""
     columns = BarColumn(), MofNCompleteColumn(), "runs", TimeElapsedColumn()
-    with Progress(*columns, console=err, disable=not err.is_terminal) as bar:
+    console, is_terminal = Console(stderr=True, soft_wrap=True), sys.stderr.isatty()
+    with Progress(*columns, console=console, disable=not is_terminal, transient=True) as bar:
         task, started = bar.add_task("", total=total), time.monotonic()
-        done, next_count = 0, 0.0
+        done, next_count, told = 0, 0.0, set()
 
         def advance(run: Run, outcome: Outcome | None) -> None:
             nonlocal done, next_count
             bar.advance(task)
             done, elapsed = done + 1, time.monotonic() - started
-            if outcome and (outcome.status in (*FAILED, "memout") or outcome.detail == KILLED):
+            if (
+                outcome
+                and outcome.status in FAILED
+                and (run.spec.solver, outcome.status) not in told
+            ):
+                told.add((run.spec.solver, outcome.status))
                 warn(
                     f"{outcome.status}: {derived.run_name(vars(run.spec))}: {_gist(outcome.detail)}"
                 )
-            if not err.is_terminal and (elapsed >= next_count or done == total):
+            if not is_terminal and (elapsed >= next_count or done == total):
                 warn(f"{done}/{total} runs done after {timedelta(seconds=round(elapsed))}")
                 next_count = elapsed + max(_SECONDS_BETWEEN_COUNTS, elapsed / _COUNTS_PER_DOUBLING)
 
         yield advance
 
 
-def show_table(table: pl.DataFrame, title: str | None = None) -> None:
-    """Print a table, with its numbers formatted as in the report."""
-    shown = Table(title=title, title_justify="left", box=box.SIMPLE_HEAD, pad_edge=False)
-    for name, kind in table.schema.items():
-        shown.add_column(
-            printable(name), justify="right" if kind.is_numeric() else "left", overflow="fold"
-        )
-    for row in derived.formatted(table):
-        shown.add_row(*map(printable, row))
-    out.print(shown)
+def summary(findings: Findings, folder: Path, height: int = HEIGHT) -> None:
+    """Print the finding, a compact table, what went wrong, and where the rest is."""
+    runs = findings.runs
+    answer = Section(
+        wrapped(findings.question), list(map(wrapped, findings.answer)), _IN_THE_REPORT
+    )
+    rest = [Section([], list(map(wrapped, _troubles(runs))), _IN_THE_REPORT)]
+    if findings.news:
+        rest.append(Section([], list(map(wrapped, findings.news)), _IN_THE_REPORT))
+        rest.append(Section(["To record that:", *command_lines(findings.record_command)]))
+    rest.append(Section(wrapped(f"The rest is in {folder / 'report.html'}")))
+    room = height - 2 - height_of(fitted([answer, *rest], None))
+    print()
+    show([answer, *_tables(findings, room), *rest], height - 1)
 
 
-def summary(runs: pl.DataFrame) -> None:
-    """Print the times if they fit on a screen, the counts, and what was skipped or failed."""
-    fits = runs.n_unique(settings.setting_columns(runs)) <= _MOST_ROWS
-    if fits and runs["solver"].n_unique() <= _MOST_SOLVERS:
-        show_table(settings.by_setting(runs), "Median seconds to a proof")
-        say(settings.POOLING_NOTE)
-    show_table(counts := derived.by_solver(runs), "Runs by solver")
-    say(derived.PAR2_NOTE)
-    if "finished" in counts:
-        say(derived.FINISHED_NOTE)
-    for reason, count, data in derived.skipped(runs.filter(~derived.not_run)).rows():
-        say(f"skipped {count} on {data}: {reason}")
-    for reason, count, data in derived.skipped(runs.filter(derived.not_run)).rows():
-        say(f"{count} not run on {data}: {reason}")
+def _tables(findings: Findings, room: int) -> list[Section]:
+    """The first that fits: the sweep's own table, each setting, each grid, or each solver."""
+    if (runs := findings.runs).filter(derived.attempted).is_empty():
+        return []
+    choices: list[list[View | None]] = [[overview.groups(runs)]]
+    if runs.n_unique(settings.setting_columns(runs)) <= _MOST_SETTINGS:
+        timing = overview.timing(runs)
+        costs = overview.costs(runs) if len(runs.filter(derived.is_open)) else None
+        if costs:  # a terminal shows no bold type
+            costs = replace(costs, legend="* marks a proved optimum.")
+        choices = [[timing, costs], [timing], *choices]
+    choices[:0] = ([view] for view in findings.analyses if view.answer)
+    for views in choices:
+        if all(view and _is_narrow(view) for view in views):
+            sections = [view.section() for view in views if view]
+            if height_of(fitted(sections, None)) <= room:
+                return sections
+    return [overview.solvers(runs).section(_IN_THE_REPORT)]
+
+
+def _is_narrow(view: View) -> bool:
+    return len(view.for_people(prose.width()).table.panels(prose.width())) == 1
+
+
+def _troubles(runs: pl.DataFrame) -> Iterator[str]:
+    """A sentence for each way in which runs failed, and for each reason to skip some."""
     failed = runs.filter(pl.col("status").is_in(FAILED))
-    for row in failed.head(_MOST_FAILURES).iter_rows(named=True):
-        say(f"{row['status']}: {derived.run_name(row)}: {_gist(row['detail'])}")
-    if len(failed) > _MOST_FAILURES:
-        say(f"and {len(failed) - _MOST_FAILURES} more failures; see runs.parquet")
+    # Runs fail alike if only the numbers in their causes differ.
+    kind = pl.col("detail").str.strip_chars().str.split("\n").list.last().str.replace_all(r"\d", "")
+    for _, alike in failed.group_by("solver", "status", kind, maintain_order=True):
+        first = alike.row(0, named=True)
+        more = f", and {len(alike) - 1:,} more like it" * (len(alike) > 1)
+        yield f"{first['status']}: {derived.run_name(first)}{more}: {_gist(first['detail'])}"
+    skipped = runs.filter(~derived.attempted).with_columns(never_ran=derived.not_run)
+    for (reason, never_ran), own in skipped.group_by("detail", "never_ran", maintain_order=True):
+        data = own["dataset"].unique(maintain_order=True)
+        where = data[0] if len(data) == 1 else f"{len(data)} data sets"
+        what = "not run" if never_ran else "skipped"
+        yield f"{counted(len(own), 'run')} {what} on {where}: {reason}"
 
 
 def _gist(detail: str | None) -> str:
     """A traceback ends with its cause."""
-    return (detail or "").strip().rpartition("\n")[2]
+    return textwrap.shorten((detail or "").strip().rpartition("\n")[2], _LONGEST_GIST)

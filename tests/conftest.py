@@ -10,6 +10,7 @@ from coclust import datasets
 from coclust.certificate import replay
 
 os.environ["COCLUST_OFFLINE"] = "1"
+os.environ.pop("COLUMNS", None)  # or messages would be wrapped
 # The tests start hundreds of processes, which should neither compile sources nor spin up threads.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 os.environ["OPENBLAS_NUM_THREADS"] = "1"

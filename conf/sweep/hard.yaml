@@ -3,6 +3,7 @@
 time_limit: 30
 jobs: 2
 sweep:
+  question: How far do the solvers get on hard instances?
   axes: { solver: auto, l: "${k}", n: "${m}", data.seed: 2016 }
   grids:
     real: { data: [garber, lapointe, tomlins, alizadeh, chen], k: [7, 10, 16] }

@@ -3,6 +3,7 @@
 time_limit: 10
 jobs: 1 # two_workers needs both CPUs
 sweep:
+  question: What does each ingredient of lazy contribute?
   axes:
     solver: [lazy, no_branching, no_local_search, two_workers]
     seed: [0, 1, 2]

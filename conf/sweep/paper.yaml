@@ -5,6 +5,8 @@ time_limit: 20
 memory_limit: 8192
 jobs: 2
 sweep:
+  question: Do the paper's experiments come out the same?
+  about: [direct, direct_picosat]
   analyses: { claims: {} }
   axes:
     solver: [direct_picosat, direct, auto]

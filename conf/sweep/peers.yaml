@@ -4,6 +4,7 @@ time_limit: 20
 memory_limit: 8192
 jobs: 2
 sweep:
+  question: How does our solver, auto, compare with others on real matrices?
   analyses:
     speedups: { of: auto, over: [direct, cp_sat], slower_than: 1 }
   axes:

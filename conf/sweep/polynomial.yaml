@@ -5,6 +5,8 @@ time_limit: 5
 repetitions: 3
 jobs: 2
 sweep:
+  question: Do the paper's special cases grow as their theorems say?
+  about: [lazy, direct]
   analyses:
     # Exponents in the number of cells, as the grids below let m and n grow.
     growth:

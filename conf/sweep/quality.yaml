@@ -3,6 +3,8 @@
 time_limit: 20
 jobs: 2
 sweep:
+  question: What are the groupings worth, besides their cost?
+  about: [refined, k_means_by_variance]
   analyses:
     groupings: {}
   axes:

@@ -5,6 +5,8 @@
 time_limit: 5
 jobs: 2
 sweep:
+  question: How do the paper's two SAT approaches, direct and boundary, compare?
+  about: [direct, boundary]
   axes:
     solver: [direct, boundary, lazy]
     n: ${m}

@@ -22,6 +22,7 @@ from experiments.plan.runs import make_plan
 from experiments.run.local import run_locally, worker_environment
 from experiments.tables.derived import finished, run_name, solved
 from experiments.tables.runs import runs_table
+from experiments.tables.views import View
 
 _SIGNIFICANT = 0.05
 
@@ -44,10 +45,8 @@ def time_solvers(request: Request, processes: int, values: int) -> int:
         path = folder / (re.sub(r"[^\w=.-]+", "_", solver) + ".json")
         terminal.say(f"timing {solver}, into {path}")
         suites[solver] = _measure(runs, path, processes, values)
-    terminal.show_table(
-        comparison(suites),
-        f"Against {next(iter(suites))}, by Welch's t-test on the processes' means",
-    )
+    title = f"Against {next(iter(suites))}, by Welch's t-test on the processes' means"
+    terminal.show([View("perf", title, comparison(suites)).section()], None)
     return 0
 
 

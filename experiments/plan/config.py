@@ -18,6 +18,8 @@ from experiments.plan.overrides import parse, values_of
 
 GROUPS = ("data", "solver", "launcher", "sweep")
 AXES = ("m", "n", "sigma", "k", "l", "c", "consecutive", "seed", "time_limit", "memory_limit")
+OF_THE_REPORT = ("question", "about", "analyses")
+"""The keys of a sweep that change no run."""
 _LISTS_ARE_AXES = (*AXES, "data", "solver", "data.path", "grid", "sweep")
 _COUNTS = ("repetitions", "jobs", "max_runs")
 _FOLDERS_IN_USE = (".", "..", "published", "asv")
@@ -119,6 +121,15 @@ def read_request(arguments: Sequence[str], catalogue: Catalogue) -> Request:
     return Request(name, config, defaults, axes, frozenset(added), catalogue, folder)
 
 
+def with_report_of(request: Request, config: dict[str, Any]) -> dict[str, Any]:
+    """A stored configuration, with what the request's sweep says today about its report."""
+    today = request.config.get("sweep") or {}
+    if not (stored := config.get("sweep")):
+        return config
+    kept = {key: value for key, value in stored.items() if key not in OF_THE_REPORT}
+    return config | {"sweep": {key: today[key] for key in OF_THE_REPORT if key in today} | kept}
+
+
 def grids_of(config: dict[str, Any]) -> dict[str, Any]:
     """The sweep's grids by name, with None for one that is dropped. With no grids, it has one."""
     listed = (config.get("sweep") or {}).get("grids") or {"all": {}}
@@ -217,6 +228,11 @@ def _check_settings(config: dict[str, Any]) -> None:
         raise UsageError(f"repeat_below must be null or a number of seconds above 0, got {below!r}")
     if not isinstance(config["results_dir"], str):
         raise UsageError(f"results_dir must be a path, got {config['results_dir']!r}")
+    sweep = config.get("sweep") or {}
+    if not isinstance(sweep.get("question") or "", str):
+        raise UsageError(f"sweep.question must be a sentence, got {sweep['question']!r}")
+    if not isinstance(sweep.get("about") or [], list):
+        raise UsageError(f"sweep.about must list solvers, as in [a, b]; got {sweep['about']!r}")
     name = config["name"]
     if name is not None and (not isinstance(name, str) or "/" in name or name in _FOLDERS_IN_USE):
         raise UsageError(

@@ -15,11 +15,11 @@ from omegaconf.errors import OmegaConfBaseException
 
 from experiments.errors import UsageError, unknown
 from experiments.foreign import commits, executables
-from experiments.plan.config import AXES, Request, grids_of
+from experiments.plan.config import AXES, OF_THE_REPORT, Request, grids_of
 from experiments.plan.files import for_each_file
 
 _NODES = ("data", "solver")
-_SWEEP_KEYS = ("axes", "grids", "give_up_after", "analyses")
+_SWEEP_KEYS = ("axes", "grids", "give_up_after", *OF_THE_REPORT)
 _REFERENCE = re.compile(r"\$\{(\w+)\}")
 
 

@@ -19,11 +19,19 @@ from experiments.report.chart import (
 )
 from experiments.report.styles import MARKERS, Style, Styles
 from experiments.tables import derived
-from experiments.tables.axes import Series, described, series, symbol, varying
+from experiments.tables.axes import (
+    Series,
+    alphabet_of,
+    described,
+    series,
+    sigma_heading,
+    symbol,
+    varying,
+)
 from experiments.tables.settings import POOLING_NOTE
 
 _MOST_TIME_PANELS, _MOST_COST_PANELS = 30, 6  # each takes about 60 ms to draw
-_MOST_SHORT_CURVES = 5  # of two points each; more would bury the rest under their legend
+_FEWEST_POINTS = 3  # of a curve of costs; shorter ones would bury the rest under their legend
 _WIDE_RANGE = 20  # an axis whose ends differ by this factor is logarithmic
 _ROW_HEIGHT = 0.045  # of a solver's crosses, as a share of the panel
 _MIDDLE = "the middle one of this point's runs"
@@ -39,7 +47,9 @@ def times(runs: pl.DataFrame, styles: Styles) -> Chart | None:
         constant = {name: one.runs[name][0] for name in in_sweep if one.runs[name].n_unique() == 1}
         values = {name: value for name, value in constant.items() if value is not None} | one.fixed
         name = one.data if one.grid in ("all", one.data) else f"{one.grid}: {one.data}"
-        panels.append(replace(_series_panel(one, styles), title=name, details=described(values)))
+        alphabet = [alphabet_of(one.runs)] if values.pop("sigma", None) else []
+        details = ", ".join(filter(None, [described(values), *alphabet]))
+        panels.append(replace(_series_panel(one, styles), title=name, details=details))
     curves, note = [curve for panel in panels for curve in panel.curves], POOLING_NOTE
     if any(curve.band for curve in curves):
         note += " A band runs from the fastest of them to the slowest."
@@ -89,8 +99,10 @@ def _label(one: Series) -> str:
     """The axis, with those that equal it and those that merely change with it."""
     own = one.runs[one.along].to_list()
     equal = [name for name in one.tied if one.runs[name].to_list() == own]
-    label = " = ".join(map(symbol, (one.along, *equal)))
-    others = [symbol(name) for name in one.tied if name not in equal]
+    symbols = {name: symbol(name) for name in (one.along, *one.tied)} | sigma_heading(one.runs)
+    label = " = ".join(symbols[name] for name in (one.along, *equal))
+    label += " (fewer values may occur)" * (label == "sigma")
+    others = [symbols[name] for name in one.tied if name not in equal]
     return f"{label} (with it: {', '.join(others)})" if others else label
 
 
@@ -121,21 +133,21 @@ def _mark_not_run(panel: Panel, points: pl.DataFrame, name: str, styles: Styles)
         panel.curves.append(Curve(solver, places, heights, "crosses", remark="some or all not run"))
 
 
-def costs(runs: pl.DataFrame, _: Styles) -> Chart | None:
+def costs(runs: pl.DataFrame) -> Chart | None:
     """A panel for each data set and shape, on the first seed. Optima are never averaged."""
     table = derived.optimal_cost(runs.filter(pl.col("c").is_null())).drop_nulls("cost")
     first_seed = table.filter(pl.col("seed") == pl.col("seed").min()).sort("l", "k")
     keys = "dataset", "m", "n", "sigma", "consecutive", "seed"
-    groups = [
-        group for _, group in first_seed.group_by(keys, maintain_order=True) if len(group) > 2
-    ]
-    wanted = [group for group in groups if group["cost"].n_unique() > 1] or groups
+    groups = (group for _, group in first_seed.group_by(keys, maintain_order=True))
+    wanted = [group for group in groups if _cost_curves(group)[1]]
     if not wanted:
         return None
     panels = []
     for group in sorted(wanted, key=len, reverse=True)[:_MOST_COST_PANELS]:
-        dataset, m, n, sigma, consecutive, seed = group.select(keys).row(0)
-        details = f"{m} × {n}, |Σ| = {sigma}, seed {seed}" + ", consecutive" * consecutive
+        dataset, m, n, _, consecutive, seed = group.select(keys).row(0)
+        alphabet = alphabet_of(runs.join(group, on=keys, how="semi"))
+        details = f"{m} × {n}, {alphabet}" + f", seed {seed}" * (runs["seed"].n_unique() > 1)
+        details += ", consecutive" * consecutive
         panels.append(replace(_cost_panel(group), title=dataset, details=details))
     names = list(dict.fromkeys(name for panel in panels for name in panel.legend))
     # Shades of one hue, since the palette's colours stand for solvers.
@@ -147,24 +159,33 @@ def costs(runs: pl.DataFrame, _: Styles) -> Chart | None:
     return Chart(panels, styles, {}, left_out(len(panels), len(wanted), "optimal_cost.csv").strip())
 
 
-def _cost_panel(group: pl.DataFrame) -> Panel:
+def _cost_curves(group: pl.DataFrame) -> tuple[str, dict[str, pl.DataFrame]]:
+    """The axis, and by label each curve along it. None is given if all costs are equal."""
     along, across = ("k", "l") if group["k"].n_unique() > 1 else ("l", "k")
-    curves = {}
+    curves = {
+        described({across: value}): curve
+        for (value,), curve in group.group_by(across, maintain_order=True)
+        if len(curve) >= _FEWEST_POINTS
+    }
     diagonal = group.filter(pl.col("k") == pl.col("l"))
-    is_lone = pl.len().over("l") <= 2  # on the diagonal, and at one other k
-    is_crowded = group.filter(is_lone)["l"].n_unique() > _MOST_SHORT_CURVES
-    if is_crowded and 2 < len(diagonal) <= len(group) // 2:
-        curves["ℓ = k"], group = diagonal, group.filter(~is_lone)
-    elif 2 * len(diagonal) > len(group) and along == "k":
-        curves["ℓ = k"] = diagonal
-        group = group.filter((pl.col("k") != pl.col("l")).any().over("l"))
-    for (value,), curve in group.group_by(across, maintain_order=True):
-        curves[described({across: value})] = curve
+    is_new = any(described({across: value}) not in curves for value in diagonal[across])
+    if len(diagonal) >= _FEWEST_POINTS and is_new:
+        curves = {"ℓ = k": diagonal} | curves
+    costs = {cost for curve in curves.values() for cost in curve["cost"]}
+    return along, curves if len(costs) > 1 else {}
+
+
+def _cost_panel(group: pl.DataFrame) -> Panel:
+    along, curves = _cost_curves(group)
     panel = Panel(Scale(symbol(along), ticks="whole"), Scale("cost"))
     for label, curve in curves.items():
-        left = curve.filter(~pl.col("proved"))
+        proved, left = curve.filter("proved"), curve.filter(~pl.col("proved"))
+        # A line across a k that was not proved would show an optimum that nobody knows.
+        for stretch in proved.with_columns(
+            stretch=pl.col(along) - pl.int_range(pl.len())
+        ).partition_by("stretch"):
+            panel.curves.append(Curve(label, stretch[along], stretch["cost"]))
         bounds = left["lower_bound"].fill_null(0), left["cost"]
-        panel.curves.append(Curve(label, curve[along], curve["cost"]))
         panel.curves.append(Curve(label, left[along], left["cost"], "hollow", bounds, None, "open"))
         panel.legend[label] = label
     return panel

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -115,6 +115,13 @@ class Chart:
         """The rows and columns of panels."""
         columns = min(len(self.panels), 3 if len(self.panels) != 4 else 2)
         return math.ceil(len(self.panels) / columns), columns
+
+    def without_captions(self) -> "Chart":
+        """For a paper, which has its own. Several panels keep the titles that tell them apart."""
+        panels = self.panels
+        if len({(panel.title, panel.details) for panel in panels}) == 1:
+            panels = [replace(panel, title="", details="") for panel in panels]
+        return replace(self, panels=panels, note="")
 
 
 def floats(values: Values) -> Any:

@@ -1,7 +1,6 @@
 """The figures of a report. One that does not suit the sweep is left out."""
 
 import textwrap
-from collections.abc import Callable
 from typing import NamedTuple
 
 import polars as pl
@@ -10,6 +9,7 @@ from experiments.report import along_axes, over_time, side_by_side
 from experiments.report.chart import Chart
 from experiments.report.styles import Styles, styles_of
 from experiments.tables import derived
+from experiments.tables.findings import Findings
 from experiments.tables.runs import TASK
 
 
@@ -22,66 +22,44 @@ class Figure(NamedTuple):
     chart: Chart
 
 
-_OF_OPEN_RUNS = (
-    (
-        "mean_gap",
+_TEXTS = {
+    "cactus": ("Solved within a given time", "Further right and lower is better."),
+    "axes": (
+        "Time along each axis",
+        "Where each solver gives out. Lower is better.",
+    ),
+    "scatter": (
+        "Instance by instance",
+        "A mark above the line: the solver along the bottom was faster.",
+    ),
+    "relative": (
+        "Instance by instance, as a ratio",
+        "A mark above the line: the solver along the bottom was faster, by that factor.",
+    ),
+    "profile": (
+        "Performance profile",
+        "Each time over the fastest on its instance, where all of these solvers ran.",
+    ),
+    "optimal_cost": (
+        "Optimal cost over (k, ℓ)",
+        "A line joins neighbours that are both proved. An open case is hollow, with a bar down "
+        "to its bound.",
+    ),
+    "mean_gap": (
         "Gap against time",
         "The gap is (cost − bound) / cost, and 100% until there are both. Lower is better.",
-        over_time.mean_gaps,
     ),
-    (
-        "final_gap",
+    "final_gap": (
         "What was left open, instance by instance",
         "A mark above the line: the solver along the bottom came closer. A logarithmic scale "
         "hides the marks at 0.",
-        over_time.final_gaps,
     ),
-    (
-        "traces",
+    "traces": (
         "Cost and bound against time",
-        "Instances that some run left open. Where a solver's two lines meet, it has a proof.",
-        over_time.costs_and_bounds,
+        "Instances that stayed open. Where a solver's two lines meet, it has a proof.",
     ),
-)
-_OF_PROOFS: tuple[tuple[str, str, str, Callable[[pl.DataFrame, Styles], Chart | None]], ...] = (
-    (
-        "cactus",
-        "Solved within a given time",
-        "Further right and lower is better. Each curve covers the instances that its solver "
-        "ran, so it may be short because the rest were not run.",
-        side_by_side.cactus,
-    ),
-    (
-        "profile",
-        "Performance profile",
-        "Each time over the fastest on its instance, where all of these solvers ran.",
-        side_by_side.profile,
-    ),
-    (
-        "scatter",
-        "Instance by instance",
-        "Only instances that both ran. Hollow marks on an edge were not solved.",
-        side_by_side.scatter,
-    ),
-    (
-        "relative",
-        "Instance by instance, as a ratio",
-        "A mark above the line: the solver along the bottom was faster, by that factor.",
-        side_by_side.relative,
-    ),
-    (
-        "axes",
-        "Time along each axis",
-        "Medians over the seeds and repetitions that ran. A hollow mark on top: not solved. "
-        "A cross at the foot: some or all of the runs there were not run.",
-        along_axes.times,
-    ),
-)
-_OF_COSTS = (
-    "optimal_cost",
-    "Optimal cost over (k, ℓ)",
-    "An open case is hollow, with a bar down to its bound.",
-)
+}
+OF_GAPS = ("mean_gap", "final_gap", "traces")
 
 
 def numbered(runs: pl.DataFrame) -> pl.DataFrame:
@@ -94,26 +72,34 @@ def solver_styles(runs: pl.DataFrame) -> Styles:
     return styles_of(runs["solver"].unique(maintain_order=True).to_list())
 
 
-def figures_of(runs: pl.DataFrame, traces: pl.DataFrame) -> list[Figure]:
-    """Each figure that these runs have something to show in."""
-    runs, styles, charts = numbered(runs), solver_styles(runs), []
-    if len(runs.filter(derived.is_open)):
-        charts += [(texts, make(runs, traces, styles)) for *texts, make in _OF_OPEN_RUNS]
+def figures_of(findings: Findings) -> list[Figure]:
+    """Each figure that these runs have something to show in, those of times first."""
+    runs, styles, traces = numbered(findings.runs), solver_styles(findings.runs), findings.traces
+    chosen = derived.chosen_solvers(runs, findings.about)
+    charts: dict[str, Chart | None] = {}
     if runs.n_unique(TASK) > 1:
-        charts += [*_of_proofs(runs, styles), (list(_OF_COSTS), along_axes.costs(runs, styles))]
-    return [Figure(name, title, text, chart) for (name, title, text), chart in charts if chart]
+        charts |= _of_proofs(runs, styles, chosen) | {"optimal_cost": along_axes.costs(runs)}
+    if len(runs.filter(derived.is_open)):
+        charts["mean_gap"] = over_time.mean_gaps(runs, traces, styles)
+        charts["final_gap"] = over_time.final_gaps(runs, styles, chosen)
+        charts["traces"] = over_time.costs_and_bounds(runs, traces, styles, chosen)
+    return [Figure(name, *_TEXTS[name], chart) for name, chart in charts.items() if chart]
 
 
-def _of_proofs(runs: pl.DataFrame, styles: Styles) -> list[tuple[list[str], Chart | None]]:
-    # A solver that finishes but never proves, as a heuristic does, has no time to a proof.
-    is_heuristic = (derived.finished.any() & ~derived.solved.any()).over("solver")
-    heuristics = ", ".join(runs.filter(is_heuristic)["solver"].unique(maintain_order=True))
-    timed = runs.filter(~is_heuristic, derived.attempted | derived.not_run)
+def _of_proofs(runs: pl.DataFrame, styles: Styles, chosen: list[str]) -> dict[str, Chart | None]:
+    heuristics = ", ".join(runs.filter(derived.is_heuristic)["solver"].unique(maintain_order=True))
+    timed = runs.filter(~derived.is_heuristic, derived.attempted | derived.not_run)
     if not len(timed.filter(derived.solved)):
-        return []
+        return {}
     styles = {solver: style for solver, style in styles.items() if solver in timed["solver"]}
-    charts = [(texts, make(timed, styles)) for *texts, make in _OF_PROOFS]
-    for _, chart in charts:
+    charts = {
+        "cactus": side_by_side.cactus(timed, styles),
+        "axes": along_axes.times(timed, styles),
+        "scatter": side_by_side.scatter(timed, styles, chosen),
+        "relative": side_by_side.relative(timed, styles, chosen),
+        "profile": side_by_side.profile(timed, styles),
+    }
+    for chart in charts.values():
         if chart and heuristics:
             chart.note += " " + textwrap.shorten(f"Not drawn, having no proofs: {heuristics}.", 70)
     return charts

@@ -9,10 +9,10 @@ from experiments.report.chart import Chart, Curve, Look, Panel, Rule, Scale, lef
 from experiments.report.side_by_side import pairs
 from experiments.report.styles import Styles
 from experiments.tables import anytime, derived
-from experiments.tables.axes import by_limits, described, varying
+from experiments.tables.axes import alphabet_of, by_limits, described, is_swept, varying
 from experiments.tables.runs import LIMITS, PROBLEM, TASK
 
-_MOST_PANELS, _MOST_MOMENTS = 30, 150
+_MOST_PANELS, _MOST_MOMENTS = 12, 150
 _ROUNDING = 1e-12
 _EARLIEST = 1e-4  # seconds
 _MEASURES = {"gap": "mean gap", "distance": "mean distance to the best"}
@@ -61,8 +61,8 @@ def mean_gaps(runs: pl.DataFrame, traces: pl.DataFrame, styles: Styles) -> Chart
                 _mean_curve(str(solver), mine, falls, moments)
                 for (solver,), mine in shown.group_by("solver", maintain_order=True)
             ]
-            if curves:
-                top = min(1.0, _VIEW * max(curve.y[-1] for curve in curves) or 0.1)
+            if any(curve.y[-1] for curve in curves):  # or the times of the proofs say it all
+                top = min(1.0, _VIEW * max(curve.y[-1] for curve in curves))
                 y = Scale(label, ends=(-0.02 * top, 1.02 * top), ticks="percent")
                 titles, rules = (described(limits), details), limit_rules(own, "x")
                 entry = min(int(np.argmax(curve.y <= top)) for curve in curves)
@@ -92,12 +92,16 @@ def _legend(panels: list[Panel]) -> dict[str, str]:
     return {curve.name: curve.name for panel in panels for curve in panel.curves}
 
 
-def costs_and_bounds(runs: pl.DataFrame, traces: pl.DataFrame, styles: Styles) -> Chart | None:
-    """A panel for each instance that some run left open. Seeds on one matrix share a panel."""
+def costs_and_bounds(
+    runs: pl.DataFrame, traces: pl.DataFrame, styles: Styles, chosen: list[str]
+) -> Chart | None:
+    """A panel for each matrix, k and ℓ that all of the chosen solvers left open."""
     same = (*PROBLEM, "dataset", *LIMITS)
     tried = runs.filter(anytime.optimises, anytime.has_trace(), pl.col("status") != "wrong")
     has_points = (pl.col("improvements") > 0).any()
-    tried = tried.filter((derived.is_open.any() & has_points).over(same))
+    is_chosen = pl.col("solver").is_in(chosen)
+    is_left = (derived.is_open & is_chosen).any() & ~(derived.solved & is_chosen).any()
+    tried = tried.filter((is_left & has_points).over(same))
     if tried.is_empty():
         return None
     problems = tried.group_by(same, maintain_order=True).agg(pl.col("final_gap").min())
@@ -114,11 +118,8 @@ def costs_and_bounds(runs: pl.DataFrame, traces: pl.DataFrame, styles: Styles) -
         panel = _instance_panel(own, traces.join(own, on="key", how="semi", maintain_order="left"))
         panel.title = first["dataset"] + ", consecutive" * first["consecutive"]
         panel.details = f"{first['m']} × {first['n']}, {described(facts)}"
-        if (
-            first["sigma"] != first["distinct"]
-            or runs["sigma"].n_unique() > runs["dataset"].n_unique()
-        ):
-            panel.details += f", |Σ| = {first['sigma']}"
+        if is_swept(runs, "sigma"):
+            panel.details += f", {alphabet_of(own)}"
         panels.append(panel)
     note = "Solid: the cost. Dashed: the lower bound. Each panel is cut to the values near the end."
     if any(curve.band for panel in panels for curve in panel.curves):
@@ -162,18 +163,19 @@ def _cost_scale(runs: pl.DataFrame, traces: pl.DataFrame) -> Scale:
     return Scale("cost", ends=(min(low, *final) - span / 10, max(high, *final) + span / 10))
 
 
-def final_gaps(runs: pl.DataFrame, _: pl.DataFrame, styles: Styles) -> Chart | None:
+def final_gaps(runs: pl.DataFrame, styles: Styles, chosen: list[str]) -> Chart | None:
     """The best solver against each other one: by the gap or, without bounds, by the distance."""
     runs, panels = runs.filter(pl.col("c").is_null()), []
     by_gap, by_distance = (
-        pairs(runs, pl.col(name).median()) for name in ("final_gap", "distance_to_best")
+        pairs(runs, chosen, pl.col(name).median()) for name in ("final_gap", "distance_to_best")
     )
     for with_gaps, with_distances in zip(by_gap, by_distance, strict=True):
         have_bounds = with_gaps[2].select(_has_bound.over("solver").all()).item()
-        best, other, own, pair, titles = with_gaps if have_bounds else with_distances
-        if not len(own.filter(derived.is_open)):
+        best, other, _, pair, titles = with_gaps if have_bounds else with_distances
+        # Marks that lie on an axis say no more than the counts of proofs do.
+        if len(pair.filter(pl.col("first") > 0, pl.col("second") > 0)) < 2:
             continue
-        top = max(*pair["first"], *pair["second"]) or 0.1
+        top = max(*pair["first"], *pair["second"])
         what = "final gap" if have_bounds else "distance to the best"
         x, y = (
             Scale(f"{s}, {what}", False, (-top / 25, top * 1.05), "percent") for s in (best, other)

@@ -33,7 +33,7 @@ function testOf(word) {
   const [, given, sign, wanted] = word.match(/^([\w.]+)(<=|>=|!=|==?|<|>)(.*)$/) ?? [];
   const name = Object.keys(report.columns).find((column) => folded(column) === given);
   if (name === undefined) {
-    const test = (run) => report.shown.some((column) => folded(value(run, column) ?? "").includes(word));
+    const test = (run) => [...report.shown, "detail", "key"].some((column) => folded(value(run, column) ?? "").includes(word));
     if (given !== undefined && !order.some(test)) throw new Error(`no run has a value for ${given}`);
     return test;
   }
@@ -43,6 +43,14 @@ function testOf(word) {
     return (run) => typeof value(run, name) === "number" && COMPARE[sign](value(run, name), number);
   }
   return (run) => (value(run, name) === number || folded(value(run, name) ?? "") === wanted) !== (sign === "!=");
+}
+
+// The run's own view has every digit.
+function brief(name, content) {
+  if (typeof content !== "number" || Number.isInteger(content) && name !== "final_gap") return content ?? "";
+  if (name === "final_gap") return `${(100 * content).toFixed(1)}%`;
+  const digits = ["seconds", "peak_mib"].includes(name) ? 3 : 7;
+  return content.toLocaleString("en", { maximumSignificantDigits: Math.max(digits, Math.min(21, Math.ceil(Math.log10(Math.abs(content))))), useGrouping: false });
 }
 
 let shown = PAGE;
@@ -66,17 +74,18 @@ function drawTable() {
     row.onkeydown = (event) => { if (event.key === "Enter") { event.preventDefault(); openRun(run); } };
     for (const name of report.shown) {
       const [cell, content] = [row.insertCell(), value(run, name)];
-      // A traceback ends with its cause.
-      cell.textContent = name === "detail" ? (content ?? "").trim().split("\n").pop() : content ?? "";
+      cell.textContent = brief(name, content);
+      cell.title = content ?? "";
       if (typeof content === "number") cell.className = "number";
     }
   }
   element("more").hidden = kept.length <= shown;
 }
 
-for (const name of report.shown) {
+for (const [at, name] of report.shown.entries()) {
   const header = element("runs").tHead.rows[0].appendChild(document.createElement("th"));
-  header.appendChild(document.createElement("button")).textContent = name;
+  header.appendChild(document.createElement("button")).textContent = report.headings[at];
+  header.title = name;
   if (report.columns[name].some((content) => typeof content === "number")) header.className = "number";
   header.onclick = () => {
     const sign = header.getAttribute("aria-sort") === "ascending" ? -1 : 1;

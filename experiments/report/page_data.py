@@ -12,10 +12,9 @@ from experiments.tables import derived, settings
 from experiments.tables.axes import varying
 from experiments.tables.findings import Findings
 from experiments.tables.runs import LIMITS, PROBLEM, SCHEMA
+from experiments.tables.views import heading
 
-_FIRST = ("solver", "status", "cost", "lower_bound")
-_LAST = ("seconds", "peak_mib", "sat_calls", "explained_variance", "certificate", "detail")
-_IF_OPEN = ("final_gap", "distance_to_best")
+_ANSWER = ("solver", "status", "seconds", "cost", "lower_bound")
 _MEASURED = "^(.*seconds|seconds_to_gap|.*_integral|final_gap|distance_to_best|explained_variance)$"
 _MOST_POINTS, _FEWEST_POINTS = 300_000, 12  # of all traces together, and of one
 _MOST_LOG_BYTES, _LEAST_LOG_BYTES = 10 << 20, 400
@@ -25,15 +24,19 @@ def page_data(findings: Findings) -> dict[str, Any]:
     """Columns with one value stand apart, which halves the size."""
     runs = findings.runs.with_columns(pl.col(_MEASURED).cast(pl.Float64).round_sig_figs(4))
     counters = [name for name in runs.columns if name not in SCHEMA and "." not in name]
-    names = [*settings.setting_columns(runs), "seed", *varying(runs, ["repetition"])]
-    measures = _IF_OPEN if len(runs.filter(derived.is_open)) else ()
-    shown = [*names, *_FIRST, *measures, *_LAST, *counters, "key"]
+    implied = settings.implied_columns(runs)
+    names = [name for name in settings.setting_columns(runs) if name not in implied]
+    gap = ["final_gap"] if len(runs.filter(derived.is_open)) else []
+    # The rest is a click away, so that the table fits the page.
+    shown = ["dataset", *varying(runs, [*names[1:], "seed", "repetition"]), *_ANSWER, *gap]
+    shown = [name for name in (*shown, "peak_mib", *counters) if runs[name].count()]
     known = [column for column in runs if column.count()]
     first_alike = pl.col("#").first().over(*PROBLEM, "c", "seed", *LIMITS)
     return {
         "count": len(runs),
         "columns": {c.name: _plain(c) if c.n_unique() > 1 else _plain(c[:1]) for c in known},
-        "shown": [name for name in shown if runs[name].count()],
+        "shown": shown,
+        "headings": [heading(name) for name in shown],
         "task": numbered(runs).select(first_alike).to_series().to_list(),
         "colours": {solver: style.colour for solver, style in solver_styles(runs).items()},
         "traces": _traces(findings.traces),

@@ -3,9 +3,11 @@
 import shutil
 from pathlib import Path
 
-from experiments.report.writing import write_figures, write_typeset
+from experiments.plan.config import Request, with_report_of
+from experiments.report.figures import figures_of
+from experiments.report.writing import FigureFiles, write_figures, write_typeset
 from experiments.tables.findings import from_tables
-from experiments.tables.outputs import write_derived
+from experiments.tables.outputs import write_derived, write_provenance
 
 
 def settings_of(sweep: str) -> list[str]:
@@ -23,12 +25,14 @@ def publish(folder: Path) -> Path:
     return target
 
 
-def rederive(folder: Path) -> Path:
+def rederive(request: Request) -> Path:
     """Rebuild a published sweep's tables and figures from its own `runs.parquet`."""
-    target = _published(folder)
-    findings = from_tables(target)
-    write_typeset(target, findings.runs, write_derived(target, findings))
-    write_figures(target, findings, "svg")
+    findings = from_tables(target := _published(request.folder))
+    findings.provenance["config"] = with_report_of(request, findings.provenance["config"])
+    write_provenance(target, findings)
+    write_derived(target, findings)
+    write_typeset(target, findings)
+    write_figures(target, figures_of(findings), FigureFiles())
     return target
 
 

@@ -1,6 +1,7 @@
 """Charts that set solvers against each other, with a mark or a step for each instance."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -28,18 +29,19 @@ _FIRST, _SECOND = pl.col("first"), pl.col("second")
 
 def cactus(runs: pl.DataFrame, styles: Styles) -> Chart | None:
     """How many instances each solver solved within a time; a panel for each set of limits."""
-    if derived.times(runs)["time"].count() <= len(styles):
+    runs = _on_the_same_instances(runs)
+    left_out = [solver for solver in styles if solver not in runs["solver"]]
+    styles = {solver: style for solver, style in styles.items() if solver not in left_out}
+    if derived.times(runs)["time"].count() <= len(styles) or (left_out and len(styles) < 2):
         return None
     groups, panels, has_bands = by_limits(runs), [], runs["repetition"].n_unique() > 1
     for limits, own in groups:
         times = derived.times(own, run=derived.middle_run(), **derived.time_range())
-        is_uneven = times.n_unique(TASK) * len(styles) > len(times)
         most = times.group_by("solver").agg(pl.col("time").count())["time"].to_list()
         panel = Panel(
             Scale("instances solved", ends=(0, 1.05 * max([2, *most])), ticks="whole"),
             Scale("seconds for each", True, None if len(groups) == 1 else range_of_times(runs)),
             described(limits),
-            "Each curve covers only what its solver ran" if is_uneven else "",
             rules=limit_rules(own, "y"),
         )
         for solver in styles:
@@ -50,13 +52,25 @@ def cactus(runs: pl.DataFrame, styles: Styles) -> Chart | None:
             count = np.arange(1, len(done) + 1)
             panel.curves.append(Curve(solver, count, done["time"], "line", band, list(done["run"])))
             tally = derived.tally(len(done), len(tasks), derived.tasks_not_run(own, solver))
-            panel.legend[solver] = f"{solver} {tally}"
+            panel.legend[solver] = f"{solver} solved {tally}"
         panels.append(panel)
     note = _NOTE + " A band runs from the fastest of them to the slowest." * has_bands
+    note += f" Not drawn, having run on other instances: {', '.join(left_out)}." * bool(left_out)
     if len(panels) > 1:
         return Chart(panels, styles, {}, note)
     legend, panels[0].legend = panels[0].legend, {}
     return Chart(panels, styles, legend, note)
+
+
+def _on_the_same_instances(runs: pl.DataFrame) -> pl.DataFrame:
+    """The runs of the most solvers that ran on the same instances, so that counts compare."""
+    alike: dict[frozenset[Any], list[str]] = defaultdict(list)
+    for (solver,), own in runs.filter(derived.attempted).group_by("solver", maintain_order=True):
+        alike[frozenset(own.select(TASK).rows())].append(solver)
+    # Solvers that share only a corner of the sweep would make a figure of that corner.
+    most = max(map(len, alike), default=0)
+    wide = [solvers for tasks, solvers in alike.items() if 2 * len(tasks) > most]
+    return runs.filter(pl.col("solver").is_in(max(wide, key=len, default=[])))
 
 
 def profile(runs: pl.DataFrame, styles: Styles) -> Chart | None:
@@ -93,11 +107,12 @@ def _with_not_run(title: str, count: int) -> str:
 
 
 def pairs(
-    runs: pl.DataFrame, value: pl.Expr | None = None
+    runs: pl.DataFrame, chosen: Sequence[str], value: pl.Expr | None = None
 ) -> Iterator[tuple[str, str, pl.DataFrame, pl.DataFrame, dict[str, Any]]]:
-    """The best solver and a rival, their runs, their shared tasks, and a panel's titles."""
+    """The best of the chosen solvers and a rival, their runs, their shared tasks, and titles."""
     for limits, own in by_limits(runs):
-        best, *rivals = derived.ranked_solvers(own.filter(derived.attempted)) or [""]
+        ranked = derived.ranked_solvers(own.filter(derived.attempted))
+        best, *rivals = sorted(ranked, key=lambda solver: solver not in chosen) or [""]
         for other in rivals[:_MOST_RIVALS]:
             pair = derived.side_by_side(own, best, other, value, run=derived.middle_run())
             if len(pair) > 1:
@@ -121,10 +136,12 @@ def _marks(solver: str, pair: pl.DataFrame, x: pl.Expr, y: pl.Expr) -> list[Curv
     ]
 
 
-def scatter(runs: pl.DataFrame, styles: Styles) -> Chart | None:
+def scatter(runs: pl.DataFrame, styles: Styles, chosen: Sequence[str] = ()) -> Chart | None:
     """The best solver against each other one; a panel for each of them and each set of limits."""
     panels = []
-    for best, other, own, pair, titles in pairs(runs):
+    for best, other, own, pair, titles in pairs(runs, chosen):
+        if not (pair["first"].count() and pair["second"].count()):  # all marks would be on one edge
+            continue
         start, edge = range_of_times(own)
         ends = start, 1.3 * max([edge, *(rule.value for rule in limit_rules(own, "x"))])
         panels.append(
@@ -139,10 +156,10 @@ def scatter(runs: pl.DataFrame, styles: Styles) -> Chart | None:
     return Chart(panels, styles, {}, f"{_NOTE} {HOLLOW_NOTE}") if panels else None
 
 
-def relative(runs: pl.DataFrame, styles: Styles) -> Chart | None:
+def relative(runs: pl.DataFrame, styles: Styles, chosen: Sequence[str] = ()) -> Chart | None:
     """The same as a ratio, in which a small difference shows."""
     panels = []
-    for best, other, own, pair, titles in pairs(runs):
+    for best, other, own, pair, titles in pairs(runs, chosen):
         if not len(ratios := (pair["second"] / pair["first"]).drop_nulls()):
             continue
         top, bottom = 1.5 * max([1.5, *ratios]), min([1 / 1.5, *ratios]) / 1.5

@@ -3,12 +3,11 @@
 import html
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Iterator, Sequence
 
-import polars as pl
-
+from coclust.screen.tables import Panel
 from coclust.text import printable
-from experiments.tables.derived import formatted
+from experiments.tables.views import Shown, View, texts_of
 
 _LATEX = {
     **{mark: f"\\{mark}" for mark in "&%$#_{}"},
@@ -21,6 +20,9 @@ _LATEX = {
     "[": "{[}",  # after a row break these two would be read as its options
     "*": "{*}",
     "–": "--",
+    "−": "$-$",
+    "…": r"\dots{}",
+    "†": r"\dag{}",
     "ß": r"\ss{}",
     **{
         mark: f"$\\{name}$"
@@ -35,52 +37,124 @@ _ACCENTS = {
     "\u0308": '"',
     "\u0327": "c",
 }
-_WIDE_TEXT = 40
+_PAGE_WIDTH, _PAGE_LINES = 72, 36  # of the class `article`, in digits and in rows
+_NUMBER = re.compile(r"(\(?-?\d+)((?:\.\d+)?)(\)?[*†]?)")
+_MARKS = str.maketrans({"*": "$^*$", "†": r"$^\dag$"})
+# Documents also \input these files into a table or a box of their own, where no float may begin.
+_LATEX_START = r"""% Needs \usepackage{booktabs}.
+% Inside a table or a box of yours, it leaves the caption to you.
+\ifnum0\ifinner1\fi\ifcsname @captype\endcsname1\fi>0
+  \long\def\coclusttable#1#2{{\setlength{\tabcolsep}{4pt}#2}}%
+\else
+  \long\def\coclusttable#1#2{\begin{table}[htbp]\centering
+    \setlength{\tabcolsep}{4pt}\setlength{\belowcaptionskip}{6pt}#1#2\end{table}}%
+\fi
+"""
 
 
-def markdown(table: pl.DataFrame) -> str:
-    """A pipe table, with numbers aligned to the right."""
-    header, *rows = _texts(table, lambda text: re.sub(r"([\\`*_\[\]<>|&~$!#])", r"\\\1", text))
-    rule = ["--:" if kind.is_numeric() else "---" for kind in table.dtypes]
-    return "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *rows))
+def markdown(view: View) -> str:
+    """A pipe table with all of the columns under their names, and then the legend."""
 
+    def escaped(text: str) -> str:
+        return re.sub(r"([\\`*_\[\]<>|&~$!#])", r"\\\1", printable(text))
 
-def latex(table: pl.DataFrame) -> str:
-    """A booktabs table in plain ASCII, which pdfLaTeX can compile."""
-    header, *rows = (" & ".join(row) + r" \\" for row in _texts(table, _latex_text))
-    columns = "".join(
-        "r" if column.dtype.is_numeric() else "p{5cm}" if _is_wide(column) else "l"
-        for column in table
-    )
-    preamble = [
-        r"% needs \usepackage{booktabs}",
-        rf"\begin{{tabular}}{{{columns}}}",
-        r"\toprule",
-        header,
+    table = view.table
+    rule = ["--:" if view.is_number(name) else "---" for name in table.columns]
+    rows = [
+        [
+            f"**{escaped(text)}**" if (at, name) in view.best else escaped(text)
+            for name, text in zip(table.columns, row, strict=True)
+        ]
+        for at, row in enumerate(zip(*texts_of(table), strict=True))
     ]
-    return "\n".join([*preamble, r"\midrule", *rows, r"\bottomrule", r"\end{tabular}", ""])
+    lines = (f"| {' | '.join(row)} |\n" for row in (map(escaped, table.columns), rule, *rows))
+    return "".join(lines) + f"\n{escaped(view.whole_legend)}\n" * bool(view.whole_legend)
 
 
-def as_html(table: pl.DataFrame) -> str:
+def as_html(shown: Shown) -> str:
     """A table that scrolls sideways if it is too wide."""
-    marks = [' class="number"' if kind.is_numeric() else "" for kind in table.dtypes]
+    table = shown.table
 
-    def html_row(tag: str, row: list[str]) -> str:
-        fields = (f"<{tag}{mark}>{text}</{tag}>" for mark, text in zip(marks, row, strict=True))
+    def html_row(tag: str, row: Sequence[str], at: int | None = None) -> str:
+        fields = []
+        for column, text in enumerate(map(html.escape, row)):
+            kind = ' class="number"' if table.is_number[column] else ""
+            bold = f"<b>{text}</b>" if (at, column) in shown.best else text
+            fields.append(f"<{tag}{kind}>{bold}</{tag}>")
         return f"<tr>{''.join(fields)}</tr>\n"
 
-    header, *rows = _texts(table, html.escape)
-    body = "".join(html_row("td", row) for row in rows)
-    head = html_row("th", [name.replace("_", "_<wbr>") for name in header])
+    body = "".join(html_row("td", row, at) for at, row in enumerate(zip(*table.cells, strict=True)))
+    head = html_row("th", table.header)
     return f'<div class="wide"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>'
 
 
-def _texts(table: pl.DataFrame, escape: Callable[[str], str]) -> list[list[str]]:
-    return [[escape(printable(text)) for text in row] for row in (table.columns, *formatted(table))]
+def latex(view: View, label: str) -> str:
+    """Booktabs tables in plain ASCII, each of which fits a page in normal type.
+
+    One that is too wide or too long goes on in further tables.
+    """
+    shown = view.for_people(_PAGE_WIDTH)
+    parts = [
+        _tabular(shown, panel, rows)
+        for panel in shown.table.panels(_PAGE_WIDTH)
+        for rows in _pages(panel)
+    ]
+    label = re.sub(r"[^A-Za-z0-9:_-]", "-", label)
+    first = rf"\caption{{{_latex_text(printable(shown.caption))}}}\label{{tab:{label}}}"
+    later = r"\addtocounter{table}{-1}\caption[]{continued}"
+    tables = (
+        f"\\coclusttable{{{later if at else first}}}{{%\n{part}}}%\n"
+        for at, part in enumerate(parts)
+    )
+    return _LATEX_START + "".join(tables)
 
 
-def _is_wide(column: pl.Series) -> bool:
-    return any(len(str(value)) > _WIDE_TEXT for value in column)
+def _pages(panel: Panel) -> Iterator[range]:
+    start, lines = 0, 0
+    for at, row in enumerate(panel.rows):
+        if (lines := lines + len(row)) > _PAGE_LINES and at > start:
+            yield range(start, at)
+            start, lines = at, len(row)
+    yield range(start, len(panel.rows))
+
+
+def _tabular(shown: Shown, panel: Panel, rows: range) -> str:
+    is_number, ends = shown.table.is_number, {}
+    for column in filter(is_number.__getitem__, panel.columns):
+        found = list(filter(None, (_NUMBER.fullmatch(shown.table.rows[at][column]) for at in rows)))
+        ends[column] = [max((one[part] for one in found), key=len, default="") for part in (2, 3)]
+
+    def cell(text: str, at: int, column: int) -> str:
+        is_best = (at, column) in shown.best
+        if not (found := column in ends and _NUMBER.fullmatch(text.strip())):
+            text = _latex_text(text.strip())
+            return rf"\textbf{{{text}}}" if is_best else text
+        whole, fraction, marks = found.groups()
+        number = whole.replace("-", "$-$") + fraction
+        # The marks take no room. Phantoms fill up to the longest number, so the points line up.
+        longest_fraction, longest_marks = ends[column]
+        lacking = re.sub(r"\d", "0", longest_fraction)[len(fraction) :] + longest_marks.translate(
+            _MARKS
+        )
+        return (
+            (rf"\textbf{{{number}}}" if is_best else number)
+            + (rf"\rlap{{{marks.translate(_MARKS)}}}" if marks else "")
+            + (rf"\phantom{{{lacking}}}" if lacking else "")
+        )
+
+    kinds = "".join("r" if is_number[column] else "l" for column in panel.columns)
+    lines = [rf"\begin{{tabular}}{{{kinds}}}", r"\toprule"]
+    lines += [" & ".join(map(_latex_text, line)) + r" \\" for line in panel.header]
+    lines.append(r"\midrule")
+    is_wrapped = any(len(row) > 1 for row in panel.rows)
+    for at in rows:
+        lines += [r"\addlinespace[2pt]"] * (is_wrapped and at > rows.start)
+        for line in panel.rows[at]:
+            cells = (
+                cell(text, at, column) for text, column in zip(line, panel.columns, strict=True)
+            )
+            lines.append(" & ".join(cells) + r" \\")
+    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}"])
 
 
 def _latex_text(text: str) -> str:

@@ -2,61 +2,67 @@
 
 import hashlib
 import json
+from dataclasses import dataclass
 from pathlib import Path
-
-import polars as pl
 
 from experiments.report import page, typeset
 from experiments.report.figures import Figure, figures_of
 from experiments.store.files import write_atomically
-from experiments.tables import derived, settings
-from experiments.tables.analyses import Analysis
+from experiments.tables import derived, overview
 from experiments.tables.findings import Findings
 
 _MOST_TYPESET_ROWS = 500
 
 
-def write_report(
-    folder: Path, findings: Findings, analyses: list[Analysis], figure_format: str
-) -> None:
+@dataclass(frozen=True)
+class FigureFiles:
+    """How the files in `figures/` are written."""
+
+    format: str = "svg"
+    """One of svg and pdf, or none for no files."""
+    captions: bool = True
+
+
+def write_report(folder: Path, findings: Findings, files: FigureFiles) -> None:
     """Write `report.html`, `figures/` and `tables/`."""
-    stamp = _stamp(folder, findings, analyses, figure_format)
+    stamp = _stamp(folder, findings, files)
     stamp_file = folder / "store" / "report.stamp"
     is_current = stamp_file.exists() and stamp_file.read_text() == stamp
     if is_current and all((folder / name).exists() for name in ("report.html", "tables")):
         return
     stamp_file.unlink(missing_ok=True)
-    figures = write_figures(folder, findings, figure_format)
-    write_typeset(folder, findings.runs, analyses)
-    write_atomically(folder / "report.html", page.render(findings, analyses, figures))
+    figures = figures_of(findings)
+    write_figures(folder, figures, files)
+    write_typeset(folder, findings)
+    write_page(folder, findings, figures)
     write_atomically(stamp_file, stamp)
 
 
-def write_figures(folder: Path, findings: Findings, figure_format: str) -> list[Figure]:
+def write_page(folder: Path, findings: Findings, figures: list[Figure]) -> None:
+    """Write `report.html`."""
+    write_atomically(folder / "report.html", page.render(findings, figures))
+
+
+def write_figures(folder: Path, figures: list[Figure], files: FigureFiles) -> None:
     """Replace the files in `figures/`."""
     _remove(folder / "figures", "svg", "pdf")
-    figures = figures_of(findings.runs, findings.traces)
-    for figure in figures if figure_format != "none" else ():
+    for figure in figures if files.format != "none" else ():
         from experiments.report.static import rendered  # matplotlib is slow to import
 
-        path = folder / "figures" / f"{figure.name}.{figure_format}"
-        write_atomically(path, rendered(figure.chart, figure_format))
-    return figures
+        chart = figure.chart if files.captions else figure.chart.without_captions()
+        path = folder / "figures" / f"{figure.name}.{files.format}"
+        write_atomically(path, rendered(chart, files.format))
 
 
-def write_typeset(folder: Path, runs: pl.DataFrame, analyses: list[Analysis]) -> None:
+def write_typeset(folder: Path, findings: Findings) -> None:
     """Replace the files in `tables/`."""
-    _remove(folder / "tables", "md", "tex")
-    tables = {
-        "solvers": derived.by_solver(runs),
-        "timing": settings.by_setting(runs),
-        "optimal_cost": derived.optimal_cost(runs).drop("optimal_cost", "proved_by"),
-        **{analysis.name: analysis.table for analysis in analyses},
-    }
-    for name, table in tables.items():
-        if len(table) <= _MOST_TYPESET_ROWS:
-            write_atomically(folder / "tables" / f"{name}.md", typeset.markdown(table))
-            write_atomically(folder / "tables" / f"{name}.tex", typeset.latex(table))
+    _remove(tables := folder / "tables", "md", "tex")
+    of_every_sweep = overview.solvers, overview.timing, overview.costs, overview.optima
+    for view in (*(make(findings.runs) for make in of_every_sweep), *findings.analyses):
+        if view is not None and len(view.table) <= _MOST_TYPESET_ROWS:
+            write_atomically(tables / f"{view.name}.md", typeset.markdown(view))
+            latex = typeset.latex(view, f"{findings.name}:{view.name}")
+            write_atomically(tables / f"{view.name}.tex", latex)
 
 
 def _remove(folder: Path, *suffixes: str) -> None:
@@ -65,9 +71,10 @@ def _remove(folder: Path, *suffixes: str) -> None:
             outdated.unlink()
 
 
-def _stamp(folder: Path, findings: Findings, analyses: list[Analysis], figure_format: str) -> str:
-    shown = [findings.provenance["runs"], findings.sentences(), figure_format]
-    shown += [analysis.table.write_csv() for analysis in analyses]
+def _stamp(folder: Path, findings: Findings, files: FigureFiles) -> str:
+    shown = [findings.provenance["runs"], findings.question, findings.about, repr(files)]
+    shown += [*findings.answer, *findings.news]
+    shown += [analysis.table.write_csv() for analysis in findings.analyses]
     content = hashlib.sha256(json.dumps(shown).encode())
     sources = (path for of in (__file__, derived.__file__) for path in Path(of).parent.glob("*.*"))
     for path in (folder / "runs.parquet", *sorted(sources)):

@@ -9,7 +9,7 @@ from typing import Any
 from experiments.errors import UsageError
 from experiments.keys import Key
 from experiments.model import Run, Spec
-from experiments.plan.config import Request
+from experiments.plan.config import Request, with_report_of
 from experiments.plan.naming import labels, with_matrices_apart
 from experiments.plan.repeats import due
 from experiments.plan.runs import PARAMETERS, make_plan
@@ -28,7 +28,8 @@ def requested(
     """The plan that a request stands for. Raises `UsageError` if none of its runs is stored."""
     latest, origin = store.manifest(), provenance(request, arguments)
     if latest.provenance["config"]:
-        latest.provenance["config"]["target_gap"] = request.config["target_gap"]
+        gap = {"target_gap": request.config["target_gap"]}
+        latest.provenance["config"] = with_report_of(request, latest.provenance["config"]) | gap
     is_latest = _what_runs(latest.provenance["config"]) == _what_runs(origin["config"])
     try:
         runs = make_plan(request)

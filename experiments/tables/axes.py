@@ -12,7 +12,7 @@ import polars as pl
 
 from experiments.tables.runs import LIMITS
 
-_SYMBOLS = {"sigma": "|Σ|", "l": "ℓ"}
+_SYMBOLS = {"l": "ℓ"}
 _OF_THE_QUESTION = ("m", "n", "sigma", "k", "l", "c", "consecutive")
 
 
@@ -41,6 +41,26 @@ def by_limits(runs: pl.DataFrame) -> list[tuple[dict[str, Any], pl.DataFrame]]:
 def symbol(name: str) -> str:
     """A column's name as a figure shows it."""
     return _SYMBOLS.get(name, name.removeprefix("data."))
+
+
+def is_swept(runs: pl.DataFrame, name: str) -> bool:
+    """Whether this axis varies by itself."""
+    return name in _swept(runs)
+
+
+def sigma_heading(runs: pl.DataFrame) -> dict[str, str]:
+    """|Σ| counts the values that occur. A matrix may have fewer than `sigma` asked for."""
+    is_count = (runs["sigma"] == runs["distinct"]).all()
+    return {"sigma": "|Σ|" if is_count else "sigma"}
+
+
+def alphabet_of(runs: pl.DataFrame) -> str:
+    """Such as "|Σ| = 6", or "|Σ| = 5 to 6 (sigma = 8)" if fewer occur than were asked for."""
+    counts, asked = runs["distinct"].drop_nulls().unique().sort(), runs["sigma"][0]
+    if counts.is_empty():
+        return f"sigma = {asked}"
+    text = f"|Σ| = {counts[0]}" + f" to {counts[-1]}" * (len(counts) > 1)
+    return text if counts.to_list() == [asked] else f"{text} (sigma = {asked})"
 
 
 def described(values: dict[str, Any]) -> str:

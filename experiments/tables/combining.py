@@ -46,7 +46,9 @@ def combined(parts: dict[Path, Findings], name: str, command: str) -> Findings:
         traces.append(own.with_columns(pl.col("key").replace(keys)))
         logs |= {keys[key]: path for key, path in part.logs.items() if key in keys}
         unstored |= {keys[key] for key in part.unstored if key in keys}
-    config = {"target_gap": next(iter(parts.values())).target_gap}
+    first = next(iter(parts.values()))
+    # One folder alone keeps its question and its analyses.
+    config = first.provenance["config"] if len(parts) == 1 else {"target_gap": first.target_gap}
     return Findings(
         name,
         cross_checked(runs.drop(" key")),

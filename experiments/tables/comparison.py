@@ -9,9 +9,10 @@ from experiments.errors import UsageError
 from experiments.tables.axes import varying_options
 from experiments.tables.derived import attempted, median_time, median_time_to_end, solved
 from experiments.tables.runs import INSTANCE, LIMITS
+from experiments.tables.views import View, heading
 
 CHANGED, UNSOLVED, SLOWER, NOTHING_SHARED, COSTLIER, MISSING = range(3, 9)
-_NOISE_SECONDS = 0.05
+_NOISE_SECONDS, _MOST_SOLVERS = 0.05, 4
 _SETTING = [*INSTANCE, "c", "solver"]
 _NEEDED = [*_SETTING, *LIMITS, "status", "detail", "cost", "lower_bound", "seconds"]
 
@@ -23,6 +24,18 @@ class Finding:
     title: str
     status: int
     table: pl.DataFrame
+
+    def view(self) -> View:
+        """With headings such as "cost in A"."""
+        sides = [name for name in self.table.columns if name.endswith(("_a", "_b"))]
+        headings = {name: f"{heading(name[:-2])} in {name[-1].upper()}" for name in sides}
+        return View("", self.title, self.table, headings=headings)
+
+    def tally(self) -> str:
+        """Such as "Slower: 5 (direct 3, lazy 2)"."""
+        counts = self.table.group_by("solver", maintain_order=True).len().rows()
+        listed = ", ".join(f"{solver} {count}" for solver, count in counts[:_MOST_SOLVERS])
+        return f"{self.title}: {len(self.table)} ({listed}{', …' * (len(counts) > _MOST_SOLVERS)})"
 
 
 def read_runs(path: Path) -> pl.DataFrame:
@@ -43,7 +56,10 @@ def compare(
     before, after, keys = _aligned(before, after)
     in_a, in_b = _summary(before, keys, "a"), _summary(after, keys, "b")
     both = in_a.join(in_b, on=keys, nulls_equal=True, maintain_order="left")
-    shown_keys = [key for key in keys if key in _SETTING or in_a[key].drop_nulls().n_unique() > 1]
+    shown_keys = list(keys)
+    for key in (*reversed(keys[len(_SETTING) :]), "consecutive", "sigma", "n"):
+        if in_a.n_unique([other for other in shown_keys if other != key]) == len(in_a):
+            shown_keys.remove(key)  # the others tell the settings apart
     a, b = ({name: pl.col(f"{name}_{side}") for name in _FACTS} for side in "ab")
     changed = (
         (a["lower_bound"] > b["cost"]) | (b["lower_bound"] > a["cost"]) | (b["status"] == "wrong")
@@ -71,7 +87,9 @@ def compare(
         ),
         Finding("Worse cost, with no proof", COSTLIER, among_shared(costlier, "usual_cost")),
         Finding("Missing from B (--subset allows it)", MISSING, missing.select(shown_keys)),
-        Finding("Slower", SLOWER, among_shared(slower, "seconds")),
+        Finding(
+            "Slower", SLOWER, among_shared(slower, "seconds").sort(a["seconds"] / b["seconds"])
+        ),
     ]
     return len(both), [finding for finding in findings if len(finding.table)]
 

@@ -4,6 +4,8 @@ A run that was not solved never counts as a time, and one that never ran never c
 """
 
 import math
+import re
+from collections.abc import Sequence
 from typing import Any
 
 import polars as pl
@@ -33,15 +35,9 @@ _is_early = (pl.col("seconds") < 0.9 * pl.col("time_limit")).fill_null(True)
 finished = (pl.col("detail") == UNPROVED).fill_null(False) & _is_early
 """Ended by itself without a proof, as a heuristic does. Near the limit, the limit stopped it."""
 
-PAR2_NOTE = (
-    "PAR-2 is the mean time over the runs that ran, with an unsolved one as twice the limit. "
-    "It does not compare solvers that ran on different instances. "
-    "If only some runs were repeated, each counts once, with its median."
-)
-FINISHED_NOTE = (
-    "A run that ends by itself without a proof is `finished`, though its status is `timeout`. "
-    "finished_over_best is the median of its cost over the best that any solver here reached."
-)
+has_cost_alone = pl.col("cost").is_not_null() & (pl.col("lower_bound").is_null() | finished)
+is_heuristic = (has_cost_alone.any() & ~(solved | (pl.col("lower_bound") > 0)).any()).over("solver")
+"""Of a solver that gave labels, but never a proof or a bound."""
 
 _certified = pl.col("certificate").str.starts_with("verified")
 _time = pl.when(solved).then("seconds").when(attempted).then(math.inf)
@@ -187,8 +183,8 @@ def by_solver(runs: pl.DataFrame) -> pl.DataFrame:
 def tally(solved_count: int, ran: int, not_run_count: int) -> str:
     """A count of solved runs or instances, which never hides those that were not run."""
     if not_run_count:
-        return f"solved {solved_count} of {ran} that ran ({not_run_count} not run)"
-    return f"solved {solved_count} of {ran}"
+        return f"{solved_count} of {ran} that ran ({not_run_count} not run)"
+    return f"{solved_count} of {ran}"
 
 
 def tasks_not_run(runs: pl.DataFrame, *solvers: str) -> int:
@@ -252,6 +248,17 @@ def ranked_solvers(runs: pl.DataFrame) -> list[str]:
     return ranked["solver"].to_list()
 
 
+def chosen_solvers(runs: pl.DataFrame, about: Sequence[str]) -> list[str]:
+    """Those with one of these names, whatever their options; all, if none has."""
+    solvers = runs["solver"].unique(maintain_order=True).to_list()
+    return [solver for solver in solvers if plain_name(solver) in about] or solvers
+
+
+def plain_name(solver: str) -> str:
+    """Without its options and its folder, as `lazy` for `lazy[workers=2]@mine`."""
+    return re.split(r"[\[@]", solver)[0]
+
+
 def skipped(runs: pl.DataFrame) -> pl.DataFrame:
     """For each reason to skip a run, how many it applies to, and on which data."""
     reasons = runs.filter(status="skipped").group_by(
@@ -265,19 +272,3 @@ def run_name(spec: dict[str, Any]) -> str:
     size = f"{spec['m']}×{spec['n']} sigma={spec['sigma']} k={spec['k']} l={spec['l']}"
     goal = "" if spec["c"] is None else f" c={spec['c']:g}"
     return f"{spec['solver']} on {spec['dataset']} {size}{goal} seed={spec['seed']}"
-
-
-def formatted(table: pl.DataFrame) -> list[list[str]]:
-    """The values as text. Costs keep their digits; measurements are cut to three."""
-    exact = [
-        name.startswith(("cost", "lower_bound", "optim", "data."))
-        or name in ("c", "c1", "c2", *LIMITS)
-        for name in table.columns
-    ]
-
-    def text(value: Any, is_exact: bool) -> str:
-        if not isinstance(value, float):
-            return "" if value is None else str(value)
-        return f"{value:.10g}" if is_exact else f"{value:.0f}" if value >= 100 else f"{value:.3g}"
-
-    return [list(map(text, row, exact)) for row in table.iter_rows()]

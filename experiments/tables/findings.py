@@ -1,7 +1,6 @@
 """All that the outputs are made from, gathered from a store or from tables that were written."""
 
 import json
-import shlex
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -10,13 +9,15 @@ from typing import Any
 import polars as pl
 
 from experiments.errors import UsageError
+from experiments.model import FAILED
 from experiments.store.plans import Manifest
-from experiments.store.privacy import without_paths
 from experiments.store.records import Store
 from experiments.tables import anytime, best_known, headline
 from experiments.tables.agreement import with_agreement
-from experiments.tables.analyses import Analysis, analyse
+from experiments.tables.analyses import analyse
+from experiments.tables.derived import plain_name
 from experiments.tables.runs import runs_table, with_all_columns
+from experiments.tables.views import View
 
 
 @dataclass(frozen=True)
@@ -45,35 +46,60 @@ class Findings:
         runs = best_known.checked(self.runs, known)
         return replace(self, runs=anytime.with_measures(runs, self.traces, self.target_gap))
 
-    def analyses(self) -> list[Analysis]:
-        """The gaps, if a run stayed open, and the tables that the sweep asks for."""
-        gaps = {"gaps": {"target_gap": self.target_gap}}
-        return analyse(self.runs, gaps | _analyses_of(self.provenance) | gaps)
+    @property
+    def about(self) -> list[str]:
+        """The names of the solvers that the sweep is about; empty for all."""
+        return list(_sweep_of(self.provenance).get("about") or ())
 
-    def sentences(self, with_paths: bool = False) -> list[str]:
-        """The finding. Only a terminal is shown absolute paths."""
-        command = shlex.join(["python", "-m", "experiments", "record", *map(str, self.folders)])
-        command = command if with_paths else without_paths(command)
-        return [*self._standing, *headline.of_improvements(self._recordable, command)]
+    @property
+    def question(self) -> str:
+        """The sweep's own, unless a solver that it is about was left out."""
+        own = _sweep_of(self.provenance).get("question")
+        is_apt = set(self.about) <= set(map(plain_name, self.runs["solver"].unique()))
+        return own if own and is_apt else headline.usual_question(self.runs, self.about)
 
-    # The stamp, the page and the terminal each ask for the finding, and its intervals take time.
+    # The files, the page and the terminal each ask for these, and their intervals take time.
     @cached_property
-    def _standing(self) -> list[str]:
-        machines = headline.of_machines(self.runs, self.provenance["runs"])
-        return [*machines, *headline.headline(self.runs)]
+    def analyses(self) -> list[View]:
+        """The tables that the sweep asks for, and the gaps if a run stayed open."""
+        wanted = _sweep_of(self.provenance).get("analyses", {})
+        return analyse(self.runs, wanted | {"gaps": {"target_gap": self.target_gap}})
 
     @cached_property
-    def _recordable(self) -> pl.DataFrame:
+    def answer(self) -> list[str]:
+        """The sentences that answer the question."""
+        return [
+            *headline.of_machines(self.runs, self.provenance["runs"]),
+            *(view.answer for view in self.analyses if view.answer),
+            *headline.headline(self.runs, self.about),
+            headline.of_checks(self.runs),
+        ]
+
+    @cached_property
+    def news(self) -> list[str]:
+        """What beats the best known bounds, and can be recorded."""
         better = best_known.improvements(self.runs, best_known.in_force())
         is_stored = [key not in self.unstored for key in better["key"]]
-        return better.filter(pl.Series(is_stored, dtype=pl.Boolean))
+        return headline.of_improvements(better.filter(pl.Series(is_stored, dtype=pl.Boolean)))
+
+    @property
+    def exit_status(self) -> int:
+        """1 if a run failed or was wrong."""
+        return int(self.runs["status"].is_in(FAILED).any())
+
+    @property
+    def record_command(self) -> list[str]:
+        """The words of the command that records the news."""
+        return ["python", "-m", "experiments", "record", *map(str, self.folders)]
 
 
 def from_store(store: Store, manifest: Manifest, if_absent: str) -> Findings:
     """Those of one plan. `if_absent` says why a run that the store lacks was not run."""
     outcomes = store.outcomes(manifest.runs)
     runs = runs_table(manifest.runs, outcomes, if_absent)
-    if "groupings" in _analyses_of(manifest.provenance):  # reading all labels is slow
+    if "groupings" in _sweep_of(manifest.provenance).get(
+        "analyses", ()
+    ):  # reading all labels is slow
         runs = with_agreement(runs, manifest.runs, store)
     of_runs = store.provenance(runs["provenance"].drop_nulls().unique())
     files, records = store.logs(), {key: o.reused or key for key, o in outcomes.items()}
@@ -103,5 +129,5 @@ def from_tables(folder: Path) -> Findings:
     return found if "final_gap" in runs else found.measured(pl.DataFrame(schema=best_known.SCHEMA))
 
 
-def _analyses_of(provenance: dict[str, Any]) -> dict[str, Any]:
-    return dict((provenance["config"].get("sweep") or {}).get("analyses", {}))
+def _sweep_of(provenance: dict[str, Any]) -> dict[str, Any]:
+    return dict(provenance["config"].get("sweep") or {})

@@ -1,96 +1,176 @@
-"""The finding of a sweep, in sentences."""
+"""The finding of a sweep: its question, and the answer in a few plain sentences."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import polars as pl
 
+from experiments.model import FAILED
 from experiments.tables import bootstrap, derived
-from experiments.tables.anytime import optimises
 from experiments.tables.axes import by_limits, described
 from experiments.tables.bootstrap import Estimate
+from experiments.tables.runs import TASK
+from experiments.tables.views import percent, seconds
 
-_MOST_RIVALS, _MOST_NEWS = 4, 20
+_MOST_NAMED, _MOST_NEWS = 4, 5
 _ROUNDING = 1e-12
 _MACHINE = ("system", "cpu", "cores", "memory_gib")
 
 
-def headline(runs: pl.DataFrame) -> list[str]:
-    """For each set of limits: who solved how many, how much faster, and who came closer."""
+def usual_question(runs: pl.DataFrame, about: Sequence[str]) -> str:
+    """For a sweep that asks none of its own."""
+    solvers = derived.chosen_solvers(runs, about)
+    if len(solvers) == 1:
+        return f"How does {solvers[0]} do?"
+    names = listed(solvers) if len(solvers) <= _MOST_NAMED else f"these {len(solvers)} solvers"
+    return f"How do {names} compare?"
+
+
+def headline(runs: pl.DataFrame, about: Sequence[str] = ()) -> list[str]:
+    """For each set of limits: who solved how many, how much faster, and who came closer.
+
+    The solvers that the sweep is `about` are set against each other. The rest are only counted.
+    """
     if not len(runs.filter(derived.attempted)):
         return [f"No run was attempted, of {len(runs)} planned."]
-    sentences = [
-        f"With {described(limits)}: {sentence}" if limits else sentence
-        for limits, own in by_limits(runs)
-        for sentence in _standing(own)
-    ]
-    wrong, errors = (len(runs.filter(status=status)) for status in ("wrong", "error"))
-    if wrong + errors:
-        return [*sentences, f"{wrong} wrong and {errors} failed runs."]
-    return [*sentences, "No run was wrong or failed."]
+    # One failed repetition spoils the others.
+    failed = pl.col("status").is_in(FAILED)
+    runs = runs.filter(failed | ~failed.any().over(*TASK, "solver"))
+    sentences = []
+    for limits, own in by_limits(runs):
+        if len(own.filter(derived.attempted)):
+            first, *rest = _standing(own, about, "time_limit" not in limits)
+            sentences += [f"With {described(limits)}: {first}" if limits else first, *rest]
+    return sentences
 
 
-def _standing(runs: pl.DataFrame) -> Iterator[str]:
+def _standing(runs: pl.DataFrame, about: Sequence[str], names_limit: bool) -> Iterator[str]:
     tried = runs.filter(derived.attempted)
-    best, *rivals = ranked = derived.ranked_solvers(tried)
-    counts = {row["solver"]: row for row in derived.by_solver(runs).iter_rows(named=True)}
-    idle = [solver for solver in counts if solver not in ranked]
-    yield "; ".join(_score(counts[solver]) for solver in (*ranked, *idle)) + "."
-    if not rivals and len(left := tried.filter(derived.is_open)) and _gives_bounds(left, best):
-        gap = _percent(left["final_gap"].mean())
-        yield f"In the runs that stayed open, the mean gap was {gap}."
-    for other in rivals[:_MOST_RIVALS]:
-        pair = derived.side_by_side(tried, best, other).drop_nulls(["first", "second"])
-        if len(pair):
-            faster, slower, ratio = _as_factor(pair, best, other)
-            yield (
-                f"{faster} was {_factor(ratio.mean)} times as fast as {slower} (geometric mean "
-                f"over the {_count(ratio)} that both solved{_interval(ratio, _factor, 1)})."
-            )
-        both = tried.filter(optimises, pl.col("solver").is_in([best, other]))
-        if len(both.filter(derived.is_open)):
-            yield from _before_a_proof(both, best, other)
+    ranked, chosen = derived.ranked_solvers(tried), derived.chosen_solvers(tried, about)
+    heuristics = set(tried.filter(derived.is_heuristic)["solver"])
+    best, *rivals = chosen = [solver for solver in ranked if solver in chosen]
+    limit = runs["time_limit"][0] if names_limit else None
+    if exact := [solver for solver in chosen if solver not in heuristics]:
+        yield _counts(runs, exact, "" if limit is None else f" within {limit:g} s")
+    if exact == [best]:
+        yield from _alone(tried.filter(solver=best))
+    for other in rivals[: _MOST_NAMED - 1]:
+        yield from _speed(tried, best, other)
+        yield from _closeness(tried, best, other, by_gap=not heuristics & {best, other})
+    for solver in [solver for solver in chosen if solver in heuristics][:_MOST_NAMED]:
+        yield _of_heuristic(tried.filter(solver=solver))
+    others = [solver for solver in ranked if solver not in {*chosen, *heuristics}]
+    if 0 < len(others) < _MOST_NAMED:
+        yield f"For comparison, {listed([f'{s} solved {_tally(runs, s)}' for s in others])}."
+    if idle := [s for s in runs["solver"].unique(maintain_order=True) if s not in ranked]:
+        yield f"No run of {listed(idle)} took place."
 
 
-def _before_a_proof(runs: pl.DataFrame, first: str, second: str) -> Iterator[str]:
-    """A solver with no bounds has a gap of 100%, which says nothing of its costs."""
-    have_bounds = _gives_bounds(runs, first) and _gives_bounds(runs, second)
-    if have_bounds:
-        yield from _difference(runs, first, second, "final_gap", "final gap")
-    else:
-        what = "distance to the best known cost"
-        yield from _difference(runs, first, second, "distance_to_best", what)
-    integral = "primal_dual_integral" if have_bounds else "primal_integral"
-    pair = derived.side_by_side(runs, first, second, pl.col(integral).median())
-    if len(pair) and len(pair.filter(pl.col("first") > 0, pl.col("second") > 0)) == len(pair):
-        better, worse, ratio = _as_factor(pair, first, second)
-        yield (
-            f"Averaged over the whole time, the {'gap' if have_bounds else 'distance'} of {worse} "
-            f"was {_factor(ratio.mean)} times that of {better} (geometric mean over "
-            f"{_count(ratio)}{_interval(ratio, _factor, 1)})."
-        )
+def _counts(runs: pl.DataFrame, solvers: list[str], within: str) -> str:
+    """Only solvers that ran on the same instances can be said to have solved more or as many."""
+    times = derived.times(runs.filter(pl.col("solver").is_in(solvers)))
+    instances, (best, *rivals) = times.n_unique(TASK), solvers
+    solved = dict(times.group_by("solver").agg(pl.col("time").count()).rows())
+    rest = f", and {len(rivals[_MOST_NAMED:])} more solvers no more" * (len(rivals) > _MOST_NAMED)
+    if len(times) < instances * len(solvers) or derived.tasks_not_run(runs, *solvers):
+        tallies = [f"{solver} solved {_tally(runs, solver)}" for solver in solvers]
+        return f"{'; '.join(tallies[: 1 + _MOST_NAMED])}{rest}."
+    leaders = [solver for solver in solvers if solved[solver] == solved[best]]
+    behind = [f"{solved[s]} for {s}" for s in solvers if s not in leaders][:_MOST_NAMED]
+    who = listed(leaders) if len(leaders) <= _MOST_NAMED else f"{len(leaders)} solvers"
+    verb = "each solved" if len(leaders) > 1 else "solved more:" if rivals else "solved"
+    against = f", against {listed(behind)}{rest}" if behind else ""
+    return f"{who} {verb} {solved[best]} of {counted(instances)}{within}{against}."
 
 
-def _gives_bounds(runs: pl.DataFrame, solver: str) -> bool:
-    return bool(len(runs.filter(pl.col("lower_bound") > 0, solver=solver)))
+def _tally(runs: pl.DataFrame, solver: str) -> str:
+    times = derived.times(runs.filter(solver=solver))["time"]
+    return derived.tally(times.count(), len(times), derived.tasks_not_run(runs, solver))
 
 
-def _difference(runs: pl.DataFrame, a: str, b: str, measure: str, title: str) -> Iterator[str]:
-    pair = derived.side_by_side(runs, a, b, pl.col(measure).median())
-    if pair.is_empty():
+def _alone(runs: pl.DataFrame) -> Iterator[str]:
+    if len(times := derived.times(runs)["time"].drop_nulls()):
+        yield f"Its slowest proof took {seconds(max(times))} s."
+    left = derived.evenly(runs).filter(derived.is_open)
+    if len(left.filter(pl.col("lower_bound") > 0)):
+        yield f"Where it had no proof, the mean gap was {percent(_mean(left['final_gap']))}."
+
+
+def _speed(runs: pl.DataFrame, best: str, other: str) -> Iterator[str]:
+    pair = derived.side_by_side(runs, best, other)
+    if only := len(pair.filter(pl.col("first").is_null(), pl.col("second").is_not_null())):
+        yield f"{other} solved {only} that {best} did not."
+    if (both := pair.drop_nulls(["first", "second"])).is_empty():
         return
-    if (lead := pair["second"] - pair["first"]).sum() < 0:
-        a, b, lead, pair = b, a, -lead, pair.rename({"first": "second", "second": "first"})
-    ours, theirs = (_percent(pair[side].mean()) for side in ("first", "second"))
-    by = bootstrap.estimate(pair, pl.col("second") - pl.col("first"))
-    if abs(by.mean) < _ROUNDING:
-        yield f"{a} and {b} tied on the {_count(by)} that both ran, at a mean {title} of {ours}."
-        return
+    faster, slower, ratio = _as_factor(both, best, other)
+    doubt = ", but that may be chance" * (ratio.low is not None and ratio.low <= 1)
     yield (
-        f"{a} came closer than {b}, with a mean {title} of {ours} against {theirs}. That is "
-        f"{_points(by.mean)} percentage points less (closer on {(lead > 0).sum()} and further on "
-        f"{(lead < 0).sum()} of the {_count(by)} that both ran{_interval(by, _points, 0)})."
+        f"On the {counted(len(both))} that both solved, {faster} was {_factor(ratio.mean)} times "
+        f"as fast as {slower}{doubt} (geometric mean{_interval(ratio)})."
     )
+
+
+def _closeness(runs: pl.DataFrame, a: str, b: str, by_gap: bool) -> Iterator[str]:
+    """Where neither has a proof. With no bound, the gap is 100% and says nothing of the costs."""
+    both = runs.filter(pl.col("solver").is_in([a, b]))
+    left = both.filter(derived.is_open.all().over(TASK))
+    measure = pl.col("final_gap" if by_gap else "distance_to_best").median()
+    if (pair := derived.side_by_side(left, a, b, measure)).is_empty():
+        return
+    if (pair["second"] - pair["first"]).sum() < 0:
+        a, b, pair = b, a, pair.rename({"first": "second", "second": "first"})
+    lead = bootstrap.estimate(pair, pl.col("second") - pl.col("first"))
+    ours, theirs = (percent(_mean(pair[side])) for side in ("first", "second"))
+    start = f"On the {counted(len(pair))} that neither solved,"
+    what = "a mean gap" if by_gap else "a mean distance to the best known cost"
+    if lead.mean > _ROUNDING and lead.low is not None and lead.low > 0:
+        doubt = ", on too few to be sure" * lead.is_rough
+        yield f"{start} {a} came closer than {b}: {what} of {ours} against {theirs}{doubt}."
+    elif not len(both.filter(derived.solved)):  # nothing else tells them apart
+        yield f"{start} neither {a} nor {b} came clearly closer: {what} of {ours} and {theirs}."
+
+
+def _of_heuristic(runs: pl.DataFrame) -> str:
+    reached = derived.times(
+        runs, distance=pl.col("cost").median() / pl.col("best_known_cost").min()
+    )
+    ratios, solver = reached["distance"].drop_nulls().fill_nan(1), runs["solver"][0]
+    sentence = f"{solver} proved nothing. It reached the best known cost on {(ratios == 1).sum()}"
+    median: Any = ratios.median()
+    above = f", and its median cost was {percent(median - 1)} above that" * (
+        1 < (median or 1) < 1e9
+    )
+    return f"{sentence} of {counted(len(reached))}{above}."
+
+
+def _mean(values: pl.Series) -> float:
+    return float(values.sum()) / values.count()
+
+
+def of_checks(runs: pl.DataFrame) -> str:
+    """Whether any answer was false or missing, and how many proofs were checked."""
+    wrong, errors = (len(runs.filter(status=status)) for status in ("wrong", "error"))
+    parts = [f"{counted(wrong, 'run')} gave a wrong answer"] * bool(wrong)
+    parts += [f"{counted(errors, 'run')} failed"] * bool(errors)
+    sentence = f"{listed(parts) if parts else 'No run was wrong or failed'}."
+    proved = runs.filter(derived.solved)["certificate"]
+    if proved.count():
+        verified = proved.str.starts_with("verified").sum()
+        some = f"{verified} of {len(proved)} proofs were"
+        sentence += (
+            f" {'Every proof was' if verified == len(proved) else some} certified and verified."
+        )
+    return sentence
+
+
+def listed(names: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def counted(count: int, noun: str = "instance") -> str:
+    """Such as "1 run" or "1,200 runs"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _as_factor(pair: pl.DataFrame, first: str, second: str) -> tuple[str, str, Estimate]:
@@ -100,46 +180,15 @@ def _as_factor(pair: pl.DataFrame, first: str, second: str) -> tuple[str, str, E
     return second, first, bootstrap.ratio(pair.rename({"first": "second", "second": "first"}))
 
 
-def _interval(found: Estimate, shown: Callable[[float], str], no_difference: float) -> str:
+def _interval(found: Estimate) -> str:
     if found.low is None or found.high is None:
         return ""
-    doubt = ", from too few to be sure" if found.is_rough else ""
-    doubt = ", so this may be chance" if found.low <= no_difference else doubt
-    return f"; 95% interval {shown(found.low)} to {shown(found.high)}{doubt}"
-
-
-def _count(found: Estimate) -> str:
-    return f"{found.instances} instance{'s' * (found.instances != 1)}"
+    doubt = ", from too few to be sure" * found.is_rough
+    return f"; 95% interval {_factor(found.low)} to {_factor(found.high)}{doubt}"
 
 
 def _factor(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:.1f}" if value >= 2 else f"{value:.2f}"
-
-
-def _points(share: float) -> str:
-    points = 100 * share
-    return f"{points:.1f}" if abs(points) >= 1 else f"{points:.2g}"
-
-
-def _percent(share: Any) -> str:
-    return f"{_points(share)}%"
-
-
-def _score(counts: dict[str, Any]) -> str:
-    if not counts["ran"]:
-        return f"{counts['solver']} was not run ({counts['runs']} planned)"
-    tally = derived.tally(counts["solved"], counts["ran"], counts["not_run"])
-    score = f"{counts['solver']} {tally}"
-    if counts.get("finished"):
-        finished = f"finished {counts['finished']} of {counts['ran']} without a proof"
-        if (ratio := counts["finished_over_best"]) is not None:
-            finished += f", at a median of {ratio:.3g} times the best cost found"
-        only_finished = counts["finished"] == counts["ran"] and not counts["not_run"]
-        score = f"{counts['solver']} {finished}" if only_finished else f"{score}, and {finished}"
-    for status, word in (("wrong", "wrong"), ("error", "failed")):
-        score += f" ({counts[status]} {word})" * bool(counts[status])
-    inapplicable = counts["skipped"] - counts["not_run"]
-    return f"{score}, and {inapplicable} could not run" if inapplicable else score
+    return f"{value:,.0f}" if value >= 10 else f"{value:.1f}" if value >= 1.5 else f"{value:.2f}"
 
 
 def machine_of(provenance: dict[str, Any]) -> str:
@@ -166,8 +215,8 @@ def problem_name(row: dict[str, Any]) -> str:
     return f"{row['dataset']}, {row['m']} × {row['n']}, k = {row['k']}, ℓ = {row['l']}"
 
 
-def of_improvements(found: pl.DataFrame, command: str) -> list[str]:
-    """What beats the table of best known bounds, and how to record it."""
+def of_improvements(found: pl.DataFrame) -> list[str]:
+    """What beats the table of best known bounds."""
     sentences = [
         f"Better than the best known: {row['solver']} on {problem_name(row)}, has the "
         f"{row['what'].replace('_', ' ')} {row['now']:.10g}"
@@ -176,4 +225,4 @@ def of_improvements(found: pl.DataFrame, command: str) -> list[str]:
     ]
     if len(found) > _MOST_NEWS:
         sentences.append(f"There are {len(found) - _MOST_NEWS} more.")
-    return [*sentences, f"To record that: {command}"] if sentences else []
+    return sentences

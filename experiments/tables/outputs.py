@@ -9,28 +9,31 @@ import polars as pl
 from coclust.text import for_spreadsheet
 from experiments.store.files import write_atomically
 from experiments.tables import derived
-from experiments.tables.analyses import Analysis
 from experiments.tables.findings import Findings
 
 
-def write_tables(folder: Path, findings: Findings) -> list[Analysis]:
-    """Write the runs, their traces and all that follows from them. Returns the analyses."""
+def write_tables(folder: Path, findings: Findings) -> None:
+    """Write the runs, their traces and all that follows from them."""
     for name, table in (("runs", findings.runs), ("trace", findings.traces)):
         parquet = io.BytesIO()
         table.write_parquet(parquet)
         write_atomically(folder / f"{name}.parquet", parquet.getvalue())
+    write_provenance(folder, findings)
+    write_derived(folder, findings)
+
+
+def write_provenance(folder: Path, findings: Findings) -> None:
+    """Write where the runs came from."""
     write_atomically(folder / "provenance.json", json.dumps(findings.provenance, indent=1) + "\n")
-    return write_derived(folder, findings)
 
 
-def write_derived(folder: Path, findings: Findings) -> list[Analysis]:
-    """Write the CSV files. Returns the analyses."""
+def write_derived(folder: Path, findings: Findings) -> None:
+    """Write the CSV files."""
     write_csv(folder / "timing.csv", derived.timing(findings.runs))
     write_csv(folder / "optimal_cost.csv", derived.optimal_cost(findings.runs))
     (folder / "gaps.csv").unlink(missing_ok=True)  # it may be from a plan with open runs
-    for analysis in (analyses := findings.analyses()):
+    for analysis in findings.analyses:
         write_csv(folder / f"{analysis.name}.csv", analysis.table)
-    return analyses
 
 
 def write_csv(path: Path, table: pl.DataFrame) -> None:

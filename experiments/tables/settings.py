@@ -4,17 +4,20 @@ A *setting* is an instance and its limits, apart from the seed.
 """
 
 from collections import Counter, defaultdict
-from statistics import median
 from typing import Any
 
 import polars as pl
 
+from coclust.screen.numbers import digits_for, rounded
+from experiments.model import UNPROVED
 from experiments.tables import axes, derived
-from experiments.tables.derived import attempted, finished, not_run, solved, unsolved
+from experiments.tables.derived import attempted, finished, not_run, solved
 from experiments.tables.runs import EXACT_BELOW, LIMITS
+from experiments.tables.views import seconds
 
 POOLING_NOTE = "A median is over seeds and repetitions, and over nothing else."
-_MOST_SEEDS_LISTED = 5
+_LONGEST_LIST = 14  # characters of the optima of all seeds
+_MIXED, _VARIES = "†", "varies"
 
 
 def setting_columns(runs: pl.DataFrame) -> list[str]:
@@ -25,6 +28,32 @@ def setting_columns(runs: pl.DataFrame) -> list[str]:
     if runs["consecutive"].any():
         keys.append("consecutive")
     return keys + axes.varying(runs, LIMITS)
+
+
+def implied_columns(runs: pl.DataFrame) -> tuple[str, ...]:
+    """Those that tell a reader no more than the data's label does."""
+    labels = runs["dataset"].n_unique()
+    sizes = [name for name in ("m", "n", "sigma") if runs.n_unique(["dataset", name]) == labels]
+    is_count = runs["sigma"].equals(runs["distinct"]) and not axes.is_swept(runs, "sigma")
+    constant = [name for name in sizes if runs[name].n_unique() == 1]  # these go to the caption
+    implied = [name for name in (*sizes, *["sigma"] * is_count) if name not in constant]
+    return *axes.varying_options(runs, "data"), *implied
+
+
+def legend(table: pl.DataFrame) -> tuple[str, str]:
+    """What the marks mean that occur in this table of `by_setting`: of times, and of optima."""
+    cells = " ".join(cell for column in table if column.name.endswith(" ") for cell in column)
+    optima = " ".join(table["optimum"])
+    of_times = {
+        "A median is over seeds and repetitions.": "median over" in table,
+        "A time in parentheses ended without a proof.": "(" in cells,
+        f"{_MIXED} Some of these runs ended otherwise, or were not run.": _MIXED in cells,
+    }
+    of_optima = {
+        "Each seed has an optimum of its own.": ";" in optima or _VARIES in optima,
+        "An open optimum is given by its bounds.": " to " in optima,
+    }
+    return " ".join(filter(of_times.get, of_times)), " ".join(filter(of_optima.get, of_optima))
 
 
 def by_setting(runs: pl.DataFrame) -> pl.DataFrame:
@@ -70,34 +99,30 @@ def _by_seed(runs: pl.DataFrame, keys: list[str]) -> dict[tuple[Any, ...], list[
 
 
 def _optimum(seeds: list[dict[str, Any]]) -> str:
-    """Each seed has an optimum of its own. A range is only ever an open gap, and says so."""
-    seeds = [seed for seed in seeds if not seed["is_decision"]]
-    texts = list(map(_cost_or_gap, seeds))
+    """Each seed has an optimum of its own. A range is only ever an open gap."""
+    texts = [_cost_or_gap(seed) for seed in seeds if not seed["is_decision"]]
     if len(set(texts)) <= 1:
-        return texts[0] if texts else ""
-    if len(seeds) <= _MOST_SEEDS_LISTED:
-        return f"by seed: {'; '.join(texts)}"
-    if open_count := sum(text.startswith("open") for text in texts):
-        return f"open for {open_count} of {len(seeds)} seeds"
-    return f"differs by seed; median {median(seed['cost'] for seed in seeds):.10g}"
+        return "".join(texts[:1])
+    if len(listed := "; ".join(texts)) <= _LONGEST_LIST:
+        return listed
+    return "open" if all(" to " in text or text == "open" for text in texts) else _VARIES
 
 
 def _cost_or_gap(seed: dict[str, Any]) -> str:
-    cost, bound = seed["cost"], seed["bound"]
-    if seed["is_proved"] or (cost is not None and cost == bound and cost < EXACT_BELOW):
-        return f"{cost:.10g}"
+    cost, bound = seed["cost"], seed["bound"] or 0
     if cost is None:
-        return f"open: at least {bound:.10g}" if bound else "open"
-    return f"open: {bound:.10g} to {cost:.10g}" if bound else f"open: at most {cost:.10g}"
+        return "open"
+    digits = digits_for([cost, bound])
+    if seed["is_proved"] or (cost == bound and cost < EXACT_BELOW):
+        return rounded(cost, digits)
+    return f"{rounded(bound, digits)} to {rounded(cost, digits)}"
 
 
 def _answer(seeds: list[dict[str, Any]]) -> str:
     counts = Counter(seed["verdict"] or "open" for seed in seeds if seed["is_decision"])
     if len(counts) <= 1:
         return "".join(counts)
-    return "by seed: " + ", ".join(
-        f"{count} {verdict}" for verdict, count in sorted(counts.items())
-    )
+    return ", ".join(f"{count} {verdict}" for verdict, count in sorted(counts.items()))
 
 
 def _pooled(seeds: int, fewest: int, most: int) -> str:
@@ -107,18 +132,25 @@ def _pooled(seeds: int, fewest: int, most: int) -> str:
 
 
 def _entries(runs: pl.DataFrame, keys: list[str]) -> dict[tuple[Any, ...], str]:
+    # A heuristic that uses all of its time has not run out of it.
+    unproved = finished | (derived.is_open & derived.has_cost_alone)
+    ending = (
+        pl.when(solved)
+        .then(pl.lit("solved"))
+        .when(unproved)
+        .then(pl.lit(UNPROVED))
+        .when(not_run)
+        .then(pl.lit("not run"))
+        .otherwise("status")
+    )
     facts = (
         derived.evenly(runs)
+        .with_columns(ending=ending)
         .group_by(*keys, "solver", maintain_order=True)
         .agg(
             time=derived.median_time(),
-            solved=solved.sum(),
-            ran=attempted.sum(),
-            not_run=not_run.sum(),
-            finished=finished.sum(),
-            finished_cost=pl.col("cost").filter(finished).median(),
-            finished_time=pl.col("seconds").filter(finished).median(),
-            failures=pl.col("status").filter(unsolved & ~finished).unique(maintain_order=True),
+            unproved_time=pl.col("seconds").filter(ending=UNPROVED).median(),
+            endings=pl.col("ending").unique(maintain_order=True),
         )
     )
     return {
@@ -128,19 +160,12 @@ def _entries(runs: pl.DataFrame, keys: list[str]) -> dict[tuple[Any, ...], str]:
 
 
 def _entry(row: dict[str, Any]) -> str:
-    ran = row["ran"]
-    if not ran:
-        return "not run" if row["not_run"] else "skipped"
-    endings = list(row["failures"])
-    if row["finished"]:
-        count = "" if row["finished"] == ran else f" {row['finished']} of {ran}"
-        cost = "cost" if row["finished"] == 1 else "median cost"
-        at = "" if row["finished_cost"] is None else f" at {cost} {row['finished_cost']:.10g}"
-        endings.insert(0, f"finished{count}{at} in {row['finished_time']:.3g} s")
-    shown = " / ".join(endings) if row["time"] is None else f"{row['time']:.3g}"
-    remarks = []
-    if 0 < row["solved"] < ran:
-        remarks.append(f"{row['solved']} of {ran} solved")
-    if row["not_run"]:
-        remarks.append(f"{row['not_run']} of {ran + row['not_run']} not run")
-    return f"{shown} ({', '.join(remarks)})" if remarks else shown
+    """A failure is never hidden behind a time."""
+    endings: list[str] = row["endings"]
+    times = {
+        "solved": "" if row["time"] is None else seconds(row["time"]),
+        UNPROVED: "" if row["unproved_time"] is None else f"({seconds(row['unproved_time'])})",
+    }
+    order = ("wrong", "error", "solved", UNPROVED, "timeout", "memout", "not run", "skipped")
+    texts = (times.get(ending, ending) for ending in order if ending in endings)
+    return next(filter(None, texts)) + _MIXED * (len(endings) > 1)

@@ -84,11 +84,11 @@ def test_prints_and_counters_are_kept_and_shown(harness):
         (12, 2, 3, 0.5),
         (7, None, None, None),
     ]
-    talks, hangs = (harness("show", "results/adhoc", key[:10]) for key in runs["key"])
+    talks, hangs = (harness("show", "results/adhoc", key[:10], "--all") for key in runs["key"])
     for text in ("from Python …/secret.txt \\x1b[31m", "from C", "bytes left out", "the end"):
         assert text in talks
     assert len(talks) < 70_000
-    assert "columns  0 1 1" in talks
+    assert "Column labels\n  0 1 1" in talks
     assert "last words" in hangs
     assert "no key in results/adhoc begins with" in harness("show", "results/adhoc", "x", status=2)
 
@@ -119,7 +119,7 @@ def test_a_store_of_format_1_answers_for_its_plan_and_for_everything(harness):
     runs = harness.runs()
     expected = pl.read_csv(folder / "expected.csv", schema_overrides=runs.schema)
     assert runs.select(expected.columns).rows() == expected.filter(solver="lazy").rows()
-    assert "Labels\n  rows" in harness("show", folder, runs["key"][0])
+    assert "Row labels\n  0 1" in harness("show", folder, runs["key"][0])
     harness("report", *words, "solver=lazy", "solver.engine=glucose4", status=2)
     harness("report", "--all")
     assert len(harness.runs()) == len(records(harness)) == 9

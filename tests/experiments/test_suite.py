@@ -86,7 +86,7 @@ def test_a_better_result_is_announced_recorded_and_then_held_against_others(harn
 
     output = harness(*sweep, "solver=strong")
     assert "strong on m.csv, 4 × 2, k = 2, ℓ = 1, has the cost 2, where the table has 8." in output
-    harness(*output.partition("To record that: python -m experiments ")[2].splitlines()[0].split())
+    harness(*output.partition("To record that:\npython -m experiments ")[2].splitlines()[0].split())
     (row,) = best_known.read(suite).to_dicts()
     assert (row["lower_bound"], row["cost"], row["cost_by"].split()[0]) == (2, 2, "strong")
     assert json.loads(labels_file(suite, row).read_text())["row_labels"] == [0, 0, 1, 1]

@@ -120,8 +120,8 @@ def test_only_short_runs_are_repeated_and_each_still_counts_once(harness):
     )
     plan = "-cd mine m=4 n=4 k=2 seed=0,1 solver=moody time_limit=1 repetitions=3 repeat_below=1"
     for command in ("run", "report"):
-        assert "moody solved 1 of 2." in harness(command, *plan.split())
+        assert "moody solved 1 of 2 instances" in harness(command, *plan.split())
         assert harness.runs()["seed", "repetition"].rows() == [(0, 0), (1, 0), (0, 1), (0, 2)]
     assert harness.table("timing")["runs"].to_list() == [3, 1]
     table = (harness.folder / "results/adhoc/tables/timing.md").read_text("utf-8")
-    assert "| 2 seeds × 1 to 3 repetitions | timeout (1 of 2 solved) |" in table
+    assert "| 2 seeds × 1 to 3 repetitions | timeout† |" in table

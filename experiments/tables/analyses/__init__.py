@@ -1,7 +1,7 @@
 """Tables that a sweep asks for under `analyses`, computed from its runs."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import polars as pl
@@ -9,47 +9,90 @@ import polars as pl
 from experiments.tables import anytime
 from experiments.tables.analyses import claims, groupings, growth, peers, tightness
 from experiments.tables.axes import by_limits
+from experiments.tables.views import View
+
+_Compute = Callable[..., pl.DataFrame]
 
 
 @dataclass(frozen=True)
 class Analysis:
-    """A computed table, with the name of its files and its heading."""
+    """How a table is computed from the runs and its settings, and how it is shown."""
 
-    name: str
     title: str
-    table: pl.DataFrame
+    compute: _Compute
+    legend: str = ""
+    hidden: tuple[str, ...] = ()
+    headings: dict[str, str] = field(default_factory=dict)
+    spare: dict[str, str] = field(default_factory=dict)
+    answer: Callable[[pl.DataFrame], str] = lambda _: ""
+    """What the table shows, for the finding."""
 
 
-_Compute = Callable[..., pl.DataFrame]
-ANALYSES: dict[str, dict[str, tuple[str, _Compute]]] = {
-    "gaps": {"gaps": ("Before a proof: means over the instances that all ran", anytime.by_solver)},
+ANALYSES: dict[str, dict[str, Analysis]] = {
+    "gaps": {
+        "gaps": Analysis(
+            "Before a proof: means over the instances that all ran",
+            anytime.by_solver,
+            "The gap is (cost − bound) / cost, and 100% without a bound. The distance is "
+            "(cost − best known cost) / cost. Lower is better.",
+            hidden=("runs", "primal_dual_integral", "primal_integral"),
+            headings={
+                "reached_gap": "reached the target",
+                "median_seconds_to_gap": "median time (s)",
+            },
+        )
+    },
     "speedups": {
-        "speedups": (
-            "Speed-ups where the peer is slow, and where both prove",
+        "speedups": Analysis(
+            "Speed-ups",
             peers.speedups,
+            "A speed-up is a geometric mean over the instances that both prove.",
+            hidden=("interval_from", "interval_to", "least", "most", "least_all", "most_all"),
+            headings=peers.HEADINGS,
         ),
-        "quality": ("Cost reached, over the best cost of any solver", peers.quality),
+        "quality": Analysis("Cost reached, over the best cost of any solver", peers.quality),
     },
     "groupings": {
-        "groupings_by_solver": ("Groupings: means over the settings", groupings.by_solver),
-        "groupings": ("Groupings: means over the seeds", groupings.by_setting),
+        "groupings_by_solver": Analysis(
+            "Groupings: means over the settings",
+            groupings.by_solver,
+            "An agreement is an adjusted Rand index: with other seeds, or with the known classes.",
+            answer=groupings.answer,
+        ),
+        "groupings": Analysis(
+            "Groupings: means over the seeds", groupings.by_setting, hidden=("m", "n")
+        ),
     },
-    "growth": {"growth": ("Exponent of time in the number of cells", growth.exponents)},
+    "growth": {
+        "growth": Analysis(
+            "Exponent of time in the number of cells",
+            growth.exponents,
+            "The fit is to the three largest sizes that were solved.",
+            hidden=("last_step_cells", "last_step_time"),
+            answer=growth.answer,
+        )
+    },
     "claims": {
-        "claims": ("The paper's claims", claims.table),
-        "tightness": ("The one-sided bounds and the optimum", tightness.table),
+        "claims": Analysis(
+            "The paper's claims",
+            claims.table,
+            claims.LEGEND,
+            spare={"measured": ""},
+            answer=claims.answer,
+        ),
+        "tightness": Analysis("The one-sided bounds and the optimum", tightness.table),
     },
 }
 
 
-def analyse(runs: pl.DataFrame, wanted: Mapping[str, Any]) -> list[Analysis]:
+def analyse(runs: pl.DataFrame, wanted: Mapping[str, Any]) -> list[View]:
     """Each table that is asked for and, given the runs that there are, not empty."""
-    found = [
-        Analysis(name, title, _for_each_limit(compute, runs, settings or {}))
+    return [
+        View(name, a.title, table, a.legend, a.hidden, a.headings, a.spare, answer=a.answer(table))
         for key, settings in wanted.items()
-        for name, (title, compute) in ANALYSES[key].items()
+        for name, a in ANALYSES[key].items()
+        if len(table := _for_each_limit(a.compute, runs, settings or {}))
     ]
-    return [analysis for analysis in found if len(analysis.table)]
 
 
 def _for_each_limit(compute: _Compute, runs: pl.DataFrame, settings: Any) -> pl.DataFrame:

@@ -1,12 +1,13 @@
 """The claims of the paper's Section 4.1, each against the runs of the `paper` sweep.
 
-Only the paper's own methods get a verdict. A run that the bounds settle with no SAT call is no
-evidence for an encoding, and a run that never ran is no evidence at all.
+Only the paper's own methods get a verdict. Its procedure begins with bounds, which often settle an
+instance with no SAT call. So each claim has two facts: whether the procedure reaches the paper's
+figure, and whether it needed SAT for that. A run that never ran is no evidence at all.
 """
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -20,8 +21,12 @@ from experiments.tables.derived import (
     unsolved,
 )
 
-REPRODUCED, NOT_REPRODUCED, EXCEEDED = "reproduced", "not reproduced", "exceeded"
-NOT_TESTED = "not tested"
+REPRODUCED, NOT_REPRODUCED, NOT_TESTED = "reproduced", "not reproduced", "not tested"
+CONSISTENT, EXCEEDED = "consistent", "exceeded"
+LEGEND = (
+    "Reached: whether the paper's procedure, bounds included, gets to the paper's figure. "
+    "SAT needed: whether it needed its formula for that; if not, the bounds alone did it."
+)
 _BOUNDARY_SIGMA, _BOUNDARY_BLOCKS = 4, 5
 _DIRECT = ("direct_picosat", "direct")
 
@@ -34,8 +39,16 @@ _OUTCOMES = {
     "not run": ~attempted,
 }
 
-Claim = tuple[str, str, str, str]
-"""What the paper says, the solver, what was measured, and the verdict."""
+
+class Claim(NamedTuple):
+    """One row of the table. A fact is None if the runs do not show it."""
+
+    claim: str
+    solver: str
+    measured: str
+    verdict: str
+    reached: bool | None
+    sat_needed: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -63,7 +76,21 @@ def table(runs: pl.DataFrame, _: Mapping[str, Any]) -> pl.DataFrame:
         *_on_both_encodings(family),
         *_on_bounds(runs),
     ]
-    return pl.DataFrame(claims, schema=["claim", "solver", "measured", "verdict"], orient="row")
+    kinds = [pl.String] * 4 + [pl.Boolean] * 2
+    return pl.DataFrame(claims, list(zip(Claim._fields, kinds, strict=True)), orient="row")
+
+
+def answer(claims: pl.DataFrame) -> str:
+    """How many checks came out how, and which claims failed."""
+    counts = dict(claims["verdict"].value_counts().rows())
+    if by_bounds := len(claims.filter(verdict=REPRODUCED, sat_needed=False)):
+        counts[REPRODUCED] = f"{counts[REPRODUCED]} ({by_bounds} of them with no SAT call)"
+    order = REPRODUCED, CONSISTENT, EXCEEDED, NOT_REPRODUCED, NOT_TESTED
+    tally = ", ".join(f"{verdict} {counts[verdict]}" for verdict in order if verdict in counts)
+    failed = claims.filter(verdict=NOT_REPRODUCED)["claim", "solver"].rows()
+    names = "; ".join(f"{claim} by {solver}" for claim, solver in failed)
+    sentence = f"Of {len(claims)} checks of the paper's claims: {tally}."
+    return sentence + f" Not reproduced: {names}." * bool(failed)
 
 
 def _on_direct(runs: pl.DataFrame) -> Iterator[Claim]:
@@ -75,7 +102,11 @@ def _on_direct(runs: pl.DataFrame) -> Iterator[Claim]:
         (_BLOCKS, runs.filter(grid="awa", dataset="awa")),
     ):
         for (grid, solver), group in relevant.group_by("grid", "solver", maintain_order=True):
-            yield f"{reach.claim} ({grid})", solver, _outcomes(group, reach), _verdict(group, reach)
+            there = group.filter(pl.col(reach.column) >= reach.value)
+            reached, sat_needed = _facts(there, there.filter(pl.col(reach.column) == reach.value))
+            verdict = {True: REPRODUCED, False: NOT_REPRODUCED, None: NOT_TESTED}[reached]
+            measured = _outcomes(group, reach)
+            yield Claim(f"{reach.claim} ({grid})", solver, measured, verdict, reached, sat_needed)
 
 
 def _outcomes(runs: pl.DataFrame, reach: _Reach) -> str:
@@ -87,14 +118,11 @@ def _outcomes(runs: pl.DataFrame, reach: _Reach) -> str:
     return "; ".join(parts)
 
 
-def _verdict(runs: pl.DataFrame, reach: _Reach) -> str:
-    axis = pl.col(reach.column)
-    has_gap = _has(runs, unsolved & (axis <= reach.value))
-    if _has(runs, _by_sat & (axis > reach.value)) and not has_gap:
-        return EXCEEDED
-    if _has(runs, _by_sat & (axis >= reach.value)):
-        return REPRODUCED
-    return NOT_REPRODUCED if _gave_out(runs.filter(axis == reach.value)) else NOT_TESTED
+def _facts(at_least: pl.DataFrame, exactly: pl.DataFrame) -> tuple[bool | None, bool | None]:
+    """Whether a figure is reached and SAT was needed, from the runs that are so large."""
+    if _has(at_least, solved):
+        return True, _has(at_least, _by_sat)
+    return False if _gave_out(exactly) else None, None
 
 
 def _has(runs: pl.DataFrame, test: pl.Expr) -> bool:
@@ -118,15 +146,18 @@ def _on_ceiling(runs: pl.DataFrame) -> Iterator[Claim]:
     if len(largest):
         listed = ", ".join(f"{k} at |Σ| = {sigma}" for sigma, k in largest.rows())
         measured += f"; largest k = ℓ: {listed}"
-    beyond = runs.filter((pl.col("sigma") > _BOUNDARY_SIGMA) | (pl.col("k") > _BOUNDARY_BLOCKS))
-    if _has(beyond, _by_sat):
+    sigma, k = pl.col("sigma"), pl.col("k")
+    corner = runs.filter(sigma >= _BOUNDARY_SIGMA, k >= _BOUNDARY_BLOCKS)
+    facts = _facts(corner, corner.filter(sigma=_BOUNDARY_SIGMA, k=_BOUNDARY_BLOCKS))
+    beyond = (sigma > _BOUNDARY_SIGMA) | (k > _BOUNDARY_BLOCKS)
+    # More values with fewer blocks, or the other way round, is no harder than the paper's corner.
+    if _has(corner, beyond & _by_sat) and not _has(runs, ~beyond & unsolved):
         verdict = EXCEEDED
-    elif _gave_out(beyond):
-        verdict = REPRODUCED
     else:
-        verdict = NOT_TESTED
+        verdict = CONSISTENT if _has(runs, unsolved) else NOT_TESTED
     ceiling = f"|Σ| ≤ {_BOUNDARY_SIGMA} and k ≤ ℓ ≤ {_BOUNDARY_BLOCKS}"
-    yield f"the boundary method could only solve {ceiling}", "boundary", measured, verdict
+    claim = f"the boundary method could only solve {ceiling}"
+    yield Claim(claim, "boundary", measured, verdict, *facts)
 
 
 def _on_both_encodings(runs: pl.DataFrame) -> Iterator[Claim]:
@@ -141,10 +172,11 @@ def _on_both_encodings(runs: pl.DataFrame) -> Iterator[Claim]:
             f"left open; {tasks_not_run(runs, solver, 'boundary')} not run by one or both"
         )
         if pair["first"].is_null().equals(pair["second"].is_null()):
-            verdict = NOT_TESTED  # no instance tells the two apart
+            yield Claim(claim, solver, measured, NOT_TESTED, None)  # nothing tells the two apart
+        elif direct > boundary:
+            yield Claim(claim, solver, measured, REPRODUCED, True, True)
         else:
-            verdict = REPRODUCED if direct > boundary else NOT_REPRODUCED
-        yield claim, solver, measured, verdict
+            yield Claim(claim, solver, measured, NOT_REPRODUCED, False)
 
 
 def _on_bounds(runs: pl.DataFrame) -> Iterator[Claim]:
@@ -157,9 +189,10 @@ def _on_bounds(runs: pl.DataFrame) -> Iterator[Claim]:
             f"the upper is {min(upper):.2f} to {max(upper):.2f}"
         )
         holds = max(lower) <= 1 <= min(upper)
-        yield (
+        yield Claim(
             "max(c1, c2) ≤ optimum ≤ c1 + c2",
             "any",  # a statement about optima, whichever solver proved them
             measured,
             REPRODUCED if holds else NOT_REPRODUCED,
+            holds,
         )

@@ -33,6 +33,24 @@ def by_solver(runs: pl.DataFrame, _: Mapping[str, Any]) -> pl.DataFrame:
     )
 
 
+def answer(table: pl.DataFrame) -> str:
+    """Which groupings explain the most, and which of those with the lowest cost."""
+
+    def best_of(rows: pl.DataFrame) -> tuple[Any, ...]:
+        ranked = rows.sort("explained_variance", descending=True, maintain_order=True)
+        return ranked["solver", "explained_variance", "cost_over_best"].row(0)
+
+    if table["solver"].is_duplicated().any() or table["cost_over_best"].has_nulls():
+        return ""  # several limits, or costs of 0
+    solver, share, cost = best_of(table)
+    sentence = f"On average, {solver} explains the most variance: {share:.0%}, at {cost:.2f} times"
+    sentence += " the best cost."
+    cheapest, share, cost = best_of(table.filter(cost_over_best=table["cost_over_best"].min()))
+    if cheapest != solver:
+        sentence += f" {cheapest} explains {share:.0%}, at {cost:.2f} times."
+    return sentence
+
+
 def _means(runs: pl.DataFrame) -> pl.DataFrame:
     best = pl.col("cost").min().over("matrix", "k", "l", "consecutive")
     return (

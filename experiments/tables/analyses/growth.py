@@ -31,6 +31,19 @@ def exponents(runs: pl.DataFrame, theorems: Mapping[str, Any]) -> pl.DataFrame:
     return pl.DataFrame(rows, infer_schema_length=None)
 
 
+def answer(table: pl.DataFrame) -> str:
+    """How many fits stay within their theorems."""
+    fits = table.drop_nulls(["theorem_exponent", "fitted_exponent"])
+    if fits.is_empty():
+        return ""
+    above = fits.filter(pl.col("fitted_exponent") > pl.col("theorem_exponent"))
+    names = ", ".join(above["solver"].unique(maintain_order=True))
+    return (
+        f"In {len(fits) - len(above)} of {len(fits)} fits, the time grew no faster than its "
+        "theorem allows." + f" It grew faster for {names}." * bool(names)
+    )
+
+
 def _fit(size: Any, time: Any) -> dict[str, Any]:
     can_fit = len(size) > 1
     slope = np.polyfit(np.log(size), np.log(time), 1)[0] if can_fit else None

@@ -9,6 +9,19 @@ from experiments.tables import bootstrap
 from experiments.tables.derived import evenly, not_run, side_by_side, tasks_not_run
 from experiments.tables.runs import INSTANCE
 
+HEADINGS = {
+    "over": "peer",
+    "peer_slower_than": "slow (s)",
+    "instances": "peer is slow",
+    "geometric_mean": "speed-up there",
+    "instances_all": "both prove",
+    "geometric_mean_all": "speed-up",
+    "interval_from_all": "95% from",
+    "interval_to_all": "to",
+    "only_solver_proved": "only the solver proves",
+    "only_peer_proved": "only the peer proves",
+}
+
 
 def speedups(runs: pl.DataFrame, settings: Mapping[str, Any]) -> pl.DataFrame:
     """Settings: `of` a solver, `over` others, and `slower_than`, in seconds.

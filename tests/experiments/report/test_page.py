@@ -1,5 +1,6 @@
 """report.html, in a real browser."""
 
+import re
 import shutil
 
 import numpy as np
@@ -8,6 +9,7 @@ import polars as pl
 import pytest
 
 from experiments.report import figures, interactive, page
+from tests.experiments.report.quoted import PUBLISHED
 from tests.experiments.tables.test_anytime import findings_of
 
 NAME = "=<img src=x onerror=alert(1)><a href='x'>$x^_&%{x}#|é中.csv"
@@ -70,12 +72,12 @@ def test_every_interaction_works_offline_and_names_stay_text(harness, opened):
         set(drawn)
         == {path.stem for path in (folder / "figures").iterdir()}
         == {
-            *("mean_gap", "final_gap", "traces"),
+            "mean_gap",
             *("cactus", "profile", "scatter", "relative", "axes", "optimal_cost"),
         }
     )
-    assert "solved 6 of 6" in tab.inner_text("#finding")
-    title = tab.locator("#traces .annotation-text").first.text_content()
+    assert "each solved 6 of 6" in tab.inner_text("#finding")
+    title = tab.locator("#axes .annotation-text").first.text_content()
     assert NAME.replace(" ", "") in title.replace(" ", "")  # it is wrapped
     assert tab.locator("img, .chart .annotation a").count() == 0
 
@@ -101,7 +103,7 @@ def test_every_interaction_works_offline_and_names_stay_text(harness, opened):
         tab.locator("#cactus .updatemenu-button", has_text=f"y {scale}").click()
         assert tab.evaluate("() => document.getElementById('cactus').layout.yaxis.type") == scale
 
-    assert column(tab, "dataset") == [NAME] * 18
+    assert column(tab, "data") == [NAME] * 18
     for descending in (False, True):
         tab.click("#runs th >> text=/^cost$/")
         assert column(tab, "cost") == sorted(column(tab, "cost"), key=float, reverse=descending)
@@ -113,7 +115,10 @@ def test_every_interaction_works_offline_and_names_stay_text(harness, opened):
         "seconds>0.5 loud": (pl.col("seconds") > 0.5) & (pl.col("solver") == "loud"),
     }.items():
         tab.fill("#filter", words)
-        assert sorted(column(tab, "key")) == sorted(runs.filter(kept)["key"]) != []
+        listed = zip(*(column(tab, name) for name in ("solver", "k", "ℓ")), strict=True)
+        assert (
+            sorted(listed) == sorted(runs.filter(kept)["solver", "k", "l"].cast(str).rows()) != []
+        )
     tab.click("#runs tbody tr")
     assert tab.inner_text("#log") == "</script><b>my log</b> 12 /sec/thread\n"
     shown = tab.evaluate("() => document.getElementById('trace').data")
@@ -122,6 +127,26 @@ def test_every_interaction_works_offline_and_names_stay_text(harness, opened):
     tab.keyboard.press("Escape")
     tab.fill("#filter", "secs>1")
     assert tab.inner_text("#count") == "no run has a value for secs"
+
+
+def test_a_published_report_opens_with_its_answer_and_fits_1300_pixels(harness, opened):
+    folder = shutil.copytree(PUBLISHED / "sat_vs_boundary", harness.folder / "published")
+    (folder / "report.html").unlink(missing_ok=True)
+    before = {path: path.read_bytes() for path in folder.rglob("*.*")}
+    harness.env["BROWSER"] = "echo opened %s"
+    assert f"opened {(folder / 'report.html').as_uri()}" in harness("report", "published", "--open")
+    assert {path: path.read_bytes() for path in before} == before
+    tab = opened(folder / "report.html")
+    tab.set_viewport_size({"width": 1300, "height": 900})
+    assert "direct and boundary" in tab.inner_text("h1")
+    assert tab.inner_text("#finding").startswith("direct solved more")
+    overflow = "[...document.querySelectorAll('.wide')].map((e) => e.scrollWidth - e.clientWidth)"
+    assert set(tab.evaluate(overflow)) == {0}
+    assert not re.search(r"\de-\d", tab.inner_text("body"))
+
+    assert "name=NAME" in harness("report", "published", "--figures", "pdf", status=2)
+    harness("report", "published", "name=own")
+    assert (harness.folder / "results/own/tables/costs.tex").exists()
 
 
 def many_runs(count):
@@ -139,7 +164,7 @@ def many_runs(count):
 
 def test_twenty_thousand_runs_can_be_filtered_and_opened(tmp_path, opened):
     found = many_runs(20_000)
-    html = page.render(found, found.analyses(), figures.figures_of(found.runs, found.traces))
+    html = page.render(found, figures.figures_of(found))
     assert len(html) < 12_000_000
     (tmp_path / "report.html").write_text(html, "utf-8")
     tab = opened(tmp_path / "report.html")
@@ -151,8 +176,14 @@ def test_twenty_thousand_runs_can_be_filtered_and_opened(tmp_path, opened):
 
 
 def test_plotly_accepts_every_chart():
-    found = many_runs(60)
-    drawn = figures.figures_of(found.runs, found.traces)
+    found = findings_of(
+        *(
+            ([[0.01, 9, 1], [k + at, 10 - k, min(5 - at, 10 - k)]], {"solver": solver, "k": k})
+            for k in range(2, 9)
+            for at, solver in enumerate("ab")
+        )
+    )
+    drawn = figures.figures_of(found)
     assert len(drawn) == 9
     for figure in drawn:
         assert go.Figure(interactive.figure(figure.chart)).data

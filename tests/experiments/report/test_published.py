@@ -27,7 +27,8 @@ def tables_in(folder):
 def test_the_published_tables_are_what_the_code_derives(sweep, tmp_path):
     folder = PUBLISHED / sweep
     found = from_tables(folder)
-    write_typeset(tmp_path, found.runs, write_derived(tmp_path, found))
+    write_derived(tmp_path, found)
+    write_typeset(tmp_path, found)
     assert tables_in(folder) == tables_in(tmp_path), ADVICE
     for name in tables_in(folder):
         if name.suffix == ".csv":  # the last digit of a float may depend on the platform

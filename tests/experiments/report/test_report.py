@@ -4,37 +4,107 @@ import subprocess
 import polars as pl
 import pytest
 
-from experiments.report import typeset
+from experiments.report import along_axes, figures, static, typeset
+from experiments.tables import overview
 from experiments.tables.analyses import analyse
+from experiments.tables.findings import from_tables
+from experiments.tables.views import View
+from tests.experiments.report.quoted import PUBLISHED
+from tests.experiments.tables.test_anytime import findings_of
 from tests.experiments.test_commands import table
 
-NAME = "=<img src=x onerror=alert(1)>$x^_&%#|é中.csv"
-
-
-AWKWARD = pl.DataFrame({"[a_b": [NAME, "*\\input{x} ~ℓ ≤ Σ\n"], "cost": [0.1 + 0.2, None]})
+NAME = "=<img src=x>$x^_&%#|é中.csv"
+AWKWARD = View(
+    "t", NAME, pl.DataFrame({"[a_b": [NAME, "*\\input{x} ~ℓ ≤ Σ\n"], "cost": [0.1 + 0.2, None]})
+)
 
 
 def test_markdown_keeps_names_as_text():
     header, rule, first, second = typeset.markdown(AWKWARD).splitlines()
     assert (header, rule) == (r"| \[a\_b | cost |", "| --- | --: |")
-    assert first == r"| =\<img src=x onerror=alert(1)\>\$x^\_\&%\#\|é中.csv | 0.3 |"
+    assert first == r"| =\<img src=x\>\$x^\_\&%\#\|é中.csv | 0.3 |"
     assert second.startswith(r"| \*\\input")
 
 
-def test_latex_is_escaped_and_compiles(tmp_path):
-    latex = typeset.latex(AWKWARD)
+def test_latex_is_escaped():
+    latex = typeset.latex(AWKWARD, NAME)
     assert latex.isascii()
     assert r"\$x\textasciicircum{}\_\&\%\#\textbar{}\'{e}(U+4E2D)" in latex
     assert r"\input" not in latex
+
+
+def test_every_table_fits_a_page_in_normal_type_and_still_goes_into_a_table_or_a_box(tmp_path):
     if shutil.which("pdflatex") is None:
         pytest.skip("needs pdflatex")
-    preamble = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
-    (tmp_path / "t.tex").write_text(f"{preamble}\n{latex}\\end{{document}}")
+    (tmp_path / "awkward.tex").write_text(typeset.latex(AWKWARD, NAME))
+    inputs = [rf"\input{{{path}}}\clearpage" for path in sorted(PUBLISHED.glob("*/tables/*.tex"))]
+    own = [
+        r"\input{awkward}",
+        r"\begin{table}\centering\caption{Mine}Text \input{awkward}\end{table}",
+        r"\noindent\resizebox{\textwidth}{!}{\input{awkward}}",
+    ]
+    preamble = r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}"
+    (tmp_path / "t.tex").write_text("\n\n".join([preamble, *inputs, *own, r"\end{document}"]))
     command = ["pdflatex", "-halt-on-error", "-no-shell-escape", "t.tex"]
     done = subprocess.run(
         command, cwd=tmp_path, capture_output=True, text=True, stdin=subprocess.DEVNULL
     )
     assert done.returncode == 0, done.stdout
+    assert len(inputs) > 24
+    assert "Overfull" not in done.stdout
+    assert "Float too large" not in done.stdout
+
+
+def test_costs_show_what_a_heuristic_reached_with_the_best_in_bold_and_proofs_marked():
+    runs = table(
+        ("exact", "optimal", 1, 4.00000001),
+        ("whole budget", "timeout", 10.1, 4.00000001),
+        *(("repeated", "timeout", 1, cost) for cost in (4.00000001, 9, 4.00000002)),
+        ("liar", "wrong", 1, 4.00000001),
+        ("silent", "timeout", 10.1, None),
+    ).with_columns(lower_bound=pl.when(solver="exact").then("cost"))
+    cells = typeset.markdown(overview.costs(runs)).splitlines()[2].split(" | ")[-5:]
+    assert cells == [r"**4.00000001\***", "**4.00000001**", "4.00000002", "wrong", "timeout |"]
+    assert overview.timing(runs).table["whole budget "].item() == "(10.1)"
+    caption = typeset.latex(overview.costs(runs), "").partition(r"\caption")[2]
+    assert "in bold" in caption.splitlines()[0]
+
+
+def test_people_see_no_column_that_is_zero_or_constant_and_files_keep_all():
+    runs = table(("a", "optimal", 0.0000345, 1), ("b", "timeout", 10, 2))
+    shown = overview.solvers(runs).for_people()
+    assert shown.table.header == ["solver", "solved", "out of time", "PAR-2 time (s)"]
+    assert shown.table.rows[0] == ["a", "1", "0", "0.0000345"]
+    assert "runs = 1" in shown.legend
+    assert r"| memout | skipped | error | wrong | par2\_seconds" in typeset.markdown(
+        overview.solvers(runs)
+    )
+
+
+def test_a_line_of_optima_joins_only_proved_neighbours():
+    proved = (([[1, 20 - k, 20 - k]], {"k": k}) for k in (2, 3, 5, 6, 9))
+    found = findings_of(*proved, ([[1, 16, 3]], {"k": 4}))
+    (panel,) = along_axes.costs(found.runs).panels
+    assert [(curve.look, list(curve.x)) for curve in panel.curves] == [
+        *(("line", stretch) for stretch in ([2, 3], [5, 6], [9])),
+        ("hollow", [4]),
+    ]
+
+
+def test_published_figures_show_something_and_count_the_values_that_occur():
+    drawn = {
+        sweep: {f.name: f.chart for f in figures.figures_of(from_tables(PUBLISHED / sweep))}
+        for sweep in ("paper", "polynomial", "peers")
+    }
+    assert "cactus" not in drawn["polynomial"]  # each solver has instances of its own
+    assert "final_gap" not in drawn["peers"]  # auto leaves one open, so the marks are on its axis
+    details = [panel.details for panel in drawn["paper"]["axes"].panels]
+    assert any("|Σ| = 6 to 8 (sigma = 8)" in text for text in details)
+    assert not any("|Σ| = 8" in text for text in details)
+    chart = drawn["peers"]["profile"]
+    for text in (chart.note[:20], chart.panels[0].details[:20]):
+        assert text.encode() in static.rendered(chart, "svg").replace(b"&apos;", b"'")
+        assert text.encode() not in static.rendered(chart.without_captions(), "svg")
 
 
 def test_growth_recovers_an_exponent():

@@ -114,7 +114,7 @@ def test_crashes_get_their_own_rows_and_the_sweep_goes_on(harness):
         assert cause in detail
     assert "Traceback" in runs["detail"][2]
     assert runs["cost"][0] == runs["cost"][5]
-    assert output.index("[bold]my own fault") < output.index("Runs by solver")
+    assert output.index("[bold]my own fault") < output.index("How do")
 
 
 def test_a_hang_is_killed_with_its_children_and_keeps_its_progress(harness):

@@ -78,8 +78,8 @@ def test_every_improvement_is_kept_with_its_time_and_every_claim_is_checked(harn
     }.items():
         assert (runs[solver]["status"], runs[solver]["detail"]) == ("wrong", detail)
         assert (runs[solver]["final_gap"], runs[solver]["primal_integral"]) == (1, 0.6)
-    assert "lazy came closer than killed, with a mean final gap of 0% against 50.0%" in output
-    assert {path.stem for path in (folder / "figures").iterdir()} == {"mean_gap", "traces"}
+    assert "lazy solved more: 1 of 1 instance within 0.6 s" in output
+    assert {path.stem for path in (folder / "figures").iterdir()} == {"mean_gap"}
     assert harness.table("gaps").filter(solver="killed")["reached_gap"].item() == 1
 
 

@@ -79,8 +79,8 @@ def test_a_record_without_a_trace_has_a_gap_but_no_integral_and_no_curve():
     old = runs_table([Run(SPEC, {}, {}, "1")], {"1": Outcome("timeout", None, 4, 3, seconds=LIMIT)})
     found = Findings("", old, anytime.trace_table({}), {"config": {}}).measured(NONE_KNOWN)
     assert found.runs["final_gap", "primal_dual_integral"].rows() == [(0.25, None)]
-    assert found.analyses()[0].table["reached_gap"].item() is None
-    assert figures.figures_of(found.runs, found.traces) == []
+    assert found.analyses[0].table["reached_gap"].item() is None
+    assert figures.figures_of(found) == []
 
 
 def test_with_nothing_proved_the_headline_says_who_came_closer_and_by_how_much():
@@ -91,14 +91,13 @@ def test_with_nothing_proved_the_headline_says_who_came_closer_and_by_how_much()
             for solver, bound in (("slow", 80 - k), ("fast", 90), ("blind", None))
         )
     )
-    _, gaps, whole_time, costs, *_ = found.sentences()
-    assert gaps.startswith(
-        "fast came closer than slow, with a mean final gap of 10.0% against 23.5%. That is 13.5 "
-        "percentage points less (closer on 8 and further on 0 of the 8 instances that both ran; 95%"
+    counts, gaps, *costs, _ = found.answer
+    assert counts == "fast and slow each solved 0 of 8 instances within 10 s."
+    assert gaps == (
+        "On the 8 instances that neither solved, fast came closer than slow: "
+        "a mean gap of 10.0% against 23.5%."
     )
-    assert "chance" not in gaps
-    assert "the gap of slow was 2.3 times that of fast" in whole_time
-    assert costs.startswith("fast and blind tied on the 8 instances that both ran")
+    assert "neither fast nor blind came clearly closer" in costs[0]
 
 
 def pair_of(ratios, matrices):

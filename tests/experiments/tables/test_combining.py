@@ -23,11 +23,11 @@ def test_a_solver_keeps_its_name_only_if_the_folders_continue_one_experiment():
     assert together(a=first, copy=first).runs["solver"].to_list() == ["a"]
     assert together(x=first, y=more).runs["solver"].to_list() == ["a", "a"]
     assert together(x=first, y=again).runs["solver"].to_list() == ["a@x", "a@y"]
-    assert "machines differ" not in together(x=first, y=again).sentences()[0]
+    assert "machines differ" not in together(x=first, y=again).answer[0]
     apart = together(x=first, y=elsewhere)
     assert apart.runs["solver"].to_list() == ["a@x", "a@y"]
-    assert "The machines differ" in apart.sentences()[0]
-    assert "1 runs of a@y on another" in apart.sentences()[0]
+    assert "The machines differ" in apart.answer[0]
+    assert "1 runs of a@y on another" in apart.answer[0]
 
 
 def test_reruns_keep_their_own_traces_and_check_each_other():

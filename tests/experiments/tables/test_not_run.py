@@ -1,5 +1,7 @@
 """A run that never ran is "not run" everywhere, and never "unsolved"."""
 
+from pathlib import Path
+
 import polars as pl
 import pytest
 
@@ -9,6 +11,8 @@ from experiments.report.figures import numbered
 from experiments.report.styles import styles_of
 from experiments.tables import derived, settings
 from experiments.tables.analyses import analyse
+from experiments.tables.anytime import trace_table
+from experiments.tables.findings import Findings
 from experiments.tables.headline import headline
 from experiments.tables.runs import GAVE_UP, NOT_RUN
 from tests.experiments.test_commands import table
@@ -54,9 +58,9 @@ def test_par2_does_not_drop_a_failure_that_had_no_limit():
     assert derived.by_solver(runs)["par2_seconds"].to_list() == [None]
 
 
-def test_a_median_says_how_many_runs_it_lacks():
+def test_a_median_is_marked_if_it_lacks_runs():
     runs = pl.concat(one_run("a", time, seed=seed) for seed, time in enumerate([3, None, None]))
-    assert settings.by_setting(runs)["a "].to_list() == ["3 (2 of 3 not run)"]
+    assert settings.by_setting(runs)["a "].to_list() == ["3†"]
 
 
 def test_the_analyses_compare_only_what_ran(runs):
@@ -67,15 +71,13 @@ def test_the_analyses_compare_only_what_ran(runs):
     assert growth.select("fitted_exponent", "not_run").row(1) == (1, 2)
 
 
-def test_the_headline_and_the_terminal_say_what_was_not_run(runs):
+def test_the_headline_and_the_terminal_say_what_was_not_run(runs, capsys):
     others = one_run("idle", None), one_run("us", None, "k is more than the 5 rows")
-    assert headline(pl.concat([runs, *others]))[0] == (
-        "us solved 5 of 5, and 1 could not run; peer solved 2 of 3 that ran (2 not run); "
-        "idle was not run (1 planned)."
-    )
-    with terminal.out.capture() as shown:
-        terminal.summary(runs)
-    assert "2 not run on d" in shown.get()
+    counts, *_, idle = headline(pl.concat([runs, *others]))
+    assert counts == "us solved 5 of 5; peer solved 2 of 3 that ran (2 not run)."
+    assert idle == "No run of idle took place."
+    terminal.summary(Findings("", runs, trace_table({}), {"config": {}, "runs": {}}), Path())
+    assert "2 runs not run on d" in capsys.readouterr().out
 
 
 def marks(chart, look):
@@ -98,12 +100,7 @@ def test_figures_mark_as_unsolved_only_what_ran_and_lose_nothing_solved(runs):
     solved, unsolved = side_by_side.relative(runs, styles).panels[0].curves
     assert (list(solved.y), len(unsolved.y)) == ([2, 8], 1)
 
-    cactus = side_by_side.cactus(runs, styles)
-    assert [len(curve.x) for curve in cactus.panels[0].curves] == [5, 2]
-    assert list(cactus.legend.values()) == [
-        "us solved 5 of 5",
-        "peer solved 2 of 3 that ran (2 not run)",
-    ]
+    assert side_by_side.cactus(runs, styles) is None  # the counts would not compare
 
     (profile,) = side_by_side.profile(runs, styles).panels
     assert [curve.y[-1] for curve in profile.curves] == [1, 2 / 3]
@@ -116,5 +113,5 @@ def test_compare_does_not_call_it_newly_unsolved(harness):
         runs.write_parquet(harness.folder / f"{name}.parquet")
     output = harness("compare", "a.parquet", "b.parquet", status=8)
     assert "Newly unsolved" not in output
-    assert "1 settings are in both" in output
+    assert "1 setting is in both" in output
     assert "not run, and so not compared: 0 runs of A and 1 of B" in output

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from statistics import median
 
 import numpy as np
 import polars as pl
@@ -118,7 +117,7 @@ def test_each_time_limit_is_told_apart_everywhere():
         (0.1, "timeout"),
         (5, "2"),
     ]
-    assert "With time_limit = 5: fast solved 2 of 2; slow solved 2 of 2." in headline(runs)
+    assert "With time_limit = 5: fast and slow each solved 2 of 2 instances." in headline(runs)
     panels = side_by_side.cactus(numbered(runs), solver_styles(runs)).panels
     assert [[len(curve.x) for curve in panel.curves] for panel in panels] == [[0, 2], [2, 2]]
     wanted = {"speedups": {"of": "fast", "over": ["slow"], "slower_than": 1}}
@@ -140,11 +139,12 @@ def test_growth_is_fitted_for_each_value_of_another_axis():
     ("outcomes", "shown"),
     [
         ([("optimal", 62)] * 2, "62"),
-        ([("optimal", 62), ("optimal", 67)], "by seed: 62; 67"),
-        ([("optimal", cost) for cost in range(6)], f"differs by seed; median {median(range(6))}"),
-        ([("timeout", 67)], "open: 60 to 67"),
-        ([("optimal", 62), ("timeout", 67)], "by seed: 62; open: 60 to 67"),
-        ([("optimal", 62)] * 5 + [("timeout", 67)], "open for 1 of 6 seeds"),
+        ([("optimal", 62), ("optimal", 67)], "62; 67"),
+        ([("optimal", cost) for cost in range(6)], "varies"),
+        ([("timeout", 67)], "60 to 67"),
+        ([("optimal", 62), ("timeout", 67)], "62; 60 to 67"),
+        ([("optimal", 62)] * 5 + [("timeout", 67)], "varies"),
+        ([("timeout", 67), ("timeout", 68)], "open"),
     ],
 )
 def test_a_spread_over_seeds_and_an_open_gap_read_differently(outcomes, shown):
@@ -162,17 +162,21 @@ def test_a_heuristic_is_finished_with_its_cost_unless_the_limit_stopped_it():
         ("exact", "optimal", 1, 4), ("quick", "timeout", 0.5, 5), ("slow", "timeout", 9.9, 6)
     )
     runs = runs.with_columns(detail=pl.when(status="timeout").then(pl.lit(UNPROVED)))
-    assert settings.by_setting(runs).row(0)[-2:] == ("finished at cost 5 in 0.5 s", "timeout")
+    assert settings.by_setting(runs).row(0)[-2:] == ("(0.5)", "timeout")
     counts = derived.by_solver(runs)["timeout", "finished", "finished_over_best", "par2_seconds"]
     assert counts.rows()[1:] == [(0, 1, 1.25, None), (1, 0, None, 20)]
-    assert "quick finished 1 of 1 without a proof, at a median of 1.25" in headline(runs)[0]
+    assert (
+        "quick proved nothing. It reached the best known cost on 0 of 1 instance, and its "
+        "median cost was 25.0% above that." in headline(runs)
+    )
 
 
-def test_a_heuristic_says_on_how_many_seeds_it_finished():
+def test_a_cell_is_marked_if_its_runs_ended_in_different_ways():
     runs = pl.concat(table(("h", "timeout", time, 5), seed=s) for s, time in enumerate((1, 3, 11)))
     runs = runs.with_columns(detail=pl.lit(UNPROVED))
     entry = settings.by_setting(runs)["h "].item()
-    assert entry == "finished 2 of 3 at median cost 5 in 2 s / timeout"
+    assert entry == "(2)†"
+    assert "† Some of these runs ended otherwise" in settings.legend(settings.by_setting(runs))[0]
 
 
 def test_a_real_sweep_shows_answers_options_and_a_finished_heuristic(harness):
@@ -183,5 +187,5 @@ def test_a_real_sweep_shows_answers_options_and_a_finished_heuristic(harness):
     assert harness.table("optimal_cost")["data.noise"].to_list() == [0.1, 0.9]
     shown = settings.by_setting(harness.runs())
     assert shown["answer"].to_list() == ["", "", "yes", "no"]
-    assert "finished at cost" in printed
+    assert "A time in parentheses ended without a proof" in printed
     assert "timeout" in harness.runs().filter(solver="k_means")["status"]

@@ -19,21 +19,24 @@ def verdicts(runs):
     return claims.table(pl.concat(runs), {})["verdict"].to_list()
 
 
+def facts(runs):
+    return claims.table(pl.concat(runs), {})["verdict", "reached", "sat_needed"].rows()
+
+
 @pytest.mark.parametrize(
-    ("at_10_11_12", "verdict"),
+    ("at_10_11_12", "found"),
     [
-        ((SAT, SAT, SAT), "exceeded"),
-        ((SAT, SAT, TIMEOUT), "reproduced"),
-        ((TIMEOUT, SAT, SAT), "reproduced"),
-        ((SAT, SAT, BOUNDS), "reproduced"),
-        ((SAT, TIMEOUT, NEVER), "not reproduced"),
-        ((TIMEOUT, NEVER, NEVER), "not tested"),
-        ((BOUNDS, BOUNDS, BOUNDS), "not tested"),
-        ((TIMEOUT,), "not tested"),
+        ((SAT, SAT, SAT), ("reproduced", True, True)),
+        ((SAT, SAT, TIMEOUT), ("reproduced", True, True)),
+        ((TIMEOUT, SAT, BOUNDS), ("reproduced", True, True)),
+        ((SAT, BOUNDS, BOUNDS), ("reproduced", True, False)),
+        ((SAT, TIMEOUT, NEVER), ("not reproduced", False, None)),
+        ((TIMEOUT, NEVER, NEVER), ("not tested", None, None)),
+        ((TIMEOUT,), ("not tested", None, None)),
     ],
 )
-def test_the_claim_on_blocks_follows_the_runs(at_10_11_12, verdict):
-    assert verdicts(run(kind, k, "awa") for k, kind in enumerate(at_10_11_12, 10)) == [verdict]
+def test_a_claim_says_whether_its_figure_is_reached_and_sat_was_needed(at_10_11_12, found):
+    assert facts(run(kind, k, "awa") for k, kind in enumerate(at_10_11_12, 10)) == [found]
 
 
 @pytest.mark.parametrize(
@@ -43,7 +46,7 @@ def test_the_claim_on_blocks_follows_the_runs(at_10_11_12, verdict):
         ({(1000, 5): TIMEOUT, (25, 11): SAT}, "not reproduced", "reproduced"),
         ({(1000, 5): SAT, (25, 11): TIMEOUT}, "reproduced", "not reproduced"),
         ({(25, 11): TIMEOUT, (1000, 11): NEVER}, "not tested", "not tested"),
-        ({(1000, 11): BOUNDS, (1000, 14): TIMEOUT}, "not tested", "not tested"),
+        ({(1000, 11): BOUNDS, (25, 11): TIMEOUT}, "reproduced", "reproduced"),
     ],
 )
 def test_size_and_blocks_are_separate_claims(outcomes, on_size, on_blocks):
@@ -56,24 +59,21 @@ def test_auto_gets_no_verdict():
 
 
 @pytest.mark.parametrize(
-    ("at_4_5_6", "verdict"),
+    ("by_values_and_blocks", "found"),
     [
-        ((SAT, TIMEOUT, TIMEOUT), "reproduced"),
-        ((SAT, TIMEOUT, SAT), "exceeded"),
-        ((SAT, SAT, BOUNDS), "not tested"),
-        ((TIMEOUT, TIMEOUT, NEVER), "not tested"),
+        ({(4, 5): SAT, (4, 6): TIMEOUT}, ("consistent", True, True)),
+        ({(4, 5): SAT, (5, 5): SAT}, ("exceeded", True, True)),
+        ({(4, 5): TIMEOUT, (6, 3): SAT, (3, 7): SAT}, ("consistent", False, None)),
+        ({(4, 4): TIMEOUT, (5, 5): SAT}, ("consistent", True, True)),
+        ({(4, 5): SAT, (4, 6): BOUNDS}, ("not tested", True, True)),
     ],
 )
-def test_the_boundary_figures_are_a_ceiling(at_4_5_6, verdict):
-    runs = [run(kind, k, "boundary", "boundary") for k, kind in enumerate(at_4_5_6, 4)]
-    assert verdicts(runs) == [verdict]
-
-
-def test_the_alphabet_is_the_values_that_occur():
-    for distinct, verdict in ((4, "not tested"), (5, "exceeded")):
-        assert verdicts([run(SAT, 2, "boundary", "boundary", sigma=8, distinct=distinct)]) == [
-            verdict
-        ]
+def test_the_boundary_ceiling_is_exceeded_only_in_both_directions(by_values_and_blocks, found):
+    runs = [  # the alphabet is the values that occur, not those that were asked for
+        run(kind, k, "boundary", "boundary", sigma=8, distinct=distinct, seed=distinct)
+        for (distinct, k), kind in by_values_and_blocks.items()
+    ]
+    assert facts(runs) == [found]
 
 
 @pytest.mark.parametrize(
