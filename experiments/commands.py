@@ -74,7 +74,7 @@ def run_command(options: Namespace) -> int:
         print("---\n".join(map(_as_yaml, shown)), end="")
         return 0
     for request, arguments in requests:
-        if status != INTERRUPTED:
+        if status != INTERRUPTED and not (status and request.config["fail_fast"]):
             status = max(status, sweep.run_sweep(request, arguments, _figure_files(options)))
             _open(request.folder, options)
     return status

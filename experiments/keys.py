@@ -6,6 +6,10 @@ the code that made them.
 
 import hashlib
 import json
+import os
+import stat
+from functools import cache
+from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 _TASK_DIGITS, _OTHER_DIGITS = 16, 8
@@ -38,3 +42,19 @@ class Key(NamedTuple):
 def digest(value: Any, digits: int) -> str:
     """A hash of plain JSON data, whatever the order of its dictionaries."""
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:digits]
+
+
+def digest_of_file(path: str | Path) -> str | None:
+    """A hash of its contents, which are read again only if it was written. None for no file."""
+    try:
+        facts = os.stat(path)  # noqa: PTH116
+        state = facts.st_ino, facts.st_size, facts.st_ctime_ns
+        return _digest_of_state(str(path), state) if stat.S_ISREG(facts.st_mode) else None
+    except OSError:
+        return None
+
+
+@cache
+def _digest_of_state(path: str, _: tuple[int, ...]) -> str:
+    with Path(path).open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

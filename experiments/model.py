@@ -10,6 +10,7 @@ FAILED = ("error", "wrong")
 RETRIED = ("error", "skipped")
 """An error may be passing, and a skip may be for a package that is there by now."""
 KILLED = "killed at the time limit"
+TERMINATED = "stopped by SIGTERM at the time limit"
 UNPROVED = "stopped without a proof"
 """The detail of a `timeout` whose solver returned early, as a heuristic does."""
 
@@ -57,6 +58,8 @@ class Run:
     certify: bool = False
     former_key: str | None = None
     """The key of one part, under which an earlier release may have stored it."""
+    sources: dict[str, str] = field(default_factory=dict)
+    """The files that its key covers, by their digests when it was planned."""
 
 
 @dataclass
@@ -92,6 +95,10 @@ class Outcome:
     """The solver's own, besides those above."""
     trace: list[list[Any]] | None = None
     """[seconds, cost, lower_bound] at each improvement. None if that was not recorded."""
+    bound_rounding: float | None = None
+    """By how much printing may have raised `lower_bound`."""
+    loaded: dict[str, str] | None = None
+    """The digests of the files that it loaded besides its `sources`."""
     log: str | None = None
     invocation: str | None = None
     """On a cluster, which submission it belongs to."""

@@ -43,14 +43,20 @@ def record(stores: list[Store], new_set: str | None) -> Iterator[str]:
     rows = {_problem(row): row for row in best_known.read(folder).iter_rows(named=True)}
     sets = {_problem(row): row["set"] for row in known.iter_rows(named=True)}
     for found in better.iter_rows(named=True):
-        empty = {name: found.get(name) for name in best_known.SCHEMA}
+        empty = {name: found.get(name) for name in best_known.SCHEMA} | {"certified": False}
         row = rows.setdefault(_problem(found), empty | {"set": sets.get(_problem(found), new_set)})
         row[found["what"]] = found["now"]
         row["cost_by" if found["what"] == "cost" else "bound_by"] = _credit(findings, found)
-        if found["what"] == "cost":
-            write_atomically(labels_file(folder, row), _labels(stores, found))
-        what = found["what"].replace("_", " ")
-        yield f"{problem_name(row)}: {what} {found['now']:.10g}"
+        said = f"{problem_name(row)}: {found['what'].replace('_', ' ')} {found['now']:.10g}"
+        if found["what"] == "lower_bound":
+            row["certified"] = bool(found["certified"])
+            yield said if row["certified"] else f"{said}, with no certificate"
+            continue
+        write_atomically(labels_file(folder, row), _labels(stores, found))
+        if (row["lower_bound"] or 0) > row["cost"]:
+            said += f", which withdraws the false lower bound {row['lower_bound']:.10g}"
+            row |= {"lower_bound": None, "bound_by": None}
+        yield said
     write_csv(folder / best_known.FILE, pl.DataFrame(list(rows.values()), best_known.SCHEMA))
     yield f"recorded in {folder / best_known.FILE}"
 

@@ -23,7 +23,7 @@ _MOST_CHOICES, _MOST_VALUES = 10, 3
 _AXES = (*INSTANCE, "c", *LIMITS, "solver")
 _SHOWN_APART = (
     *("status", "detail", "cost", "lower_bound", "seconds", "options", "counters"),
-    *("row_labels", "column_labels", "trace", "log", "invocation"),
+    *("row_labels", "column_labels", "trace", "log", "invocation", "loaded"),
     *("solver", "dataset", "m", "n", "sigma", "k", "l", "c", "seed"),  # these are in its name
 )
 
@@ -110,6 +110,7 @@ def run_sections(store: Store, start: str, is_whole: bool) -> list[Section]:
         replace(View("trace", "Improvements", trace).section(), keeps_end=True)
         if len(trace)
         else Section([]),
+        _text("Loaded, besides what its key covers", "\n".join(outcome.loaded or ()), is_whole),
         _labels("Row labels", outcome.row_labels),
         _labels("Column labels", outcome.column_labels),
         _text("Log", store.log(record.key), is_whole),

@@ -9,8 +9,8 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Generator, Mapping
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -124,9 +124,10 @@ def run_on_cluster(
     try:
         for start in range(0, len(batches), size):
             array = batches[start : start + size]
-            for run, outcome in _run_array(array, store, logs, settings, known):
-                known[run.key or ""] = outcome
-                advance(run, outcome)
+            with closing(_run_array(array, store, logs, settings, known)) as outcomes:
+                for run, outcome in outcomes:
+                    known[run.key or ""] = outcome
+                    advance(run, outcome)
     finally:
         heartbeat.unlink(missing_ok=True)
 
@@ -137,7 +138,7 @@ def _run_array(
     logs: Path,
     settings: Mapping[str, Any],
     known: Mapping[str, Outcome],
-) -> Iterator[tuple[Run, Outcome]]:
+) -> Generator[tuple[Run, Outcome], None, None]:
     """Submit the batches, and yield each run's outcome as its record appears."""
     awaited = {run.key: run for batch in array for run in batch.runs if run.key not in known}
     seen, queue = store.versions(), _Queue(settings)
@@ -233,22 +234,28 @@ class _Queue:
 def _submit(array: list[Batch], logs: Path, settings: Mapping[str, Any]) -> list[Any]:
     import submitit
 
-    runs, sbatch = [batch.runs for batch in array], dict(settings["sbatch"])
+    # Spelled as submitit spells its own, the user's options replace them.
+    sbatch = {name.replace("-", "_"): value for name, value in settings["sbatch"].items()}
+    runs = [batch.runs for batch in array]
     cpus = max(run.solver.get("workers", 1) for batch in runs for run in batch)
-    cpus = sbatch.pop("cpus-per-task", sbatch.pop("cpus_per_task", cpus))
+    cpus = sbatch.pop("cpus_per_task", cpus)
     specs = [run.spec for batch in runs for run in batch]
     executor = submitit.AutoExecutor(logs, cluster=settings["cluster"], slurm_max_num_timeout=0)
     executor.update_parameters(
         name="coclust",
         timeout_min=_SET_UP_MINUTES + math.ceil(max(map(_worst_seconds, runs)) / 60),
-        slurm_cpus_per_task=cpus,
-        slurm_srun_args=[f"--cpus-per-task={cpus}"],  # since Slurm 22.05, srun does not inherit it
         slurm_partition=settings["partition"],
         slurm_account=settings["account"],
         slurm_array_parallelism=settings["parallel"],
         slurm_additional_parameters=sbatch,
     )
-    if all(spec.memory_limit for spec in specs):  # above our own limit, so that ours acts first
+    # sbatch refuses two ways of asking for the same thing, so ours yields to the user's.
+    if "cpus_per_gpu" not in sbatch:
+        for_srun = [f"--cpus-per-task={cpus}"]  # since Slurm 22.05, it does not inherit that
+        executor.update_parameters(slurm_cpus_per_task=cpus, slurm_srun_args=for_srun)
+    asks_for_memory = {"mem", "mem_per_cpu", "mem_per_gpu"} & set(sbatch)
+    if all(spec.memory_limit for spec in specs) and not asks_for_memory:
+        # It is above our own limit, so that ours acts first.
         most = max(
             (spec.memory_limit or 0) + 32 * (spec.m or 0) * (spec.n or 0) / 2**20 for spec in specs
         )

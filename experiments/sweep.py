@@ -1,18 +1,22 @@
 """The `run` and `report` commands: do what the store lacks, and write the outputs."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from coclust.screen.prose import command_lines, wrapped
 from coclust.screen.sections import HEIGHT
 from experiments import slurm, terminal
 from experiments.errors import INTERRUPTED
 from experiments.ladders import chains, unfinished
-from experiments.model import RETRIED, Outcome, Run
+from experiments.model import FAILED, RETRIED, Outcome, Run
 from experiments.plan.config import Request
+from experiments.plan.dependencies import changed_file, outdated
 from experiments.plan.repeats import due
 from experiments.plan.runs import make_plan
 from experiments.report.writing import FigureFiles, write_report
+from experiments.run import processes
 from experiments.run.local import run_locally
 from experiments.store.plans import Manifest
 from experiments.store.provenance import provenance
@@ -21,6 +25,12 @@ from experiments.tables import best_known
 from experiments.tables.findings import Findings, from_store
 from experiments.tables.outputs import write_tables
 from experiments.tables.runs import NOT_RUN, NOT_STORED, STILL_RUNNING
+
+_WITHOUT_BULK: dict[str, Any] = dict.fromkeys(("row_labels", "column_labels", "trace", "log"))
+
+
+class _Failed(Exception):
+    """A run failed, and `fail_fast` is on."""
 
 
 def run_sweep(request: Request, arguments: Sequence[str], figures: FigureFiles) -> int:
@@ -31,17 +41,20 @@ def run_sweep(request: Request, arguments: Sequence[str], figures: FigureFiles) 
     runs = make_plan(request)
     store = Store(request.folder, terminal.warn)
     with store.locked():
-        stored = reusable(request, store, runs)
+        stored = reusable(request, store, runs, retire=True)
         below, origin = request.config["repeat_below"], provenance(request, arguments)
         manifest = Manifest(request.name, due(runs, stored, below), origin)
         notice = _how_to_restore(store.save_manifest(manifest), request.words_for_folder)
         try:
-            _launch(request, store, manifest, stored)
-            if below is not None:  # it is now known which runs are short
-                stored |= store.outcomes(manifest.runs)
-                if len(with_repeats := due(runs, stored, below)) > len(manifest.runs):
-                    store.save_manifest(manifest := Manifest(request.name, with_repeats, origin))
-                    _launch(request, store, manifest, stored)
+            stored |= _launch(request, store, manifest, stored)
+            # It is now known which runs are short.
+            if len(with_repeats := due(runs, stored, below)) > len(manifest.runs):
+                store.save_manifest(manifest := Manifest(request.name, with_repeats, origin))
+                stored |= _launch(request, store, manifest, stored)
+            notice = [*(line for text in outdated(runs, stored) for line in wrapped(text)), *notice]
+        except _Failed:
+            terminal.warn("stopped at the first failure; the same command resumes")
+            return conclude(store, manifest, figures, spared=len(notice))
         except KeyboardInterrupt:
             terminal.warn("interrupted; finished runs are stored, and the same command resumes")
             write_tables(store.folder, from_store(store, manifest, NOT_RUN))
@@ -101,29 +114,59 @@ def write_outputs(folder: Path, findings: Findings, figures: FigureFiles, spared
     return findings.exit_status
 
 
-def reusable(request: Request, store: Store, runs: list[Run]) -> dict[str, Outcome]:
-    """Stored outcomes that need no rerun."""
+def reusable(
+    request: Request, store: Store, runs: list[Run], retire: bool = False
+) -> dict[str, Outcome]:
+    """Stored outcomes that need no rerun. Those whose files have changed may be retired."""
     stored = {} if request.config["force"] else store.outcomes(runs)
+    stale = [run for run in runs if run.key in stored and changed_file(run, stored[run.key or ""])]
+    for key in {run.key or "" for run in stale}:
+        outcome = stored.pop(key)
+        if retire:  # or an interrupted sweep would show it beside those of today's files
+            store.retire(outcome.reused or key)
+    if stale and retire:  # a record from other limits may now take its place
+        stored |= reusable(request, store, stale, retire)
     return {key: found for key, found in stored.items() if found.status not in RETRIED}
 
 
 def _launch(
     request: Request, store: Store, manifest: Manifest, stored: Mapping[str, Outcome]
-) -> None:
+) -> dict[str, Outcome]:
+    """Do what is not stored, and return its outcomes."""
     to_do = [chain for chain in chains(manifest.runs) if unfinished(chain, stored)]
-    count = sum(len(unfinished(chain, stored)) for chain in to_do)
+    count, config = sum(len(unfinished(chain, stored)) for chain in to_do), request.config
     terminal.say(overview(manifest.name, manifest.runs, stored, count))
+    done: dict[str, Outcome] = {}
     if not to_do:
-        return
-    with terminal.progress(count) as advance:
-        if request.config["launcher"]["name"] == "slurm":
-            slurm.run_on_cluster(to_do, stored, store, manifest.provenance, request.config, advance)
-            return
-        origin = store.save_provenance(manifest.provenance)
+        return done
+    is_local = config["launcher"]["name"] != "slurm"
+    if is_local or config["launcher"]["cluster"] == "local":
+        _warn_if_crowded(to_do, config["jobs"])
+    origin = store.save_provenance(manifest.provenance) if is_local else None
+    with terminal.progress(count, offers_to_stop=not config["fail_fast"]) as advance:
 
         def finished(run: Run, outcome: Outcome | None) -> None:
-            if outcome is not None:
+            if outcome is not None and is_local:  # on a cluster, the node has stored it
                 store.save(run, outcome, origin)
             advance(run, outcome)
+            if outcome is not None:
+                done[run.key or ""] = replace(outcome, **_WITHOUT_BULK)
+                if outcome.status in FAILED and config["fail_fast"]:
+                    raise _Failed
 
-        run_locally(to_do, stored, request.config["jobs"], finished)
+        if is_local:
+            run_locally(to_do, stored, config["jobs"], finished)
+        else:
+            slurm.run_on_cluster(to_do, stored, store, manifest.provenance, config, finished)
+    return done
+
+
+def _warn_if_crowded(to_do: list[list[Run]], jobs: int) -> None:
+    threads = [run.solver.get("workers") for chain in to_do for run in chain]
+    each = max((count for count in threads if type(count) is int), default=1)
+    if (at_once := min(jobs, len(to_do))) * each > (cpus := processes.cpu_count()):
+        what = f"jobs={jobs}" + f" with solver.workers={each}" * (each > 1)
+        terminal.warn(
+            f"warning: {what} needs {at_once * each} CPUs, but has {cpus}. The runs will slow "
+            "each other down, so their times are too long"
+        )

@@ -5,8 +5,16 @@ from importlib import import_module
 from typing import Any
 
 BUILT_IN = "experiments.solvers.method"
-# Planning adds the last three to the node of a `foreign` solver.
-_NOT_ARGUMENTS = ("_target_", "name", "libraries", "_code_", "_folder_", "_commit_")
+# Those between underscores, but for the first, are added to a solver's node by the harness.
+_NOT_ARGUMENTS = (
+    *("_target_", "name", "libraries"),
+    *("_code_", "_folder_", "_files_", "_commit_", "_knows_limit_"),
+)
+
+
+def module_of(node: dict[str, Any]) -> str:
+    """The name of the module that a node's function is in."""
+    return str(node["_target_"]).rpartition(".")[0]
 
 
 def function_of(node: dict[str, Any]) -> Callable[..., Any]:

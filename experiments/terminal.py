@@ -25,7 +25,7 @@ from experiments.tables.views import View
 __all__ = ["progress", "say", "show", "summary", "warn"]
 
 _MOST_SETTINGS = 20  # more are summarised
-_LONGEST_GIST = 200
+_LONGEST_GIST, _TRACEBACK_LINES = 200, 14
 _SECONDS_BETWEEN_COUNTS, _COUNTS_PER_DOUBLING = 1, 30  # so that a long sweep fills no disk
 _IN_THE_REPORT = "the report has them"
 
@@ -42,32 +42,45 @@ def show(sections: Sequence[Section], height: int | None = HEIGHT) -> None:
 
 
 @contextmanager
-def progress(total: int) -> Iterator[Callable[[Run, Outcome | None], None]]:
-    """A bar or, in a file, a count now and then. Each kind of failure is told at once."""
+def progress(total: int, offers_to_stop: bool) -> Iterator[Callable[[Run, Outcome | None], None]]:
+    """A bar or, in a file, a count now and then. Each solver's first failure is told at once."""
     columns = BarColumn(), MofNCompleteColumn(), "runs", TimeElapsedColumn()
     console, is_terminal = Console(stderr=True, soft_wrap=True), sys.stderr.isatty()
     with Progress(*columns, console=console, disable=not is_terminal, transient=True) as bar:
         task, started = bar.add_task("", total=total), time.monotonic()
-        done, next_count, told = 0, 0.0, set()
+        done, next_count, told = 0, 0.0, set[str]()
 
         def advance(run: Run, outcome: Outcome | None) -> None:
             nonlocal done, next_count
             bar.advance(task)
             done, elapsed = done + 1, time.monotonic() - started
-            if (
-                outcome
-                and outcome.status in FAILED
-                and (run.spec.solver, outcome.status) not in told
-            ):
-                told.add((run.spec.solver, outcome.status))
-                warn(
-                    f"{outcome.status}: {derived.run_name(vars(run.spec))}: {_gist(outcome.detail)}"
-                )
+            if outcome and outcome.status in FAILED and run.spec.solver not in told:
+                _tell_failure(run, outcome, in_full=not told)
+                if offers_to_stop and not told and done < total:
+                    warn("The sweep goes on. Ctrl-C stops it, and so would fail_fast=true.")
+                told.add(run.spec.solver)
             if not is_terminal and (elapsed >= next_count or done == total):
                 warn(f"{done}/{total} runs done after {timedelta(seconds=round(elapsed))}")
                 next_count = elapsed + max(_SECONDS_BETWEEN_COUNTS, elapsed / _COUNTS_PER_DOUBLING)
 
         yield advance
+
+
+def _tell_failure(run: Run, outcome: Outcome, in_full: bool) -> None:
+    """In full, that is with the end of its traceback or, for a program, of its log."""
+    name, detail = derived.run_name(vars(run.spec)), (outcome.detail or "").strip()
+    warn(f"{outcome.status}: {name}: {_gist(detail)}")
+    story = detail if "\n" in detail else outcome.log or ""
+    if in_full and outcome.status == "error":
+        lines = [part for line in story.expandtabs().splitlines() for part in _indented(line)]
+        lines[1:-_TRACEBACK_LINES] = ["  …"] * (len(lines) > _TRACEBACK_LINES + 1)
+        for line in lines:
+            print(line, file=sys.stderr)
+
+
+def _indented(line: str) -> list[str]:
+    text = textwrap.shorten(line, _LONGEST_GIST) if len(line) > _LONGEST_GIST else line.strip()
+    return wrapped(text, " " * min(6, 2 + len(line) - len(line.lstrip())))
 
 
 def summary(findings: Findings, folder: Path, height: int = HEIGHT) -> None:

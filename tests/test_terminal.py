@@ -122,6 +122,8 @@ def screens(tmp_path_factory):
     # A narrow terminal may be shown another of the report's tables.
     pages = (path.read_text().partition("<script")[0] for path in folder.rglob("report.html"))
     in_reports = words_in(html.unescape(re.sub("<.*?>", " ", "".join(pages))))
+    assert "RuntimeError" in ran.partition("How do")[0]
+    assert max(map(cell_len, ran.splitlines())) <= 80, ran
     return found | {"run": (ran[ran.index("How do") :], wide[0])}, in_reports
 
 
@@ -134,7 +136,7 @@ def test_no_command_splits_a_word_or_a_number_and_answers_fit_one_screen(screens
     screens, in_reports = screens
     for command, (narrow, wide) in screens.items():
         assert narrow.strip(), command
-        assert "Traceback (most" not in narrow or "show" in command, narrow
+        assert "\nTraceback" not in f"\n{narrow}", narrow
         assert max(map(cell_len, narrow.splitlines())) <= 80, f"{command}\n{narrow}"
         whole = re.sub(
             r"\S*…\S*|[\d,]+ more( lines?)?|--all [\w ]+|the report has them", "", narrow

@@ -3,7 +3,9 @@
 import hashlib
 import json
 import os
+import select
 import shutil
+import signal
 import subprocess
 import sys
 import sysconfig
@@ -17,11 +19,15 @@ from typing import Any
 
 import coclust
 from experiments.errors import UsageError, unknown
+from experiments.foreign.printed import Printed
+from experiments.keys import digest_of_file
 from experiments.model import Run
 from experiments.targets import arguments_of
 
 TARGET = f"{__name__}.solve"
 _OF_THE_RUN = ("m", "n", "k", "l", "c", "consecutive", "seed", "time_limit", "memory_limit")
+_POLL_SECONDS, _PIPE_BYTES = 0.005, 1 << 20
+_OF_SIGTERM = (-signal.SIGTERM, 128 + signal.SIGTERM)  # exit statuses
 _SHOWN = 200  # characters of a line that cannot be read
 
 
@@ -29,8 +35,8 @@ class ProgramFailed(Exception):
     """The program broke the protocol, or ended with a failure."""
 
 
-def settled(node: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """A YAML file's node, checked, with the folder that it runs in and a digest of its files."""
+def settled(node: dict[str, Any]) -> dict[str, Any]:
+    """A YAML file's node, checked, with a digest of its files."""
     name, command = node["name"], node["command"]
     if not isinstance(command, list) or not command or not isinstance(command[0], str):
         raise UsageError(
@@ -45,7 +51,7 @@ def settled(node: dict[str, Any], folder: Path) -> dict[str, Any]:
         raise unknown(f"placeholder in the command of {name}:", placeholder, valid)
     if "matrix" not in used:
         raise UsageError(f'solver {name}: the command must name the matrix\'s file, "{{matrix}}"')
-    node = {**node, "_target_": TARGET, "_folder_": str(folder)}
+    node = {**node, "_target_": TARGET}
     return node | {"_code_": _digest(node)}
 
 
@@ -57,43 +63,49 @@ def _placeholders(word: Any) -> set[str]:
     return {name for _, name, _, _ in Formatter().parse(str(word)) if name is not None}
 
 
+def _places(node: dict[str, Any]) -> tuple[Path, Path]:
+    """Where its files may be: in `solver/` with the YAML file, or beside that folder."""
+    return Path(node["_folder_"]), Path(node["_folder_"]).parent
+
+
 def _program(node: dict[str, Any]) -> Path:
-    word, folder = str(node["command"][0]), Path(node["_folder_"])
-    path = folder / os.path.expanduser(word)  # noqa: PTH111
-    if "/" not in word and not path.is_file():
-        path = Path(shutil.which(word) or path).absolute()
-    if not path.is_file():
-        raise UsageError(f"solver {node['name']}: no program {word!r} in {folder} or on the PATH")
+    word, places = str(node["command"][0]), _places(node)
+    paths = [place / os.path.expanduser(word) for place in places]  # noqa: PTH111
+    if "/" not in word and (on_the_path := shutil.which(word)):
+        paths.append(Path(on_the_path).absolute())
+    if (path := next(filter(Path.is_file, paths), None)) is None:
+        raise UsageError(
+            f"solver {node['name']}: no program {word!r} in {places[0]}, in {places[1]} "
+            "or on the PATH"
+        )
     if not os.access(path, os.X_OK):
         raise UsageError(f"solver {node['name']}: {path} may not be executed; try chmod +x")
     return path
 
 
-def _digest(node: dict[str, Any]) -> str:
-    """Of the program, of arguments that are files, as a script is, and of the listed `files`."""
-    folder, listed = Path(node["_folder_"]), node.get("files") or []
+def _fixed_arguments(node: dict[str, Any]) -> list[str]:
+    """Those that are the same in every run, and so may name a file, such as a script."""
     options = {key: value for key, value in arguments_of(node).items() if key not in _OF_THE_RUN}
     known = [word for word in node["command"][1:] if _placeholders(word) <= set(options)]
-    named = [folder / word for word in _filled(known, options)]
-    files = [folder / str(name) for name in (listed if isinstance(listed, list) else [listed])]
+    return _filled(known, options)
+
+
+def _working_folder(node: dict[str, Any]) -> Path:
+    """The place that has a file which an argument names, or else the program."""
+    places, words = _places(node), [*_fixed_arguments(node), str(node["command"][0])]
+    found = (place for word in words for place in places if os.path.isfile(place / word))  # noqa: PTH113
+    return next(found, places[0])
+
+
+def _digest(node: dict[str, Any]) -> str:
+    """Of the program, of arguments that are files, and of the listed `files`."""
+    named = (_working_folder(node) / word for word in _fixed_arguments(node))
     content = hashlib.sha256()
-    try:
-        for path in (_program(node), *filter(os.path.isfile, named), *files):
-            content.update(_digest_of_file(path))
-    except OSError as error:
-        raise UsageError(f"solver {node['name']}: {error}") from error
+    for path in (_program(node), *filter(os.path.isfile, named), *node.get("_files_", ())):
+        if (digest := digest_of_file(path)) is None:
+            raise UsageError(f"solver {node['name']}: cannot read {path}")
+        content.update(bytes.fromhex(digest))
     return content.hexdigest()
-
-
-_digests: dict[tuple[Any, ...], bytes] = {}
-
-
-def _digest_of_file(path: Path) -> bytes:
-    facts = path.stat()
-    if (state := (path, facts.st_ino, facts.st_size, facts.st_ctime_ns)) not in _digests:
-        with path.open("rb") as file:
-            _digests[state] = hashlib.file_digest(file, "sha256").digest()
-    return _digests[state]
 
 
 @contextmanager
@@ -113,7 +125,8 @@ def staged(run: Run, matrix: Any) -> Iterator[Run]:
         words = _filled(run.solver["command"][1:], values | {"matrix": path})
         called = {
             "command": [str(_program(run.solver)), *words],
-            "folder": run.solver["_folder_"],
+            "folder": str(_working_folder(run.solver)),
+            "_knows_limit_": "time_limit" in _placeholders(run.solver["command"]),
             "is_told": not run.spec.consecutive
             or "consecutive" in _placeholders(run.solver["command"]),
         }
@@ -150,7 +163,7 @@ def solve(
         command, cwd=folder, stdout=subprocess.PIPE, env=_environment()
     ) as program:
         try:
-            for printed in program.stdout or ():
+            for printed in _lines(program):
                 if not printed.lstrip().startswith(b"{"):
                     sys.stdout.buffer.write(printed)
                     sys.stdout.flush()
@@ -170,6 +183,24 @@ def solve(
     return answer
 
 
+def _lines(program: subprocess.Popen[bytes]) -> Iterator[bytes]:
+    """What it prints until it exits. A child that it leaves may keep the pipe open for ever."""
+    assert program.stdout is not None
+    pipe, unread, has_exited = program.stdout.fileno(), bytearray(), False
+    while not has_exited:
+        # If SIGTERM ended a wrapper, the program under it may still have an answer to print.
+        has_exited = program.poll() not in (None, *_OF_SIGTERM)
+        if select.select([pipe], [], [], 0 if has_exited else _POLL_SECONDS)[0]:
+            if not (data := os.read(pipe, _PIPE_BYTES)):
+                break
+            unread += data
+            if b"\n" in data:
+                *lines, unread = unread.split(b"\n")
+                yield from (bytes(line) + b"\n" for line in lines)
+    if unread:
+        yield bytes(unread)
+
+
 def _environment() -> dict[str, str]:
     """Without this interpreter's own libraries, which would break a program in another Python."""
     own = [Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "purelib", "platlib")]
@@ -180,8 +211,11 @@ def _environment() -> dict[str, str]:
 
 def _read(printed: bytes) -> dict[str, Any]:
     try:
-        said: dict[str, Any] = json.loads(printed)
+        said: dict[str, Any] = json.loads(printed, parse_float=Printed.of)
     except ValueError as error:
         shown = printed[:_SHOWN].decode(errors="replace").strip()
         raise ProgramFailed(f"a line that begins with {{ must be JSON ({error}): {shown}") from None
+    for key in ("cost", "lower_bound"):
+        if type(said.get(key)) is int:
+            said[key] = Printed.of(str(said[key]))
     return {key: value for key, value in said.items() if value is not None}

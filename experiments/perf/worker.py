@@ -10,7 +10,7 @@ import pyperf
 from experiments.foreign import commits, executables
 from experiments.instances import load_matrix
 from experiments.model import Run
-from experiments.run.attempt import bound_solver, warm_up
+from experiments.run.attempt import bound_solver, seed_generators, warm_up
 
 
 def _time(loops: int, run: Run, loaded: list[object]) -> float:
@@ -19,6 +19,7 @@ def _time(loops: int, run: Run, loaded: list[object]) -> float:
         loaded.append(load_matrix(run.data))
     with executables.staged(run, loaded[0]) as ready, commits.imports_of(run.solver):
         solve = bound_solver(ready, lambda *_, **__: None)
+        seed_generators(run.spec.seed)
         started = time.perf_counter()
         for _ in range(loops):
             solve(loaded[0])

@@ -217,7 +217,7 @@ def _check_settings(config: dict[str, Any]) -> None:
     for key in _COUNTS:
         if type(config[key]) is not int or config[key] < 1:
             raise UsageError(f"{key} must be an integer that is at least 1, got {config[key]!r}")
-    for key in ("certify", "force"):
+    for key in ("certify", "force", "fail_fast"):
         if not isinstance(config[key], bool):
             raise UsageError(f"{key} must be true or false, got {config[key]!r}")
     if type(gap := config["target_gap"]) not in (int, float) or not 0 <= gap < 1:

@@ -6,6 +6,7 @@ The code is found by reading imports. Nothing is imported: that is left to a pro
 import ast
 import hashlib
 import inspect
+import os
 import sys
 import sysconfig
 from collections.abc import Iterator
@@ -14,15 +15,27 @@ from importlib import metadata
 from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import find_spec, resolve_name
 from pathlib import Path
+from typing import NamedTuple
 
 import coclust
 from experiments.errors import UsageError
 
 LIBRARIES_OF_COCLUST = ("numba", "numpy", "python-sat", "scipy")
+_INSTALLED = tuple(f"{sysconfig.get_path(name)}/" for name in ("purelib", "platlib"))
+CERTIFYING = ("coclust.certify", "coclust.verify")
+OF_THE_LIBRARY = ("coclust.solve", *CERTIFYING)
+"""The targets that lead to all that `coclust.warm_up` loads."""
+
+
+class Code(NamedTuple):
+    """One digest of all, and that of each file by its path."""
+
+    digest: str
+    files: dict[str, str]
 
 
 @cache
-def fingerprint(targets: tuple[str, ...], libraries: tuple[str, ...], method: str = "auto") -> str:
+def fingerprint(targets: tuple[str, ...], libraries: tuple[str, ...], method: str = "auto") -> Code:
     """A digest of the targets' modules, the local code that they import, and library versions.
 
     Of `coclust`, only what the names in use lead to counts, and of its methods only `method`.
@@ -31,7 +44,7 @@ def fingerprint(targets: tuple[str, ...], libraries: tuple[str, ...], method: st
     own = {name.partition(".")[0] for name in pending}
     parts = {name: version(name) for name in libraries}
     parts["python"] = ".".join(map(str, sys.version_info[:2]))
-    seen = set()
+    seen, files = set(), {}
     while pending:
         if (name := pending.pop()) in seen:
             continue
@@ -40,11 +53,13 @@ def fingerprint(targets: tuple[str, ...], libraries: tuple[str, ...], method: st
         if top in sys.stdlib_module_names or (spec := _spec(name)) is None or not spec.origin:
             continue
         path = Path(spec.origin)
-        if top != "coclust" and _is_installed(path) and top not in own:
+        if top != "coclust" and is_installed(spec.origin) and top not in own:
             parts[top] = _version_of_import(top)
         elif path.is_file():
-            parts[name] = hashlib.sha256(path.read_bytes()).hexdigest()
-            imported = _imports(path, spec.parent or "")
+            parts[name] = files[os.path.normpath(path)] = hashlib.sha256(
+                path.read_bytes()
+            ).hexdigest()
+            imported = imports_of(path, spec.parent or "")
             if top == "coclust":  # its libraries are known, and slow to look up by import name
                 imported = [other for other in imported if other.startswith("coclust")]
                 if name.count(".") > 1:  # importing it runs its package's __init__.py
@@ -53,7 +68,7 @@ def fingerprint(targets: tuple[str, ...], libraries: tuple[str, ...], method: st
             if name == coclust.solve.__module__:  # methods load by name, so no import shows them
                 imported = [*imported, *coclust.METHOD_MODULES[method]]
             pending += imported
-    return hashlib.sha256(repr(sorted(parts.items())).encode()).hexdigest()
+    return Code(hashlib.sha256(repr(sorted(parts.items())).encode()).hexdigest(), files)
 
 
 @cache
@@ -63,6 +78,12 @@ def version(distribution: str) -> str | None:
         return metadata.version(distribution)
     except metadata.PackageNotFoundError:
         return None
+
+
+def file_of(target: str) -> Path | None:
+    """That of the target's module."""
+    spec = _spec(_module_of(target))
+    return Path(spec.origin) if spec and spec.origin else None
 
 
 def _module_of(target: str) -> str:
@@ -83,7 +104,7 @@ def _spec(name: str) -> ModuleSpec | None:
 
 
 @cache
-def _imports(path: Path, package: str) -> list[str]:
+def imports_of(path: Path, package: str) -> list[str]:
     """The modules that a file may import. `coclust` itself stands for the parts that it uses."""
     try:
         file = ast.parse(path.read_bytes() if path.suffix == ".py" else "")
@@ -138,9 +159,9 @@ def _exports() -> dict[str, str]:
     }
 
 
-def _is_installed(path: Path) -> bool:
-    folders = sysconfig.get_path("purelib"), sysconfig.get_path("platlib")
-    return any(map(path.is_relative_to, folders)) or "site-packages" in path.parts
+def is_installed(path: str) -> bool:
+    """Whether a file belongs to a package that was installed."""
+    return "/site-packages/" in path or "/dist-packages/" in path or path.startswith(_INSTALLED)
 
 
 @cache

@@ -16,6 +16,7 @@ from omegaconf.errors import OmegaConfBaseException
 from experiments.errors import UsageError, unknown
 from experiments.foreign import commits, executables
 from experiments.plan.config import AXES, OF_THE_REPORT, Request, grids_of
+from experiments.plan.dependencies import with_listed_files
 from experiments.plan.files import for_each_file
 
 _NODES = ("data", "solver")
@@ -138,8 +139,9 @@ def _expand(
 
 
 def _settled(request: Request, option: str, solver: dict[str, Any]) -> dict[str, Any]:
+    solver = with_listed_files(solver, request.catalogue.folder_of("solver", option))
     if "command" in solver and "_target_" not in solver:
-        return executables.settled(solver, request.catalogue.folder_of("solver", option))
+        return executables.settled(solver)
     if "commit" in solver and commits.can_be_pinned(solver):
         return commits.settled(solver, Path(request.config["results_dir"]))
     return solver

@@ -1,17 +1,18 @@
 """Reading key=value words with Hydra's parser, and answering Hydra habits that do not apply."""
 
 import shlex
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
 from pathlib import PurePath
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Glob, Override, QuotedString, Transformer
+from hydra.core.override_parser.types import Glob, Override, QuotedString, RangeSweep, Transformer
 from hydra.errors import HydraException
 
 from experiments.errors import UsageError
 
-_MOST_VALUES = 1_000_000
+_MOST_VALUES, _DIGITS = 1_000_000, 14
 _PATHS = ("results_dir", "data.path", "name")
 _FOLDER_KEYS = ("hydra.run.dir", "hydra.sweep.dir")
 
@@ -64,11 +65,22 @@ def values_of(override: Override, options: Callable[[str], list[str]], is_axis: 
     if not override.is_discrete_sweep():
         raise UsageError(f"{key}: an interval has no list of values; use range(start, stop, step)")
     values: list[Any] = []
-    for element in override.sweep_iterator(Transformer.identity):
+    for element in _elements(override):
         values.append(_plain(element))
         if len(values) > _MOST_VALUES:
             raise UsageError(f"{key} has more than {_MOST_VALUES:,} values, far past max_runs")
     return values
+
+
+def _elements(override: Override) -> Iterable[Any]:
+    """Hydra steps through a range in binary, where three times 0.1 is not 0.3."""
+    span, elements = override.value(), override.sweep_iterator(Transformer.identity)
+    if not isinstance(span, RangeSweep) or isinstance(span.range(), range):
+        return elements
+    decimals = max(-int(Decimal(repr(v)).as_tuple().exponent) for v in (span.start, span.step))
+    # The ends of a range that Hydra has sorted are computed too.
+    exact = (float(f"{round(float(str(value)), decimals):z.{_DIGITS}g}") for value in elements)
+    return (value for value in exact if value != float(f"{span.stop:.{_DIGITS}g}"))
 
 
 def _plain(value: Any) -> Any:

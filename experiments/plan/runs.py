@@ -12,10 +12,10 @@ import coclust
 from experiments import keys
 from experiments.errors import UsageError, unknown
 from experiments.instances import digest, load_matrix
-from experiments.keys import Key
+from experiments.keys import Key, digest_of_file
 from experiments.model import Run, Spec
 from experiments.plan.config import Request
-from experiments.plan.fingerprint import LIBRARIES_OF_COCLUST, fingerprint
+from experiments.plan.fingerprint import CERTIFYING, LIBRARIES_OF_COCLUST, Code, fingerprint
 from experiments.plan.grids import Point, points
 from experiments.plan.naming import labels, options_of, with_matrices_apart
 from experiments.targets import BUILT_IN, arguments_of
@@ -24,7 +24,6 @@ _IN_KEY = ("k", "l", "c", "consecutive", "seed", "time_limit", "memory_limit")
 PARAMETERS = (*_IN_KEY, "repetition")
 """With the matrix and the solver, these fields of a spec tell one run from another."""
 _UNREADABLE = "could not be read: "
-_CERTIFYING = ("coclust.certify", "coclust.verify")
 
 
 @dataclass(frozen=True)
@@ -41,8 +40,11 @@ class _Facts:
 def make_plan(request: Request) -> list[Run]:
     """The runs that a request stands for, each once. This loads every matrix, to key its runs."""
     found = points(request)
-    for point in found:
-        _check_solver(point.values["solver"])
+    certify, codes = request.config["certify"], {}
+    for node in (point.values["solver"] for point in found):
+        _check_solver(node)
+        if (name := _canonical(node)) not in codes:
+            codes[name] = _code_of(node, certify)
     options = [options_of("data", p.values) | options_of("solver", p.values) for p in found]
     named = list(
         zip(found, labels("data", options), labels("solver", options), options, strict=True)
@@ -50,7 +52,6 @@ def make_plan(request: Request) -> list[Run]:
     facts: dict[str, _Facts] = {}
     ladders: dict[tuple[str, int], int] = {}
     patience = (request.config.get("sweep") or {}).get("give_up_after", 2)
-    certify = request.config["certify"]
     runs: dict[str, Run] = {}
     for repetition in range(request.config["repetitions"]):
         for point, dataset, solver, own in named:
@@ -63,12 +64,13 @@ def make_plan(request: Request) -> list[Run]:
             if identity in runs:
                 continue
             skip = facts[source].unavailable or _impossible(spec)
-            key, former = (None, None) if skip else _keys(spec, point.values["solver"], certify)
+            code = codes[_canonical(node := point.values["solver"])]
+            key, former = (None, None) if skip else _keys(spec, node, code, certify)
             ladder = None
             if point.ladder is not None:
                 ladder = ladders.setdefault((point.ladder, repetition), len(ladders))
             runs[identity] = Run(
-                spec, data, point.values["solver"], key, skip, ladder, patience, certify, former
+                spec, data, node, key, skip, ladder, patience, certify, former, code.files
             )
     if all((run.skip or "").startswith(_UNREADABLE) for run in runs.values()):
         first = next(iter(runs.values()))
@@ -82,23 +84,25 @@ def _check_solver(solver: dict[str, Any]) -> None:
         for key, valid in (("method", coclust.METHODS), ("engine", coclust.ENGINES)):
             if key in solver and solver[key] not in valid:
                 raise unknown(key, solver[key], valid)
-    _code_of(solver)
 
 
-def _code_of(solver: dict[str, Any], certify: bool = False) -> str:
+def _code_of(solver: dict[str, Any], certify: bool = False) -> Code:
     if "_code_" in solver:
         return _foreign_code_of(solver, certify)
     is_built_in = solver["_target_"] == BUILT_IN
     refines = solver.get("refine") or solver.get("slack")  # which `auto` has among its modules
     method = solver.get("method", "auto") if is_built_in and not refines else "auto"
-    targets = solver["_target_"], *(_CERTIFYING if certify else ())
-    return fingerprint(targets, tuple(solver.get("libraries", ())), method)
+    targets = solver["_target_"], *(CERTIFYING if certify else ())
+    code = fingerprint(targets, tuple(solver.get("libraries", ())), method)
+    if not (listed := {path: str(digest_of_file(path)) for path in solver.get("_files_", ())}):
+        return code
+    return Code(keys.digest([code.digest, *listed.values()], len(code.digest)), code.files | listed)
 
 
-def _foreign_code_of(solver: dict[str, Any], certify: bool) -> str:
+def _foreign_code_of(solver: dict[str, Any], certify: bool) -> Code:
     of_commit = (*LIBRARIES_OF_COCLUST, "scikit-learn", "ortools") if "_commit_" in solver else ()
     libraries = (*of_commit, *solver.get("libraries", ()))
-    return str(solver["_code_"]) + fingerprint(_CERTIFYING if certify else (), libraries)
+    return Code(solver["_code_"] + fingerprint(CERTIFYING if certify else (), libraries).digest, {})
 
 
 def _examine(data: dict[str, Any], may_be_unreadable: bool) -> _Facts:
@@ -149,18 +153,18 @@ def _parameters(spec: Spec) -> list[Any]:
     return [int(v) if isinstance(v, float) and v.is_integer() else v for v in values]
 
 
-def _keys(spec: Spec, solver: dict[str, Any], certify: bool) -> tuple[str, str | None]:
+def _keys(spec: Spec, solver: dict[str, Any], code: Code, certify: bool) -> tuple[str, str | None]:
     """The run's key, and the one that it had when keys were of one part."""
     parameters, called = _parameters(spec), [solver["_target_"], arguments_of(solver)]
     if "_commit_" in solver:  # two commits are two solvers, not two versions of one
         called.append(solver["_code_"])
     *question, time_limit, memory_limit, repetition = parameters
     task = [spec.matrix, question, repetition, called]
-    key = Key.of(task, [_code_of(solver, certify), certify], [time_limit, memory_limit])
+    key = Key.of(task, [code.digest, certify], [time_limit, memory_limit])
     if solver["_target_"] == BUILT_IN or "_code_" in solver:  # changed since, or new
         return str(key), None
-    code = [*called, _code_of(solver), "certified"] if certify else [*called, _code_of(solver)]
-    return str(key), keys.digest([spec.matrix, parameters, code], len(str(key)))
+    former = [*called, _code_of(solver).digest, *["certified"] * certify]
+    return str(key), keys.digest([spec.matrix, parameters, former], len(str(key)))
 
 
 def _canonical(value: Any) -> str:

@@ -4,6 +4,8 @@ import dataclasses
 import inspect
 import numbers
 import pickle
+import random
+import reprlib
 import resource
 import sys
 import time
@@ -18,18 +20,25 @@ import psutil
 
 import coclust
 from experiments.foreign import commits, executables
+from experiments.foreign.printed import Printed
 from experiments.model import Run
+from experiments.run import processes
 from experiments.targets import arguments_of, function_of
 
 HEADER_BYTES = 8
 COUNTERS = tuple(field.name for field in dataclasses.fields(coclust.Stats))
 """Those that every table of runs has a column for."""
 _OFFERED = ("c", "consecutive", "seed", "time_limit", "memory_limit")
+_CALLERS = ("experiments.run", "experiments.targets", "importlib", "__main__")
 _CLAIMS = ("row_labels", "column_labels", "cost", "lower_bound", "status", "method", "stats")
 
 
+class _BadAnswer(Exception):
+    """What the solver returned or reported has none of the accepted forms."""
+
+
 def attempt(run: Run, matrix: Any, pipe: BinaryIO) -> None:
-    """Send ("started", bytes), then ("progress", (seconds, claim)) and ("finished", claim)."""
+    """Send "started", then "progress" with each report, and "finished" with the claim."""
 
     def send(kind: str, content: Any) -> None:
         message = pickle.dumps((kind, content))
@@ -42,7 +51,9 @@ def attempt(run: Run, matrix: Any, pipe: BinaryIO) -> None:
     solve = bound_solver(run, report)
     # A forked process must first copy or map each page that it touches, which takes milliseconds.
     _call_hook(run, "rehearse")
-    send("started", psutil.Process().memory_info().rss)
+    seed_generators(run.spec.seed)
+    is_told = run.solver.get("_knows_limit_", "time_limit" in _keywords_of(run.solver["_target_"]))
+    send("started", (psutil.Process().memory_info().rss, is_told))
     wall, cpu = time.perf_counter(), _cpu_seconds()
     try:
         claim = _claim(solve(matrix))
@@ -50,12 +61,27 @@ def attempt(run: Run, matrix: Any, pipe: BinaryIO) -> None:
         claim = {"failure": "skipped", "detail": str(error)}
     except MemoryError as error:
         claim = {"failure": "memout", "detail": str(error) or "an allocation failed"}
-    except executables.ProgramFailed as error:
+    except (executables.ProgramFailed, _BadAnswer) as error:
         claim = {"failure": "error", "detail": str(error)}
-    except BaseException:  # even sys.exit() must leave a row
-        claim = {"failure": "error", "detail": traceback.format_exc()}
+    except BaseException as error:  # even sys.exit() must leave a row
+        claim = {"failure": "error", "detail": traceback_of(error)}
     times = {"seconds": time.perf_counter() - wall, "cpu_seconds": _cpu_seconds() - cpu}
     send("finished", claim | times)
+
+
+def seed_generators(seed: int) -> None:
+    """Those of Python, numpy and C. Or each fork would draw the same, or ignore the seed."""
+    random.seed(seed)
+    np.random.seed(seed % 2**32)  # noqa: NPY002
+    processes.seed_c_library(seed)
+
+
+def traceback_of(error: BaseException) -> str:
+    """From the solver's first frame on: the harness and Python's importer only called it."""
+    frames = error.__traceback__
+    while frames and frames.tb_frame.f_globals.get("__name__", "").startswith(_CALLERS):
+        frames = frames.tb_next
+    return "".join(traceback.format_exception(type(error), error, frames or error.__traceback__))
 
 
 def bound_solver(run: Run, report: Callable[..., None]) -> Callable[[Any], Any]:
@@ -64,6 +90,8 @@ def bound_solver(run: Run, report: Callable[..., None]) -> Callable[[Any], Any]:
     offered = {key: getattr(spec, key) for key in _OFFERED} | {"report": report}
     keywords = {key: offered[key] for key in _keywords_of(run.solver["_target_"])}
     keywords |= arguments_of(run.solver)
+    if "files" in keywords and not _takes_files(function):
+        del keywords["files"]
 
     def solve(matrix: Any) -> Any:
         if spec.consecutive and "consecutive" not in keywords:
@@ -71,6 +99,15 @@ def bound_solver(run: Run, report: Callable[..., None]) -> Callable[[Any], Any]:
         return function(matrix, spec.k, spec.l, **keywords)
 
     return solve
+
+
+def _takes_files(function: Callable[..., Any]) -> bool:
+    """`files` is meant for the harness, and goes only to a function of the user's that takes it."""
+    try:
+        inspect.signature(function).bind_partial(files=None)
+    except TypeError:
+        return False
+    return not commits.can_be_pinned({"_target_": function.__module__})
 
 
 def warm_up(run: Run) -> None:
@@ -96,20 +133,34 @@ def _keywords_of(target: str) -> list[str]:
 def _claim(answer: Any) -> dict[str, Any]:
     """An answer in any of the accepted forms, as plain data."""
     if isinstance(answer, tuple | list):
+        if len(answer) != 2:
+            raise _BadAnswer(
+                f"the solver gave a {type(answer).__name__} of {len(answer)} items. Give "
+                "(row_labels, column_labels), or a dict with those keys and perhaps cost, "
+                "lower_bound and status"
+            )
         answer = dict(zip(_CLAIMS[:2], answer, strict=True))
     elif not isinstance(answer, Mapping):
         answer = {key: getattr(answer, key, None) for key in _CLAIMS}
     claim = {key: answer[key] for key in _CLAIMS if answer.get(key) is not None}
     for key, value in claim.items():
-        if key.endswith("labels"):
-            claim[key] = np.asarray(value)
-        elif key == "stats":
-            claim[key] = _numbers(value if isinstance(value, Mapping) else vars(value))
-        else:
-            claim[key] = str(value) if key in ("status", "method") else float(value)
+        try:
+            claim[key] = _plain(key, value)
+        except (TypeError, ValueError, OverflowError):
+            raise _BadAnswer(f"the solver's {key} cannot be {reprlib.repr(value)}") from None
     others = _numbers({key: value for key, value in answer.items() if key not in _CLAIMS})
     own = {key: value for key, value in claim.get("stats", {}).items() if key not in COUNTERS}
     return claim | {"counters": others | own} if others or own else claim
+
+
+def _plain(key: str, value: Any) -> Any:
+    if key.endswith("labels"):
+        return np.asarray(value)
+    if key == "stats":
+        return _numbers(value if isinstance(value, Mapping) else vars(value))
+    if key in ("status", "method"):
+        return str(value)
+    return value if isinstance(value, Printed) else float(value)
 
 
 def _numbers(facts: Mapping[Any, Any]) -> dict[str, float]:

@@ -11,13 +11,13 @@ from experiments.run.limits import certifying_limit
 from experiments.run.supervise import supervise
 
 
-def certify_run(run: Run, matrix: Any, outcome: Outcome, lifeline: int) -> None:
+def certify_run(run: Run, matrix: Any, outcome: Outcome, lifeline: int, cpus: list[int]) -> None:
     """Add the certificate's fate to the outcome. A refused one makes the run `wrong`."""
     coclust.warm_up()
     limit = run.spec.time_limit and certifying_limit(run.spec.time_limit)
     task = {"_target_": f"{__name__}.check", "spec": run.spec, "outcome": outcome}
     second = replace(run, spec=replace(run.spec, time_limit=limit), solver=task)
-    claim = supervise(second, matrix, lifeline).claim or {}
+    claim = supervise(second, matrix, lifeline, cpus).claim or {}
     outcome.certificate_seconds = claim["seconds"]
     outcome.certificate = claim.get("method") or f"not finished: {claim['failure']}"
     if claim.get("status") == "wrong":

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 import coclust
-from experiments.model import UNPROVED, Outcome, Spec
+from experiments.foreign.printed import Printed, rounding_of, usual_rounding_of
+from experiments.model import TERMINATED, UNPROVED, Outcome, Spec
 from experiments.run.attempt import COUNTERS
 from experiments.run.reports import Report
 from experiments.run.supervise import Observed
@@ -38,30 +39,47 @@ def judge(spec: Spec, matrix: Any, seen: Observed) -> Outcome:
     counters = earlier.get("counters", {}) | final.get("counters", {})
     outcome.counters, outcome.log = dict(islice(counters.items(), _MOST_COUNTERS)), str(seen.log)
     try:
-        _score(spec, matrix, claim, outcome)
+        _score(spec, matrix, claim, outcome, is_exact=seen.reports.are_scored)
         outcome.status, outcome.detail = _status(spec, claim, outcome)
+        if outcome.status == "error" and seen.was_asked_to_stop:
+            outcome.status, outcome.detail = "timeout", TERMINATED
         outcome.trace = _trace(spec, matrix, seen.reports.all, outcome)
     except _Wrong as error:
         outcome.status, outcome.detail = "wrong", str(error)
     outcome.cost = None if outcome.cost is None else float(outcome.cost)
+    if outcome.lower_bound == outcome.cost:
+        outcome.bound_rounding = None
     return outcome
 
 
-def _score(spec: Spec, matrix: Any, claim: dict[str, Any], outcome: Outcome) -> None:
-    outcome.lower_bound = bound = claim.get("lower_bound")
-    if bound is not None and not math.isfinite(bound):
-        outcome.lower_bound = None
-        raise _Wrong(f"the lower bound is {bound}")
+def _score(
+    spec: Spec, matrix: Any, claim: dict[str, Any], outcome: Outcome, is_exact: bool
+) -> None:
+    """A claim is right if it is right to its printed digits. The library's own must be exact."""
+    if (bound := claim.get("lower_bound")) is not None:
+        if not math.isfinite(bound):
+            raise _Wrong(f"the lower bound is {bound}")
+        is_printed = isinstance(bound, Printed) or bound == claim.get("cost")
+        rounding = 0 if is_exact else (rounding_of if is_printed else usual_rounding_of)(bound)
+        outcome.lower_bound, outcome.bound_rounding = float(bound), rounding or None
     if "row_labels" not in claim and "column_labels" not in claim:
         return
     outcome.row_labels, outcome.column_labels = labels = _labels(spec, matrix, claim)
-    outcome.cost = _cost(matrix, labels, claim)  # with every digit, to compare with c
+    outcome.cost = _cost(matrix, labels, claim, is_exact)  # with every digit, to compare with c
     outcome.explained_variance = coclust.explained_variance(matrix, *labels)
     cost = float(outcome.cost)
-    if bound is not None and bound > cost and bound > cost + _rounding(matrix):
+    if bound is None or not (bound > cost or bound == claim.get("cost")):
+        return
+    off = abs(bound - cost) and abs(bound - cost) - _rounding(matrix)
+    if off > rounding:
         raise _Wrong(f"claimed lower bound {bound}, but its own labels cost {cost}")
-    if bound is not None and (bound > cost or bound == claim.get("cost")):
+    if off <= usual_rounding_of(bound):
         outcome.lower_bound = cost
+    elif bound > cost:  # too few digits to tell a proof from a bound that is merely close
+        outcome.lower_bound, outcome.bound_rounding = (
+            min(bound - rounding, math.nextafter(cost, 0)),
+            None,
+        )
 
 
 def _trace(spec: Spec, matrix: Any, reports: list[Report], outcome: Outcome) -> list[list[Any]]:
@@ -84,16 +102,16 @@ def _trace(spec: Spec, matrix: Any, reports: list[Report], outcome: Outcome) -> 
                 if remark not in (log := outcome.log or ""):
                     outcome.log = log + remark
             else:
-                cost = _cost(matrix, labels, solution)
+                cost = _cost(matrix, labels, solution, is_exact=False)
         if cost and outcome.cost and 0 < outcome.cost - cost <= _rounding(matrix):
             cost = outcome.cost
         if outcome.status == "no" and cost is not None and cost <= min(spec.c or 0, _EXACT_UP_TO):
             raise _Wrong(f"claimed 'no' for c = {spec.c}, but reported labels that cost {cost}")
         # The answer's bound is the highest of all, but for a rounding.
-        note(seconds, cost, bound and min(bound, outcome.lower_bound or 0))
+        note(seconds, cost, bound and float(min(bound, outcome.lower_bound or 0)))
     note(outcome.seconds, outcome.cost, outcome.lower_bound)
     _, cost, bound = trace[-1] if trace else (None, None, None)
-    if cost is not None and bound is not None and bound > cost:
+    if cost is not None and bound is not None and bound - (outcome.bound_rounding or 0) > cost:
         raise _Wrong(f"claimed lower bound {bound}, but reported labels that cost {cost}")
     return trace
 
@@ -106,11 +124,14 @@ def _labels(spec: Spec, matrix: Any, claim: dict[str, Any]) -> tuple[list[int], 
     )
 
 
-def _cost(matrix: Any, labels: tuple[list[int], list[int]], claim: dict[str, Any]) -> float:
+def _cost(
+    matrix: Any, labels: tuple[list[int], list[int]], claim: dict[str, Any], is_exact: bool
+) -> float:
     cost = coclust.cost(matrix, *labels)
-    off = abs(claim.get("cost", float(cost)) - float(cost))
-    if off and not off <= _rounding(matrix):
-        raise _Wrong(f"claimed cost {claim['cost']}, but the labels cost {float(cost)}")
+    claimed = claim.get("cost", float(cost))
+    off = abs(claimed - float(cost))
+    if off and not off <= _rounding(matrix) + (0 if is_exact else rounding_of(claimed)):
+        raise _Wrong(f"claimed cost {claimed}, but the labels cost {float(cost)}")
     return cost
 
 

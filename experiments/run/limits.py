@@ -6,7 +6,7 @@ _LEAST_CERTIFYING_SECONDS, _CERTIFYING_FACTOR = 60, 10
 
 
 def grace(time_limit: float) -> float:
-    """How long a solver may take to return after its limit. It earns nothing by then."""
+    """How long a solver may take to return after its limit, and again after SIGTERM."""
     return min(2.0, 0.25 + 0.05 * time_limit)
 
 
@@ -20,4 +20,4 @@ def longest_seconds(run: Run) -> float | None:
     if (limit := run.spec.time_limit) is None:
         return None
     limits = (limit, certifying_limit(limit)) if run.certify else (limit,)
-    return sum(seconds + grace(seconds) for seconds in limits)
+    return sum(seconds + 2 * grace(seconds) for seconds in limits)

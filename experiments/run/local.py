@@ -3,9 +3,11 @@
 import math
 import os
 import queue
+import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from collections import defaultdict
@@ -18,7 +20,11 @@ from typing import Any, cast
 from experiments.instances import digest, load_matrix
 from experiments.ladders import Ladder
 from experiments.model import Outcome, Run
+from experiments.plan.dependencies import as_stored
+from experiments.run import processes
 from experiments.run.limits import longest_seconds
+from experiments.run.loading import linker_environment
+from experiments.targets import BUILT_IN, module_of
 
 _ONE_THREAD = dict.fromkeys(
     (
@@ -47,9 +53,10 @@ def run_locally(
     done: queue.SimpleQueue[Event] = queue.SimpleQueue()
     cancelled = threading.Event()
 
-    def work() -> None:
-        # Each commit has its own worker: two versions of the compiled code must not meet.
-        workers: dict[str | None, _Worker] = defaultdict(lambda: _Worker(cancelled))
+    def work(cpus: list[int]) -> None:
+        # Each module of solvers, and each commit, has a worker of its own. So what one of them
+        # loads or changes is not laid to another.
+        workers: dict[tuple[str, str], _Worker] = defaultdict(lambda: _Worker(cancelled, cpus))
         try:
             with suppress(queue.Empty):
                 while True:
@@ -57,7 +64,7 @@ def run_locally(
                     for run in todo.get_nowait():
                         outcome = stored.get(run.key or "")
                         if outcome is None and run.key is not None:
-                            worker = workers[run.solver.get("_commit_")]
+                            worker = workers[module_of(run.solver), run.solver.get("_commit_", "")]
                             outcome = None if ladder.gave_up(run) else worker.execute(run)
                             done.put((run, outcome))
                         ladder.note(outcome)
@@ -68,7 +75,8 @@ def run_locally(
             for worker in workers.values():
                 worker.stop()
 
-    threads = [threading.Thread(target=work, daemon=True) for _ in range(min(jobs, todo.qsize()))]
+    shares = processes.cpus_for(min(jobs, todo.qsize()) or 1)
+    threads = [threading.Thread(target=work, args=(cpus,), daemon=True) for cpus in shares]
     try:
         for thread in threads:
             thread.start()
@@ -98,8 +106,8 @@ class _Cancelled(Exception):
 class _Worker:
     """The sweep's end of a worker process, which is started again if it dies."""
 
-    def __init__(self, cancelled: threading.Event) -> None:
-        self._cancelled = cancelled
+    def __init__(self, cancelled: threading.Event, cpus: list[int]) -> None:
+        self._cancelled, self._cpus, self._notes = cancelled, cpus, ""
         self._link: tuple[subprocess.Popen[bytes], Connection] | None = None
         self._matrix: str | None = None
 
@@ -113,7 +121,10 @@ class _Worker:
                 return Outcome("error", f"the data could not be loaded again: {error}")
             if digest(matrix) != run.spec.matrix:
                 return Outcome("error", "the data changed while the sweep was running")
-        process, connection = self._link = self._link or _start()
+        if self._link is None:
+            self._notes = tempfile.mkdtemp(prefix="coclust-")
+            self._link = _start(run, self._notes, self._cpus)
+        process, connection = self._link
         self._matrix, outcome = run.spec.matrix, None
         longest = longest_seconds(run)
         deadline = time.monotonic() + (
@@ -125,6 +136,7 @@ class _Worker:
                 self._check_cancelled()
                 if connection.poll(0.1):
                     outcome, is_final = cast(tuple[Outcome, bool], connection.recv())
+                    outcome.loaded = as_stored(run, outcome.loaded or {})
                     if is_final:
                         return outcome
             self.stop()
@@ -145,6 +157,7 @@ class _Worker:
             except subprocess.TimeoutExpired:
                 process.kill()
                 process.wait()
+            shutil.rmtree(self._notes, ignore_errors=True)
 
     def _check_cancelled(self) -> None:
         if self._cancelled.is_set():
@@ -161,12 +174,17 @@ def worker_environment() -> dict[str, str]:
     return {**os.environ, **_ONE_THREAD, "PYTHONPATH": import_path()}
 
 
-def _start() -> tuple[subprocess.Popen[bytes], Connection]:
+def _start(run: Run, notes: str, cpus: list[int]) -> tuple[subprocess.Popen[bytes], Connection]:
+    environment = worker_environment() | {"PYTHONUNBUFFERED": "1"}  # or a killed run has no log
+    environment.setdefault("PYTHONHASHSEED", "0")  # or the order of a set would ignore the seed
+    if run.solver["_target_"] != BUILT_IN:  # whose libraries are all installed ones
+        environment |= linker_environment(notes)
     ours, theirs = socket.socketpair()
+    arguments = map(str, (theirs.fileno(), notes, *cpus))
     with theirs:
         process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "experiments.run.worker", str(theirs.fileno())],
-            env=worker_environment() | {"PYTHONUNBUFFERED": "1"},  # or a killed run has no log
+            [sys.executable, "-P", "-m", "experiments.run.worker", *arguments],
+            env=environment,
             stdin=subprocess.DEVNULL,
             pass_fds=[theirs.fileno()],
             start_new_session=True,  # so that Ctrl-C, or a kill of the group, leaves it to clean up

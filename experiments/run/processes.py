@@ -2,9 +2,11 @@
 
 import ctypes
 import os
+import re
 import signal
 import sys
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 
@@ -22,6 +24,68 @@ def adopt_orphans() -> None:
     """Make descendants that detach themselves our children, where we can still find them."""
     if _libc is not None:
         _libc.prctl(_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+
+
+def seed_c_library(seed: int) -> None:
+    """That of `rand`, to which the seeds 0 and 1 are the same."""
+    if _libc is not None:
+        _libc.srand(ctypes.c_uint(seed + 1))
+
+
+def cpus_for(jobs: int) -> list[list[int]]:
+    """An equal share of this process's CPUs for each job; none, if there are too few or no way."""
+    if not hasattr(os, "sched_getaffinity"):
+        return [[]] * jobs
+    cpus = sorted(os.sched_getaffinity(0), key=_core_of)
+    share = len(cpus) // jobs
+    return [cpus[job * share : (job + 1) * share] for job in range(jobs)]
+
+
+def _core_of(cpu: int) -> tuple[int, int]:
+    """Two threads of one core slow each other down, so they should go to the same job."""
+    with suppress(OSError, ValueError):
+        threads = Path(f"/sys/devices/system/cpu/cpu{cpu}/topology/thread_siblings_list")
+        return int(re.split("[,-]", threads.read_text())[0]), cpu
+    return cpu, cpu
+
+
+def cpu_count() -> int:
+    """How many CPUs this process may use."""
+    return len(cpus_for(1)[0]) or os.cpu_count() or 1
+
+
+def stay_on(cpus: list[int]) -> None:
+    """Keep this process and its children on these CPUs, if any are given and that is allowed."""
+    if cpus:
+        with suppress(OSError):
+            os.sched_setaffinity(0, cpus)
+
+
+def ask_to_stop(main: int) -> bool:
+    """Send SIGTERM to each descendant that listens for it, and to its children. True if any did.
+
+    The others would only die of it, and a wrapper that dies takes the answer with it.
+    """
+    asked: dict[int, psutil.Process] = {}
+    for process in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            if _listens(process.pid, if_unknown=process.pid != main):
+                asked |= {one.pid: one for one in (process, *process.children(recursive=True))}
+    for process in asked.values():
+        with suppress(psutil.Error):
+            process.terminate()
+    return bool(asked)
+
+
+def _listens(pid: int, if_unknown: bool) -> bool:
+    """Whether it catches SIGTERM, blocks it, or waits for a signal."""
+    try:
+        if "sigtimedwait" in Path(f"/proc/{pid}/wchan").read_text():
+            return True
+        masks = re.findall(r"Sig(?:Cgt|Blk):\s*(\w+)", Path(f"/proc/{pid}/status").read_text())
+    except (OSError, ValueError):
+        return if_unknown
+    return any(int(mask, 16) >> (signal.SIGTERM - 1) & 1 for mask in masks)
 
 
 def resident_bytes(process: psutil.Process) -> int:

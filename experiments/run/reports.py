@@ -23,7 +23,7 @@ class Reports:
     def __init__(self, are_scored: bool = False) -> None:
         self.all: list[Report] = []
         self.bound: float | None = None
-        self._are_scored = are_scored  # the library does that itself, so its labels are not kept
+        self.are_scored = are_scored  # the library does that itself, so its labels are not kept
         self._labels: dict[str, Any] = {}
         self._cost, self._bytes = math.inf, 0
 
@@ -37,7 +37,7 @@ class Reports:
         if len(given) == len(_SIDES) and "cost" in claim:
             if claim["cost"] < self._cost:
                 self._cost = claim["cost"]
-                solution = {"cost": self._cost} | ({} if self._are_scored else given)
+                solution = {"cost": self._cost} | ({} if self.are_scored else given)
         elif given and len(self._labels) == len(_SIDES):
             solution = dict(self._labels)
         if rises or solution:

@@ -1,7 +1,6 @@
 """Running one attempt in a forked process, under hard limits of time and memory."""
 
 import fcntl
-import math
 import os
 import pickle
 import select
@@ -9,6 +8,7 @@ import signal
 import sys
 import time
 import traceback
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
@@ -44,14 +44,16 @@ class Observed:
     claim: dict[str, Any] | None = None
     peak_mib: float = 0.0
     log: Log = field(default_factory=Log)
+    was_asked_to_stop: bool = False
 
 
-def supervise(run: Run, matrix: Any, lifeline: int) -> Observed:
+def supervise(run: Run, matrix: Any, lifeline: int, cpus: Sequence[int] = ()) -> Observed:
     """Raises `SweepGone`, with everything killed, if `lifeline` becomes readable."""
     messages, output = os.pipe(), os.pipe()
     with suppress(AttributeError, OSError):  # Linux only
         fcntl.fcntl(messages[1], fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
     if (pid := os.fork()) == 0:
+        processes.stay_on(list(cpus))  # the watcher stays free to use any other
         _child(run, matrix, messages[1], output[1], (lifeline, messages[0], output[0]))
     os.close(messages[1])
     os.close(output[1])
@@ -70,9 +72,9 @@ def supervise(run: Run, matrix: Any, lifeline: int) -> Observed:
     # The kernel's own figure catches a peak between two polls.
     watch.note_memory(usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
     if seen.claim is None:
-        cpu = usage.ru_utime + usage.ru_stime + helpers_cpu
-        seen.claim = {"seconds": seconds, "cpu_seconds": cpu}
+        seen.claim = {"seconds": seconds, "cpu_seconds": usage.ru_utime + usage.ru_stime}
         seen.claim |= stopped_for or _cause_of_death(status, str(seen.log)[-_LAST_WORDS:])
+    seen.claim["cpu_seconds"] += helpers_cpu  # of the children that the solver did not wait for
     seen.claim |= watch.memory_exceeded() or {}
     return seen
 
@@ -115,13 +117,13 @@ class _Watch:
         self._messages, self._open = messages, [messages, output]
         self._unread = bytearray()
         self._baseline: int | None = None
+        self._kill_at: float | None = None
+        self._is_told = True  # so that a slow rehearsal has its grace
         self.started = time.monotonic()
         self.observed = Observed(reports=Reports(are_scored=run.solver["_target_"] == BUILT_IN))
 
     def until_done(self, lifeline: int) -> dict[str, str] | None:
         """Returns why the attempt must be stopped, or None if it ended by itself."""
-        limit = self._spec.time_limit
-        allowed = math.inf if limit is None else limit + grace(limit)
         helpers, helpers_seen = 0, self.started
         while True:
             # Waking for each message would take the CPU from under the run that is being timed.
@@ -138,11 +140,21 @@ class _Watch:
             self.note_memory(processes.resident_bytes(self._process) + helpers)
             if exceeded := self.memory_exceeded():
                 return exceeded
-            if now - self.started > allowed:
+            if self._is_overdue(now):
                 return {"failure": "timeout", "detail": KILLED}
             if self._process.status() == psutil.STATUS_ZOMBIE:
                 break
         return None
+
+    def _is_overdue(self, now: float) -> bool:
+        """First comes SIGTERM: at the limit or, if the solver was told that, after its grace."""
+        if (limit := self._spec.time_limit) is None:
+            return False
+        end = self.started + limit + grace(limit)
+        if self._kill_at is None and now > (end if self._is_told else self.started + limit):
+            self.observed.was_asked_to_stop = processes.ask_to_stop(self._process.pid)
+            self._kill_at = now + grace(limit) if self.observed.was_asked_to_stop else end
+        return self._kill_at is not None and now > self._kill_at
 
     def drain(self) -> None:
         while self._open and (ready := select.select(self._open, [], [], 0)[0]):
@@ -176,7 +188,7 @@ class _Watch:
 
     def _take(self, kind: str, content: Any) -> None:
         if kind == "started":
-            self._baseline, self.started = content, time.monotonic()
+            (self._baseline, self._is_told), self.started = content, time.monotonic()
         elif kind == "finished":
             self.observed.claim = content
         else:

@@ -2,6 +2,7 @@
 
 import gc
 import resource
+import shutil
 import sys
 import traceback
 from contextlib import suppress
@@ -9,48 +10,46 @@ from multiprocessing.connection import Connection
 
 from experiments.errors import UsageError
 from experiments.foreign import executables
-from experiments.model import SOLVED, Outcome
+from experiments.model import SOLVED, Outcome, Run
 from experiments.run import processes
-from experiments.run.attempt import warm_up
+from experiments.run.attempt import traceback_of, warm_up
 from experiments.run.certifying import certify_run
 from experiments.run.judge import judge
+from experiments.run.loading import Loads
 from experiments.run.supervise import SweepGone, supervise
 
 
-def serve(sweep: Connection) -> None:
+def serve(sweep: Connection, notes: str, cpus: list[int]) -> None:
     """Answer each run with (outcome, whether that is final), until the connection is closed."""
     processes.adopt_orphans()
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     warm: set[str] = set()
-    matrix = None
+    matrix, loads = None, None
     while True:
         processes.die_with_parent()  # an import may hang, and then nobody watches the connection
         run, sent = sweep.recv()
-        matrix = matrix if sent is None else sent
+        matrix, loads = matrix if sent is None else sent, loads or Loads(notes, run)
         try:
             if run.solver["_target_"] not in warm:
-                gc.disable()  # importing makes many objects and little garbage
-                try:
-                    warm_up(run)
-                finally:
-                    gc.enable()
+                _warm_up(run, loads)
                 warm.add(run.solver["_target_"])
-                gc.freeze()  # a collection in a forked run would copy every page of the worker
             # From here the worker must outlive the sweep for a moment, to clean up after the run.
             processes.die_with_parent(False)
             with executables.staged(run, matrix) as ready:
-                outcome = judge(run.spec, matrix, supervise(ready, matrix, sweep.fileno()))
+                outcome = judge(run.spec, matrix, supervise(ready, matrix, sweep.fileno(), cpus))
+            outcome.loaded = loads.of_run(run)
         except SweepGone:
             return
         except UsageError as error:
             outcome = Outcome("error", str(error))
-        except Exception:
-            outcome = Outcome("error", traceback.format_exc())
+        except Exception as error:
+            outcome = Outcome("error", traceback_of(error))
         if run.certify and outcome.status in SOLVED:
             outcome.certificate = "not finished: error"
             sweep.send((outcome, False))  # so that nothing from here on can lose the proof
             try:
-                certify_run(run, matrix, outcome, sweep.fileno())
+                certify_run(run, matrix, outcome, sweep.fileno(), cpus)
+                loads.keep(run)
             except SweepGone:
                 return
             except Exception:
@@ -58,6 +57,18 @@ def serve(sweep: Connection) -> None:
         sweep.send((outcome, True))
 
 
+def _warm_up(run: Run, loads: Loads) -> None:
+    gc.disable()  # importing makes many objects and little garbage
+    try:
+        warm_up(run)
+    finally:
+        gc.enable()
+        loads.keep(run)
+    gc.freeze()  # a collection in a forked run would copy every page of the worker
+
+
 if __name__ == "__main__":
+    descriptor, folder, *given = sys.argv[1:]
     with suppress(EOFError, ConnectionError):
-        serve(Connection(int(sys.argv[1])))
+        serve(Connection(int(descriptor)), folder, list(map(int, given)))
+    shutil.rmtree(folder, ignore_errors=True)  # the sweep may have been killed

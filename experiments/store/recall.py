@@ -10,6 +10,7 @@ from experiments.errors import UsageError
 from experiments.keys import Key
 from experiments.model import Run, Spec
 from experiments.plan.config import Request, with_report_of
+from experiments.plan.dependencies import outdated
 from experiments.plan.naming import labels, with_matrices_apart
 from experiments.plan.repeats import due
 from experiments.plan.runs import PARAMETERS, make_plan
@@ -18,7 +19,7 @@ from experiments.store.provenance import provenance
 from experiments.store.records import Record, Store
 
 _DO_NOT_CHANGE_THE_PLAN = (
-    *("jobs", "results_dir", "name", "force", "max_runs", "launcher", "target_gap"),
+    *("jobs", "results_dir", "name", "force", "max_runs", "launcher", "target_gap", "fail_fast"),
 )
 
 
@@ -41,6 +42,8 @@ def requested(
         return latest
     runs = _with_earlier_code(store, runs, arguments, warn)
     outcomes = store.outcomes(runs)
+    for sentence in outdated(runs, outcomes):
+        warn(sentence)
     runs = due(runs, outcomes, request.config["repeat_below"])
     if not outcomes:
         raise UsageError(

@@ -10,7 +10,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO, Any
+from types import UnionType
+from typing import IO, Any, TypeVar, get_args, get_origin, get_type_hints
 
 from experiments.errors import UsageError, unknown
 from experiments.keys import Key, digest
@@ -19,6 +20,7 @@ from experiments.store.files import cannot_write, write_atomically
 from experiments.store.plans import Manifest, known
 from experiments.store.privacy import without_paths
 
+Stored = TypeVar("Stored", Outcome, Spec)
 FORMAT = 1
 """In its files, a run's spec stands under the key "cell"."""
 
@@ -74,8 +76,14 @@ class Store:
             self._set_aside(before)
         self._save("runs", key, run.spec, outcome)
 
+    def retire(self, key: str) -> None:
+        """Set a record aside, so that its run counts as not done."""
+        if (record := self.record(key, labels=True)) is not None:
+            self._set_aside(record)
+            (self._root / "runs" / f"{key}.json").unlink()
+
     def _set_aside(self, record: Record) -> None:
-        """Keep what `force` replaces, as if it came from another version of the code."""
+        """Keep a record that is replaced, as if it came from another version of the code."""
         key = Key.split(record.key)
         aside = key._replace(code=digest([key.code, record.outcome.provenance], len(key.code)))
         self._save(
@@ -102,12 +110,12 @@ class Store:
         path = self._root / folder / f"{key}.json"
         try:
             stored = self._read(path)
-            outcome = Outcome(**known(Outcome, stored["outcome"]))
-            if outcome.status not in STATUSES:
-                raise ValueError(outcome.status)
+            outcome, spec = _checked(Outcome, stored["outcome"]), _checked(Spec, stored["cell"])
+            if outcome.status not in STATUSES or not _has_sound_parts(outcome):
+                raise ValueError(key)
             if not labels:  # they would take most of the memory of a large sweep
                 outcome.row_labels = outcome.column_labels = None
-            return Record(key, Spec(**known(Spec, stored["cell"])), outcome)
+            return Record(key, spec, outcome)
         except FileNotFoundError:
             return None
         except (ValueError, KeyError, TypeError, AttributeError):
@@ -221,6 +229,37 @@ class Store:
                 "upgrade, or choose another results_dir"
             )
         return content
+
+
+def _checked(kind: type[Stored], stored: dict[str, Any]) -> Stored:
+    """Raises `TypeError` if a field is of another type than it is declared with."""
+    fields, types = known(kind, stored), _TYPES[kind]
+    for name, value in fields.items():
+        if type(value) not in types[name]:
+            raise TypeError(name)
+    return kind(**fields)
+
+
+def _types_of(kind: type) -> dict[str, set[type]]:
+    found = {}
+    for name, hint in get_type_hints(kind).items():
+        options = get_args(hint) if isinstance(hint, UnionType) else (hint,)
+        found[name] = {get_origin(option) or option for option in options}
+        found[name] |= {int, float} if found[name] & {int, float} else set()
+    return found
+
+
+_TYPES = {kind: _types_of(kind) for kind in (Outcome, Spec)}
+
+
+def _has_sound_parts(outcome: Outcome) -> bool:
+    trace = outcome.trace or ()
+    return (
+        all(type(point) is list and len(point) == 3 and point[0] is not None for point in trace)
+        and {type(value) for point in trace for value in point} <= {int, float, type(None)}
+        and set(map(type, outcome.counters.values())) <= {int, float}
+        and set(map(type, (outcome.loaded or {}).values())) <= {str}
+    )
 
 
 def _serves(record: Record, run: Run) -> bool:

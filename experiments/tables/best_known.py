@@ -7,7 +7,7 @@ import polars as pl
 
 from experiments.errors import UsageError
 from experiments.plan.catalogue import BUILT_IN_CONF
-from experiments.tables.runs import PROBLEM, beaten_by, marked_wrong
+from experiments.tables.runs import PROBLEM, held_against, marked_wrong
 
 FILE = "best_known.csv"
 SCHEMA = pl.Schema(
@@ -17,10 +17,12 @@ SCHEMA = pl.Schema(
         "consecutive": pl.Boolean,
         **dict.fromkeys(("lower_bound", "cost"), pl.Float64),
         **dict.fromkeys(("bound_by", "cost_by", "matrix"), pl.String),
+        "certified": pl.Boolean,
     }
 )
 OURS = BUILT_IN_CONF / "suite"
-_COST, _BOUND = pl.col(" cost"), pl.col(" bound")  # the space keeps them from a solver's counters
+# The space keeps these from a solver's counters.
+_COST, _BOUND, _OVERRULED = pl.col(" cost"), pl.col(" bound"), pl.col(" overruled")
 
 
 def users_folder() -> Path | None:
@@ -32,7 +34,8 @@ def read(folder: Path) -> pl.DataFrame:
     """One table; empty if it has not been begun."""
     try:
         table = pl.read_csv((folder / FILE).read_bytes(), schema_overrides=SCHEMA)
-        return table.select(SCHEMA.names())
+        is_certified = pl.col("certified").fill_null(False) if "certified" in table else False
+        return table.with_columns(certified=is_certified).select(SCHEMA.names())
     except FileNotFoundError:
         return pl.DataFrame(schema=SCHEMA)
     except (OSError, pl.exceptions.PolarsError) as error:
@@ -50,24 +53,42 @@ def in_force() -> pl.DataFrame:
 
 
 def _beside(runs: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
-    best = known.group_by(PROBLEM).agg(
-        pl.col("cost").min().alias(" cost"), pl.col("lower_bound").max().alias(" bound")
+    """With the table's best cost, and its best bound that stands.
+
+    Labels that were scored are a fact. They overrule a bound that is only a solver's word.
+    """
+    costs = pl.concat(table.select(*PROBLEM, "cost") for table in (runs, known))
+    lowest = costs.group_by(PROBLEM).agg(lowest=pl.col("cost").min())
+    bound = pl.col("lower_bound")
+    is_overruled = ((bound > pl.col("lowest")) & ~pl.col("certified").fill_null(False)).fill_null(
+        False
+    )
+    best = (
+        known.join(lowest, on=PROBLEM, how="left")
+        .group_by(PROBLEM)
+        .agg(
+            pl.col("cost").min().alias(" cost"),
+            bound.filter(~is_overruled).max().alias(" bound"),
+            bound.filter(is_overruled & (bound <= pl.col("cost").min()).fill_null(True))
+            .max()
+            .alias(" overruled"),
+        )
     )
     return runs.join(best, on=PROBLEM, how="left", maintain_order="left")
 
 
 def checked(runs: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
     """Mark as wrong each run that contradicts the table, and fill in `best_known_cost`."""
-    table = marked_wrong(
+    table = held_against(
         _beside(runs, known),
-        beaten_by(_COST),
+        _COST,
         pl.format("claimed that cost {} is impossible, but it is the best known cost", _COST),
     )
     table = marked_wrong(
         table,
         pl.col("cost") < _BOUND,
         pl.format(
-            "its labels cost {}, below the best known lower bound of {}; the harness scored "
+            "its labels cost {}, below the certified lower bound of {}; the harness scored "
             f"them itself, so look first at that row of {FILE}",
             "cost",
             _BOUND,
@@ -86,7 +107,7 @@ def improvements(runs: pl.DataFrame, known: pl.DataFrame, also_new: bool = False
     is_wrong = pl.col("status") == "wrong"
     name = pl.coalesce(pl.col("^solver\\.name$"), "solver")  # with whatever options
     table = _beside(runs, known).with_columns(is_trusted=~is_wrong.any().over(name))
-    table = table.filter(~is_wrong, _COST.is_not_null() | _BOUND.is_not_null() | also_new)
+    table = table.filter(~is_wrong, pl.coalesce(_COST, _BOUND, _OVERRULED).is_not_null() | also_new)
     sides = (
         ("cost", _COST, (pl.col("cost") < _COST).fill_null(True)),
         (
@@ -97,11 +118,20 @@ def improvements(runs: pl.DataFrame, known: pl.DataFrame, also_new: bool = False
     )
     return pl.concat(
         table.filter(is_better, pl.col(name).is_not_null())
-        .sort(name, "seconds", descending=[name == "lower_bound", False])
+        .sort(
+            name,
+            "certificate",
+            "seconds",
+            descending=[name == "lower_bound", True, False],
+            nulls_last=True,
+        )
         .unique(PROBLEM, keep="first", maintain_order=True)
         .select(
             *("dataset", "m", "n", *PROBLEM, "solver", "key", "reused", "provenance"),
             what=pl.lit(name),
+            overruled=_OVERRULED,
+            certified=pl.col("certificate").str.starts_with("verified")
+            & pl.col("status").eq("optimal"),
             before=before,
             now=name,
         )

@@ -221,6 +221,11 @@ def of_improvements(found: pl.DataFrame) -> list[str]:
         f"Better than the best known: {row['solver']} on {problem_name(row)}, has the "
         f"{row['what'].replace('_', ' ')} {row['now']:.10g}"
         + ("." if row["before"] is None else f", where the table has {row['before']:.10g}.")
+        + (
+            f" That disproves its lower bound of {row['overruled']:.10g}, which had no certificate."
+            if row["what"] == "cost" and row["overruled"] is not None
+            else ""
+        )
         for row in found.head(_MOST_NEWS).iter_rows(named=True)
     ]
     if len(found) > _MOST_NEWS:

@@ -39,6 +39,7 @@ SCHEMA = pl.Schema(
         "improvements": _WHOLE,
         **dict.fromkeys(("best_known_cost", "final_gap", "distance_to_best"), _REAL),
         **dict.fromkeys(("seconds_to_gap", "primal_dual_integral", "primal_integral"), _REAL),
+        "bound_rounding": _REAL,
     }
 )
 INSTANCE = ("dataset", "m", "n", "sigma", "k", "l", "consecutive", "seed")
@@ -109,13 +110,20 @@ def cross_checked(table: pl.DataFrame) -> pl.DataFrame:
     best = pl.col("cost").min().over(PROBLEM)
     by = pl.col("solver").sort_by("cost", nulls_last=True).first().over(PROBLEM)
     detail = pl.format("claimed that cost {} is impossible, but {} reached it", best, by)
-    return marked_wrong(table, beaten_by(best), detail)
+    return held_against(table, best, detail)
 
 
-def beaten_by(cost: pl.Expr) -> pl.Expr:
-    """Whether a run's bound, or its "no", rules out a cost that was reached."""
+def held_against(table: pl.DataFrame, cost: pl.Expr, detail: pl.Expr) -> pl.DataFrame:
+    """Mark as wrong each run whose bound, or whose "no", rules out a cost that was reached.
+
+    A bound that only its printing raised above the cost becomes the least that it stands for.
+    """
+    bound = pl.col("lower_bound")
+    least = bound - pl.col("bound_rounding")
+    is_rounded_up = (bound > cost) & (least < cost) & (pl.col("status") != "optimal")
+    table = table.with_columns(lower_bound=pl.when(is_rounded_up).then(least).otherwise(bound))
     reaches_c = (pl.col("c") > cost) | ((pl.col("c") == cost) & (cost < EXACT_BELOW))
-    return (pl.col("lower_bound") > cost) | ((pl.col("status") == "no") & reaches_c)
+    return marked_wrong(table, (bound > cost) | ((pl.col("status") == "no") & reaches_c), detail)
 
 
 def marked_wrong(table: pl.DataFrame, where: pl.Expr, detail: pl.Expr) -> pl.DataFrame:

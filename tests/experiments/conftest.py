@@ -37,7 +37,7 @@ class Harness:
             finally:
                 process.kill()
         assert process.returncode == status, output
-        assert "Traceback" not in output
+        assert "\nTraceback" not in f"\n{output}"  # that of a solver is indented
         return output
 
     def runs(self, sweep="adhoc"):

@@ -38,7 +38,7 @@ def test_list_help_and_the_configuration(harness):
 
 
 def test_plan_gives_the_worst_case_and_runs_nothing(harness):
-    output = harness("plan", "k=2,3", "seed=range(30)", "time_limit=58", "jobs=2")
+    output = harness("plan", "k=2,3", "seed=range(30)", "time_limit=56", "jobs=2")
     assert "60 runs planned, 0 stored, 60 to do" in output
     assert "0:30:00 with jobs=2" in output
     assert not (harness.folder / "results").exists()

@@ -1,6 +1,7 @@
 """The Slurm launcher, against shell scripts that stand for sbatch, srun, squeue and scancel."""
 
 import os
+import re
 import subprocess
 import sys
 
@@ -38,6 +39,8 @@ def test_the_job_gets_its_options_and_when_requeued_repeats_nothing(harness, clu
         *run,
         *options,
         "+launcher.sbatch.cpus-per-task=3",
+        "+launcher.sbatch.mem-per-cpu=4G",
+        "+launcher.sbatch.job-name=mine",
         "certify=true",
         "time_limit=20",
         "force=true",
@@ -45,6 +48,7 @@ def test_the_job_gets_its_options_and_when_requeued_repeats_nothing(harness, clu
     script = (harness.folder / "job.sh").read_text()
     for option in ("--constraint=epyc", "--partition=short", "--cpus-per-task=3", "--time=14"):
         assert f"#SBATCH {option}\n" in script
+    assert re.findall("--(?:mem|job-name).*", script) == ["--job-name=mine", "--mem-per-cpu=4G"]
     assert "--cpus-per-task=3" in (harness.folder / "srun.args").read_text()
     assert calls(harness) == [0]
 

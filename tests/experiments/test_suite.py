@@ -54,6 +54,7 @@ def test_the_table_agrees_with_an_independent_solver():
 )
 def test_a_contradiction_of_the_table_is_wrong(status, cost, c, becomes):
     row = {"matrix": "x", "k": 2, "l": 2, "consecutive": False, "lower_bound": 4, "cost": 6}
+    row |= {"certified": True}
     known = pl.DataFrame([row], best_known.SCHEMA)
     runs = table(("a", status, 1, cost), c=c)
     assert best_known.checked(runs, known)["status"].item() == becomes
@@ -93,6 +94,25 @@ def test_a_better_result_is_announced_recorded_and_then_held_against_others(harn
 
     assert "but it is the best known cost" in harness(*sweep, "solver=liar", status=1)
     assert harness.runs()["status", "best_known_cost"].rows() == [("wrong", 2)]
+
+
+def test_labels_overrule_a_recorded_bound_that_has_no_certificate(harness):
+    harness.write("m.csv", "0,1\n1,2\n8,8\n10,9\n")
+    honest = "\ndef honest(matrix, k, l):\n    return [0, 0, 1, 1], [0, 0]"
+    harness.add_solvers(SOLVERS + honest, "liar", "honest", "strong")
+    harness.env["COCLUST_SUITE"] = str(suite := harness.folder / "suite")
+    sweep = "run", "-cd", "mine", "data=file", "data.path=m.csv", "k=2", "l=1"
+    harness(*sweep, "solver=liar")
+    assert "lower bound 5, with no certificate" in harness("record", "results/adhoc", "--add", "a")
+    without_column = pl.read_csv(suite / "best_known.csv").drop("certified")  # as released
+    without_column.write_csv(suite / "best_known.csv")
+
+    assert "That disproves its lower bound of 5" in harness(*sweep, "solver=honest")
+    assert "withdraws the false lower bound 5" in harness("record", "results/adhoc")
+    assert best_known.read(suite)["lower_bound", "cost"].rows() == [(None, 2)]
+    harness(*sweep, "solver=strong", "certify=true")
+    harness("record", "results/adhoc")
+    assert best_known.read(suite)["lower_bound", "cost", "certified"].rows() == [(2, 2, True)]
 
 
 def test_each_optimum_of_a_table_is_verified_or_refused(harness):

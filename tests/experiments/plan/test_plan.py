@@ -157,3 +157,17 @@ def test_a_path_may_be_a_folder_or_a_pattern(tmp_path, monkeypatch):
         names("*.xlsx")
     with pytest.raises(UsageError, match="max_runs"):
         plan("data=file", "data.path=b", "max_runs=1")
+
+
+@pytest.mark.parametrize(
+    ("span", "values"),
+    [
+        ("range(0.1,0.4,0.1)", [0.1, 0.2, 0.3]),
+        ("range(0,0.9,0.3)", [0, 0.3, 0.6]),
+        ("range(0.3,-0.05,-0.1)", [0.3, 0.2, 0.1, 0]),
+        ("sort(range(0.1,0.4,0.1),reverse=true)", [0.3, 0.2, 0.1]),
+    ],
+)
+def test_a_range_of_floats_has_the_decimals_that_were_meant(span, values):
+    runs = make_plan(read_request(["data=planted", f"data.noise={span}"], Catalogue()))
+    assert [run.spec.dataset for run in runs] == [f"planted[noise={float(v)}]" for v in values]

@@ -179,7 +179,7 @@ def test_no_process_outlives_the_sweep(harness, stop, launcher):
 
 
 def test_the_cluster_launcher_has_the_same_limits_rows_and_resume(harness):
-    cluster = ["launcher=slurm", "launcher.cluster=local", "launcher.batch_seconds=2", "jobs=2"]
+    cluster = ["launcher=slurm", "launcher.cluster=local", "launcher.batch_seconds=3", "jobs=2"]
     arguments = sweep(harness, "hangs", "segfaults", "fine", extra=["time_limit=0.5", "seed=0,1"])
     harness(*arguments, *cluster, status=1)
     assert harness.runs()["status"].to_list() == ["timeout", "error", "timeout"] * 2

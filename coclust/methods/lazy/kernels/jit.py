@@ -6,7 +6,6 @@ So a small instance never waits for numba, and a seed fixes the result whatever 
 import functools
 import hashlib
 from collections.abc import Callable
-from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -83,7 +82,8 @@ def _declare() -> dict[Callable[..., Any], Any]:
     import numba
     from numba.extending import register_jitable
 
-    import_module(f"{__package__}.vector_code")
+    from coclust.methods.lazy.kernels import vector_code  # noqa: F401  # it registers itself
+
     while _helpers:
         register_jitable(forceinline=True, **_OPTIONS)(_helpers.pop())
     for function in _kernels:
