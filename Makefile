@@ -35,9 +35,10 @@ mutate: $(READY)
 
 bench: machine
 	$(ASV) run --machine $(MACHINE) --bench '$(BENCH)' --show-stderr $(or $(COMMITS),'HEAD^!')
+	$(BIN)/python scripts/bench_history.py $(MACHINE)
 
-bench-compare: machine
-	$(BIN)/python scripts/bench_compare.py --machine $(MACHINE) --bench '$(BENCH)' '$(or $(BASE),HEAD~1)'
+bench-compare: $(READY)
+	$(BIN)/python scripts/bench_compare.py --bench '$(BENCH)' '$(or $(BASE),HEAD~1)'
 
 # Every benchmark once, on the working tree: checks the answers and no timing.
 bench-check: machine

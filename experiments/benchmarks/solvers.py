@@ -98,6 +98,9 @@ class Lazy(_OnCase):
     def track_dead_ends(self, _: str) -> float:
         return float(getattr(self.case.run().stats, "dead_ends", "nan"))
 
+    # The others have next to none, and a zero would flatten the dashboard's geometric mean.
+    track_dead_ends.params = (["hard"],)  # type: ignore[attr-defined]
+
 
 class LazySat(_OnEncoding):
     """The threshold encoding, with the branching that usually forestalls it switched off."""

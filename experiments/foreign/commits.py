@@ -10,7 +10,7 @@ import subprocess
 import sys
 import tarfile
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache
 from importlib import invalidate_caches
@@ -70,12 +70,12 @@ def git(*arguments: str) -> bytes:
     return subprocess.run(command, capture_output=True, check=True).stdout
 
 
-def _unpack(folder: Path) -> None:
-    """All at once, since other workers may do the same."""
+def unpack(folder: Path, paths: Sequence[str] = _PACKAGES) -> None:
+    """The commit that the folder is named after. All at once, since others may do the same."""
     folder.parent.mkdir(parents=True, exist_ok=True)
     partial = Path(tempfile.mkdtemp(dir=folder.parent))
     try:
-        with tarfile.open(fileobj=io.BytesIO(git("archive", folder.name, *_PACKAGES))) as archive:
+        with tarfile.open(fileobj=io.BytesIO(git("archive", folder.name, *paths))) as archive:
             archive.extraction_filter = getattr(tarfile, "data_filter", None)
             archive.extractall(partial)
         with suppress(OSError):
@@ -91,7 +91,7 @@ def imports_of(node: dict[str, Any]) -> Iterator[None]:
         yield
         return
     if not Path(folder).is_dir():
-        _unpack(Path(folder))
+        unpack(Path(folder))
         invalidate_caches()
     todays = _swap(_modules.get(folder, {}))
     sys.path.insert(0, folder)

@@ -26,7 +26,7 @@ from experiments.run.limits import longest_seconds
 from experiments.run.loading import linker_environment
 from experiments.targets import BUILT_IN, module_of
 
-_ONE_THREAD = dict.fromkeys(
+ONE_THREAD = dict.fromkeys(
     (
         *("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS"),
         *("VECLIB_MAXIMUM_THREADS", "NUMEXPR_NUM_THREADS", "NUMBA_NUM_THREADS"),
@@ -171,7 +171,7 @@ def import_path() -> str:
 
 def worker_environment() -> dict[str, str]:
     """This process's environment, with numeric libraries held to one thread."""
-    return {**os.environ, **_ONE_THREAD, "PYTHONPATH": import_path()}
+    return {**os.environ, **ONE_THREAD, "PYTHONPATH": import_path()}
 
 
 def _start(run: Run, notes: str, cpus: list[int]) -> tuple[subprocess.Popen[bytes], Connection]:

@@ -1,12 +1,14 @@
 import json
 import math
-import runpy
 import subprocess
 import sys
 
 import pyperf
 import pytest
 
+from experiments.perf import regressions
+from experiments.perf.interleaving import BrokenBuild, levels
+from experiments.perf.regressions import FINE, INCONCLUSIVE, REGRESSION
 from tests.experiments.conftest import ROOT
 
 SLEEPERS = """
@@ -46,8 +48,7 @@ def test_perf_writes_files_that_pyperf_reads_and_compares_the_solvers(harness):
 @pytest.mark.parametrize(
     ("name", "before", "after", "is_worse"),
     [
-        ("a.B.time_solve(1)", 1, 1.3, False),
-        ("a.B.time_solve(1)", 1, 2, True),
+        ("a.B.time_solve(1)", 1, 2, False),  # one pass decides no time
         ("a.B.time_solve('1.5')", 1, None, True),
         ("a.B.time_solve(1)", math.nan, 5, False),
         ("a.B.time_solve(1)", 1, math.nan, True),
@@ -55,9 +56,61 @@ def test_perf_writes_files_that_pyperf_reads_and_compares_the_solvers(harness):
         ("a.B.peakmem_solve()", 100, 130, True),
     ],
 )
-def test_what_counts_as_a_regression(name, before, after, is_worse):
-    worse = runpy.run_path(str(ROOT / "scripts" / "bench_compare.py"))["worse"]
-    assert bool(worse({name: before}, {name: after})) == is_worse
+def test_what_counts_as_a_regression_at_once(name, before, after, is_worse):
+    assert bool(regressions.loss(name, before, after)) == is_worse
+
+
+@pytest.mark.parametrize(
+    ("ratios", "verdict"),
+    [
+        ([1.0], None),
+        ([1.0, 1.1], FINE),
+        ([2, 2], None),
+        ([1.2, 2, 1.3], REGRESSION),
+        ([2, 1, 2], None),
+        ([2, 1, 2, 2, 2, 2], REGRESSION),
+        ([2, 1, 1, 1, 1, 1], FINE),
+        ([2, 1, 2, 1, 1, 1], INCONCLUSIVE),
+    ],
+)
+def test_passes_that_disagree_are_inconclusive(ratios, verdict):
+    assert regressions.verdict_on_times(ratios) == verdict
+
+
+def test_what_slows_a_whole_round_down_leaves_the_ratio_alone():
+    old, new = levels([[1, 1.25], [2, 2.5], [2, 1.25], [3, 3.75], [1, 1.25]])
+    assert new / old == pytest.approx(1.25)
+
+
+TOY = """
+import coclust
+def track_steps(): return coclust.STEPS
+def track_same(): return 5
+def time_answer(): assert coclust.STEPS < 100
+"""
+
+
+def test_two_installed_commits_are_compared_in_real_processes(harness):
+    harness.write("toy/__init__.py", TOY)
+    for name, code in (("old", "STEPS = 10"), ("new", "STEPS = 200"), ("broken", "import nothing")):
+        harness.write(f"{name}/coclust/__init__.py", code)
+    old, new, broken, toy = (harness.folder / name for name in ("old", "new", "broken", "toy"))
+    status, sentences = regressions.compare(old, new, ".", toy)
+    assert (status, len(sentences)) == (REGRESSION, 2)
+    assert "regression: track_steps() 10 -> 200" in sentences
+    assert "regression: time_answer() failed: a wrong answer or an error" in sentences
+    assert regressions.compare(new, old, "track", toy) == (FINE, ["no regression in 2 figures"])
+    with pytest.raises(BrokenBuild, match="could not be imported"):
+        regressions.compare(old, broken, ".", toy)
+
+
+def test_the_stored_history_was_timed_in_turns_and_has_no_zero_to_flatten_a_thumbnail():
+    paths = list((ROOT / "results/asv/two-core-epyc").glob("*-*.json"))
+    assert len(paths) > 1
+    for path in paths:
+        for name, (figures, *rest) in json.loads(path.read_text())["results"].items():
+            assert 0 not in figures, name
+            assert len(rest) <= 4 or not any(figure > 0 for figure in figures), name
 
 
 def test_a_benchmark_fails_on_a_wrong_optimum():
