@@ -63,6 +63,9 @@ def _read(overrides: list[str], catalogue: Catalogue) -> Request:
         raise UsageError("a sweep's analyses must map names to settings, as in {claims: {}}")
     for name in set(wanted) - set(ANALYSES):
         raise unknown("analysis", name, ANALYSES)
+    for name in set((request.config.get("sweep") or {}).get("about") or ()):
+        if name not in (solvers := catalogue.options("solver")):
+            terminal.warn(f"warning: {unknown('solver in sweep.about:', name, solvers)}")
     return request
 
 
@@ -98,12 +101,12 @@ def _open(folder: Path, options: Namespace) -> None:
 
 def plan_command(options: Namespace) -> int:
     """Show what `run` would do, and how long it could take."""
-    for request, _ in _requests(options):
-        _show_plan(request, options.all)
+    for request, _ in (requests := _requests(options)):
+        _show_plan(request, None if options.all else HEIGHT // len(requests))
     return 0
 
 
-def _show_plan(request: Request, is_whole: bool) -> None:
+def _show_plan(request: Request, height: int | None) -> None:
     runs = make_plan(request)
     stored = sweep.reusable(request, Store(request.folder, terminal.warn), runs)
     runs = due(runs, stored, request.config["repeat_below"])
@@ -118,8 +121,8 @@ def _show_plan(request: Request, is_whole: bool) -> None:
     head += wrapped(f"worst case, if every run reaches its limit: {worst}") if to_do else []
     reasons = Counter(run.skip for run in runs if run.skip)
     skipped = [wrapped(f"{counted(n, 'run')} skipped: {reason}") for reason, n in reasons.items()]
-    sections = [Section(head), plan_section(runs, states, is_whole), Section([], skipped)]
-    terminal.show(sections, None if is_whole else HEIGHT)
+    sections = [Section(head), plan_section(runs, states, height is None), Section([], skipped)]
+    terminal.show(sections, height)
 
 
 def list_command(options: Namespace) -> int:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import coclust
-from coclust.screen.prose import warn
+from coclust.screen.prose import shortened, warn, width
 from experiments.targets import arguments_of, function_of
 
 _PREPARATION = ("log", "log_offset", "standardize", "clip")
@@ -31,7 +31,7 @@ def from_file(path: str, sigma: int | None, discretize: str, **options: Any) -> 
     with warnings.catch_warnings(record=True, action="always", category=category) as doubts:
         matrix = coclust.read_matrix(path, **options)
     matrix = coclust.prepare(matrix, **preparation)
-    _announce(f"{Path(path).name}: {matrix.reading}")
+    _announce(f"{shortened(Path(path).name, width() - 1)}: {matrix.reading}")
     for doubt in doubts:
         _announce(f"warning: {doubt.message}")
     return matrix if sigma is None else coclust.datasets.discretize(matrix, sigma, discretize)

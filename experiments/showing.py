@@ -62,6 +62,8 @@ def plan_section(runs: list[Run], states: Mapping[str | None, str], is_whole: bo
     listed = View(
         "plan", "", pl.DataFrame(by_grid, ["grid", "runs", "to do", "axes"], orient="row")
     )
+    if listed.table["runs"].equals(listed.table["to do"]):
+        listed = replace(listed, hidden=("to do",))
     section = listed.section()
     return replace(section, head=[*(shared.head if common else ()), *section.head])
 
@@ -118,6 +120,8 @@ def run_sections(store: Store, start: str, is_whole: bool) -> list[Section]:
 
 
 def _find(store: Store, start: str) -> tuple[str, Record]:
+    if not store.has_plan() and (store.folder / "runs.parquet").exists():
+        raise UsageError(f"{store.folder} has no store of runs; its report shows each of them")
     planned = {run.key: run for run in store.manifest().runs if run.key is not None}
     keys = sorted(key for key in {*store.versions(), *planned} if key.startswith(start))
     if not keys:

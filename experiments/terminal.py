@@ -108,7 +108,7 @@ def _tables(findings: Findings, room: int) -> list[Section]:
         timing = overview.timing(runs)
         costs = overview.costs(runs) if len(runs.filter(derived.is_open)) else None
         if costs:  # a terminal shows no bold type
-            costs = replace(costs, legend="* marks a proved optimum.")
+            costs = replace(costs, legend=costs.legend.removeprefix(overview.IN_BOLD).strip())
         choices = [[timing, costs], [timing], *choices]
     choices[:0] = ([view] for view in findings.analyses if view.answer)
     for views in choices:
@@ -116,7 +116,10 @@ def _tables(findings: Findings, room: int) -> list[Section]:
             sections = [view.section() for view in views if view]
             if height_of(fitted(sections, None)) <= room:
                 return sections
-    return [overview.solvers(runs).section(_IN_THE_REPORT)]
+    # The counts of proofs say nothing of a heuristic.
+    gaps = [view for view in findings.analyses if view.name == "gaps"]
+    last = gaps[0] if gaps and len(runs.filter(derived.is_heuristic)) else overview.solvers(runs)
+    return [last.section(_IN_THE_REPORT)]
 
 
 def _is_narrow(view: View) -> bool:
@@ -132,12 +135,10 @@ def _troubles(runs: pl.DataFrame) -> Iterator[str]:
         first = alike.row(0, named=True)
         more = f", and {len(alike) - 1:,} more like it" * (len(alike) > 1)
         yield f"{first['status']}: {derived.run_name(first)}{more}: {_gist(first['detail'])}"
-    skipped = runs.filter(~derived.attempted).with_columns(never_ran=derived.not_run)
-    for (reason, never_ran), own in skipped.group_by("detail", "never_ran", maintain_order=True):
+    for (reason,), own in runs.filter(~derived.attempted).group_by("detail", maintain_order=True):
         data = own["dataset"].unique(maintain_order=True)
         where = data[0] if len(data) == 1 else f"{len(data)} data sets"
-        what = "not run" if never_ran else "skipped"
-        yield f"{counted(len(own), 'run')} {what} on {where}: {reason}"
+        yield f"{counted(len(own), 'run')} on {where} did not take place: {reason}"
 
 
 def _gist(detail: str | None) -> str:

@@ -65,6 +65,7 @@ ON_ONE_SCREEN = [
 ]
 OF_ANY_LENGTH = [
     "coclust solve days.csv -k 4 -l 24 --no-refine --all",
+    "coclust solve days.csv -k 365 -l 24 --all",
     "coclust frontier days.csv -k 1 -l 2-20 --max-cost 30 --consecutive --time-limit 0",
     "experiments list",
     "experiments run +sweep=sat_vs_boundary --cfg job",
@@ -134,6 +135,8 @@ def words_in(text):
 # One test, so that several workers do not each make the screens.
 def test_no_command_splits_a_word_or_a_number_and_answers_fit_one_screen(screens):
     screens, in_reports = screens
+    # Where a table is cut, a narrow terminal shows other rows and columns of it.
+    in_tables = words_in(screens["coclust solve days.csv -k 365 -l 24 --all"][1])
     for command, (narrow, wide) in screens.items():
         assert narrow.strip(), command
         assert "\nTraceback" not in f"\n{narrow}", narrow
@@ -141,7 +144,7 @@ def test_no_command_splits_a_word_or_a_number_and_answers_fit_one_screen(screens
         whole = re.sub(
             r"\S*…\S*|[\d,]+ more( lines?)?|--all [\w ]+|the report has them", "", narrow
         )
-        assert words_in(whole) - in_reports <= words_in(wide), f"{command}\n{narrow}"
+        assert words_in(whole) - in_reports - in_tables <= words_in(wide), f"{command}\n{narrow}"
         assert not re.search(r"\de-\d|\.\d*(0{8}|9{8})", whole.partition("Verified")[0]), narrow
         if command not in OF_ANY_LENGTH:
             assert max(narrow.count("\n"), wide.count("\n")) <= 50, f"{command}\n{narrow}"

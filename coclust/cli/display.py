@@ -23,6 +23,7 @@ from coclust.screen.tables import Table
 from coclust.text import printable
 
 _RANGE_DIGITS = 4
+_MARGIN = 10  # beside a name that is as long as a line
 # From the most to the least that is said of a block: lines for its members, for the traits of a
 # row block, and for those of a column block.
 _DETAILS = ((6, 2, 2), (2, 2, 2), (1, 1, 1), (1, 1, 0), (1, 0, 0))
@@ -64,7 +65,15 @@ def answer_text(
     ]
     first = [Section(verdict), _cluster_table(clusters, means, unit, sides, height is None)]
     if answer.cost:
-        first.append(Section(["The cost is set by", *_extremes(matrix, clusters)]))
+        r, s = (side.headings[block] for side, block in zip(sides, clusters.worst, strict=True))
+        first.append(
+            Section(
+                [
+                    *wrapped(f"The cost is set in the cluster {r} × {s}, by"),
+                    *_extremes(matrix, clusters),
+                ]
+            )
+        )
     last = Section(wrapped(advice) if advice else [])
     for members, *of_traits in _DETAILS if height is not None else [(None, None, None)]:
         blocks = (side.section(members, own) for side, own in zip(sides, of_traits, strict=True))
@@ -87,7 +96,9 @@ class _Side:
         # If nothing is grouped, the table of clusters can use the lines' own names.
         self._is_ungrouped = len(self._members) == len(own)
         self.headings = [
-            printable(members[0]) if self._is_ungrouped else f"{word[0]}{block}"
+            shortened(printable(members[0]), width() - _MARGIN)
+            if self._is_ungrouped
+            else f"{word[0]}{block}"
             for block, members in enumerate(self._members)
         ]
 
@@ -127,7 +138,9 @@ def _trait_lines(higher: list[str], lower: list[str], most_lines: int | None) ->
     for count in range(max(len(higher), len(lower)), 0, -1):
         pieces = []
         for word, own in (("higher", higher), ("lower", lower)):
-            if kept := [in_list(name) for name in dict.fromkeys(own[:count])]:
+            if kept := [
+                in_list(shortened(name, width() - _MARGIN)) for name in dict.fromkeys(own[:count])
+            ]:
                 pieces += [f"{word} in", *(f"{name}," for name in kept[:-1]), f"{kept[-1]};"]
         lines = packed([*pieces[:-1], pieces[-1][:-1]], width(), " " * 6)
         if most_lines is None or (len(lines) <= most_lines and height_of(lines) == len(lines)):
@@ -176,7 +189,9 @@ def _extremes(matrix: Matrix, clusters: Clusters) -> Iterator[str]:
 def place_of(matrix: Matrix, cell: Cell) -> str:
     """The names of a cell's row and column."""
     return ", ".join(
-        in_list(given[index]) if given and given[index] else f"{word} {index + 1}"
+        in_list(shortened(given[index], width() - _MARGIN))
+        if given and given[index]
+        else f"{word} {index + 1}"
         for given, index, word in zip(
             (matrix.row_names, matrix.column_names), cell, ("row", "column"), strict=True
         )

@@ -12,7 +12,7 @@ _UP_TO_THE_POINT = re.compile(r"\(?[-+]?\d+(?=[^a-z]*$)")
 
 def rounded(value: float, digits: int) -> str:
     """To so many significant digits, but with its whole part kept. Only extremes get exponents."""
-    if value and not 1e-7 <= abs(value) < 1e16:
+    if value and not 1e-7 <= abs(value) < 1e12:
         return f"{value:.{digits}g}"
     if abs(value) >= 10 ** (digits - 1):
         return f"{value:.0f}"

@@ -5,6 +5,7 @@ import os
 import re
 import shlex
 import sys
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import NoReturn
@@ -101,6 +102,19 @@ def shortened(text: str, room: int) -> str:
     while cell_len(short := f"{text[: kept // 2]}…{text[len(text) - (kept + 1) // 2 :]}") > room:
         kept -= 1  # some characters are two columns wide
     return short
+
+
+def shortened_apart(names: Iterable[str], room: int) -> dict[str, str]:
+    """Each name shortened. Those that would then look alike lose what they begin with instead."""
+    alike = defaultdict(list)
+    for name in names:
+        alike[shortened(name, room)].append(name)
+    found = {group[0]: short for short, group in alike.items() if len(group) == 1}
+    for group in (group for group in alike.values() if len(group) > 1):
+        start = len(os.path.commonprefix(group)) - room // 8  # noqa: RUF071
+        rests = shortened_apart((f"…{name[start:]}" for name in group), room)
+        found |= {name: rests[f"…{name[start:]}"] for name in group}
+    return found
 
 
 def in_list(name: str) -> str:

@@ -1,7 +1,7 @@
 """Fitting a table into a width, in a terminal or on a page."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import zip_longest
 
@@ -13,7 +13,7 @@ from coclust.screen.sections import Section
 
 _GAP = 2
 _NARROWEST_TEXT = 16  # a column of sentences is hard to read below this
-_SHARE_OF_KEYS = 0.6
+_SHORTEST_NAME = 16
 
 Row = list[list[str]]
 """One row of a table as it is set: its lines, each with a piece of every cell."""
@@ -25,7 +25,8 @@ class Panel:
 
     columns: list[int]
     header: Row
-    rows: list[Row]
+    rows: dict[int, Row]
+    """By number, those that have something in these columns."""
 
 
 @dataclass(frozen=True)
@@ -41,22 +42,29 @@ class Table:
 
     def panels(self, room: int) -> list[Panel]:
         """Headings are wrapped first, then texts. What is still too wide goes to further panels."""
-        least = self._least_widths(room)
-        keys = list(range(self.keys))
-        while len(keys) > 1 and _total(least, keys) > _SHARE_OF_KEYS * room:
-            keys.pop()
+        keys, others = list(range(self.keys)), range(self.keys, len(self.header))
+        table = self
+        if _total(self._least_widths, [*keys, *others]) > room:
+            # Long names are shortened until the keys leave room for any other column.
+            for longest_word in range(room // 2 - _GAP, _SHORTEST_NAME - 1, -2):
+                table = self._with_words_of(longest_word)
+                if all(_total(table._least_widths, [*keys, at]) <= room for at in others):
+                    break
         groups = [keys.copy()]
-        for column in range(len(keys), len(self.header)):
-            if groups[-1] != keys and _total(least, [*groups[-1], column]) > room:
+        for column in others:
+            if groups[-1] != keys and _total(table._least_widths, [*groups[-1], column]) > room:
                 groups.append(keys.copy())
             groups[-1].append(column)
-        return [self._panel(columns, least, room) for columns in groups]
+        return [table._panel(columns, room) for columns in groups]
 
     def section(self, title: str = "", rest: str = Section.rest) -> Section:
         """For the terminal, where rows are cut from the end, and later panels as a whole."""
         (header, *rows), *others = (list(self._set(p)) for p in self.panels(prose.width()))
         later = [["", *(line for row in panel for line in row)] for panel in others]
-        return Section([*(prose.wrapped(title) if title else ()), *header], [*rows, *later], rest)
+        head = [*(prose.wrapped(title) if title else ()), *header]
+        return Section(
+            head, [*rows, *later], f"they have further columns; {rest}" if later else rest
+        )
 
     @cached_property
     def cells(self) -> list[list[str]]:
@@ -65,39 +73,47 @@ class Table:
         pairs = zip(columns, self.is_number, strict=True)
         return [on_their_points(cells) if is_number else cells for cells, is_number in pairs]
 
-    def _least_widths(self, room: int) -> list[int]:
-        """Each column's longest word. A name that would take half of a line is shortened."""
+    @cached_property
+    def _least_widths(self) -> list[int]:
+        """Each column's longest word, or all of a short text."""
         widths = []
         for heading, cells, is_number in zip(self.header, self.cells, self.is_number, strict=True):
             words = [word for text in ([] if is_number else cells) for word in text.split()]
-            longest = min(_widest([*heading.split(), *words]), room // 2 - _GAP)
-            whole = _widest(cells)
-            widths.append(max(longest, whole if is_number else min(whole, _NARROWEST_TEXT)))
+            whole = _widest(cells) if is_number else min(_widest(cells), _NARROWEST_TEXT)
+            widths.append(max(whole, _widest([*heading.split(), *words])))
         return widths
 
-    def _panel(self, columns: list[int], least: list[int], room: int) -> Panel:
+    def _with_words_of(self, length: int) -> "Table":
+        texts = [at for at, is_number in enumerate(self.is_number) if not is_number]
+        cells = [*self.header, *(row[at] for row in self.rows for at in texts)]
+        short = prose.shortened_apart({word for cell in cells for word in cell.split(" ")}, length)
+
+        def shortened(cell: str) -> str:
+            return " ".join(short[word] for word in cell.split(" "))
+
+        rows = [[shortened(c) if at in texts else c for at, c in enumerate(r)] for r in self.rows]
+        return replace(self, header=list(map(shortened, self.header)), rows=rows)
+
+    def _panel(self, columns: list[int], room: int) -> Panel:
         widths = [_widest([h, *cells]) for h, cells in zip(self.header, self.cells, strict=True)]
-        unwrapped = list(map(max, least, map(_widest, self.cells)))
-        for floor in (unwrapped, least):
+        unwrapped = list(map(max, self._least_widths, map(_widest, self.cells)))
+        for floor in (unwrapped, self._least_widths):
             while _total(widths, columns) > room:
                 if not (loose := [at for at in columns if widths[at] > floor[at]]):
                     break
                 widths[max(loose, key=widths.__getitem__)] -= 1
-
-        def lines_of(text: str, at: int) -> list[str]:
-            return [prose.shortened(line, widths[at]) for line in prose.filled(text, widths[at])]
-
         # Headings stand on the last line, next to their columns.
-        header = _across([lines_of(self.header[at], at)[::-1] for at in columns])[::-1]
-        rows = [
-            _across([lines_of(self.cells[at][row], at) for at in columns])
-            for row in range(len(self.rows))
-        ]
+        header = _across([prose.filled(self.header[at], widths[at])[::-1] for at in columns])[::-1]
+        rows = {
+            number: _across([prose.filled(self.cells[at][number], widths[at]) for at in columns])
+            for number, row in enumerate(self.rows)
+            if len(columns) == len(row) or any(row[at] for at in columns[self.keys :])
+        }
         return Panel(columns, header, rows)
 
     def _set(self, panel: Panel) -> Iterator[list[str]]:
         """The lines of the header, and then those of each row."""
-        rows = [panel.header, *panel.rows]
+        rows = [panel.header, *panel.rows.values()]
         widths = [_widest(own) for own in zip(*(line for row in rows for line in row), strict=True)]
 
         def joined(line: list[str]) -> str:

@@ -80,7 +80,8 @@ def profile(runs: pl.DataFrame, styles: Styles) -> Chart | None:
         times = derived.times(derived.comparable(own), run=derived.middle_run())
         times = times.with_columns(ratio=pl.col("time") / pl.col("time").min().over(TASK))
         shown = [solver for solver in styles if solver in times["solver"]]
-        if len(shown) < 2 or times["ratio"].count() <= len(shown):
+        with_ratios = times.drop_nulls("ratio")
+        if with_ratios["solver"].n_unique() < 2 or len(with_ratios) <= len(shown):
             continue
         title = (
             f"On the {times.n_unique(TASK)} of {own.n_unique(TASK)} instances that all of these ran"

@@ -3,7 +3,6 @@
 import html
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
 
 from coclust.screen.tables import Panel
 from coclust.text import printable
@@ -37,7 +36,8 @@ _ACCENTS = {
     "\u0308": '"',
     "\u0327": "c",
 }
-_PAGE_WIDTH, _PAGE_LINES = 72, 36  # of the class `article`, in digits and in rows
+_PAGE_WIDTH, _PAGE_LINES = 72, 38  # of the class `article`, in digits and in rows
+_SCREEN_WIDTH = 116  # of the report, in digits
 _NUMBER = re.compile(r"(\(?-?\d+)((?:\.\d+)?)(\)?[*†]?)")
 _MARKS = str.maketrans({"*": "$^*$", "†": r"$^\dag$"})
 # Documents also \input these files into a table or a box of their own, where no float may begin.
@@ -72,20 +72,23 @@ def markdown(view: View) -> str:
 
 
 def as_html(shown: Shown) -> str:
-    """A table that scrolls sideways if it is too wide."""
+    """A table or, if that would be wider than the page, several."""
     table = shown.table
 
-    def html_row(tag: str, row: Sequence[str], at: int | None = None) -> str:
-        fields = []
-        for column, text in enumerate(map(html.escape, row)):
-            kind = ' class="number"' if table.is_number[column] else ""
-            bold = f"<b>{text}</b>" if (at, column) in shown.best else text
-            fields.append(f"<{tag}{kind}>{bold}</{tag}>")
-        return f"<tr>{''.join(fields)}</tr>\n"
+    def field(tag: str, text: str, column: int, at: int | None = None) -> str:
+        kind = ' class="number"' if table.is_number[column] else ""
+        text = f"<b>{html.escape(text)}</b>" if (at, column) in shown.best else html.escape(text)
+        return f"<{tag}{kind}>{text}</{tag}>"
 
-    body = "".join(html_row("td", row, at) for at, row in enumerate(zip(*table.cells, strict=True)))
-    head = html_row("th", table.header)
-    return f'<div class="wide"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>'
+    def one(panel: Panel) -> str:
+        head = "".join(field("th", table.header[column], column) for column in panel.columns)
+        rows = (
+            [field("td", table.cells[c][at], c, at) for c in panel.columns] for at in panel.rows
+        )
+        body = "".join(f"<tr>{''.join(row)}</tr>\n" for row in rows)
+        return f'<div class="wide"><table><thead><tr>{head}</thead><tbody>{body}</table></div>'
+
+    return "".join(map(one, table.panels(_SCREEN_WIDTH)))
 
 
 def latex(view: View, label: str) -> str:
@@ -109,16 +112,18 @@ def latex(view: View, label: str) -> str:
     return _LATEX_START + "".join(tables)
 
 
-def _pages(panel: Panel) -> Iterator[range]:
-    start, lines = 0, 0
-    for at, row in enumerate(panel.rows):
-        if (lines := lines + len(row)) > _PAGE_LINES and at > start:
-            yield range(start, at)
-            start, lines = at, len(row)
-    yield range(start, len(panel.rows))
+def _pages(panel: Panel) -> list[list[int]]:
+    """The numbers of the rows on each."""
+    pages, lines = [list[int]()], 0.0
+    for at, row in panel.rows.items():
+        if (lines := lines + len(row) + 0.2) > _PAGE_LINES and pages[-1]:
+            pages.append([])
+            lines = len(row)
+        pages[-1].append(at)
+    return pages
 
 
-def _tabular(shown: Shown, panel: Panel, rows: range) -> str:
+def _tabular(shown: Shown, panel: Panel, rows: list[int]) -> str:
     is_number, ends = shown.table.is_number, {}
     for column in filter(is_number.__getitem__, panel.columns):
         found = list(filter(None, (_NUMBER.fullmatch(shown.table.rows[at][column]) for at in rows)))
@@ -146,9 +151,9 @@ def _tabular(shown: Shown, panel: Panel, rows: range) -> str:
     lines = [rf"\begin{{tabular}}{{{kinds}}}", r"\toprule"]
     lines += [" & ".join(map(_latex_text, line)) + r" \\" for line in panel.header]
     lines.append(r"\midrule")
-    is_wrapped = any(len(row) > 1 for row in panel.rows)
+    is_wrapped = any(len(row) > 1 for row in panel.rows.values())
     for at in rows:
-        lines += [r"\addlinespace[2pt]"] * (is_wrapped and at > rows.start)
+        lines += [r"\addlinespace[2pt]"] * (is_wrapped and at > rows[0])
         for line in panel.rows[at]:
             cells = (
                 cell(text, at, column) for text, column in zip(line, panel.columns, strict=True)

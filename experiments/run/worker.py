@@ -1,6 +1,7 @@
 """A worker: imports and warms up solvers once, then forks a process for each run it is sent."""
 
 import gc
+import logging
 import resource
 import shutil
 import sys
@@ -58,11 +59,16 @@ def serve(sweep: Connection, notes: str, cpus: list[int]) -> None:
 
 
 def _warm_up(run: Run, loads: Loads) -> None:
+    notices = logging.StreamHandler()
+    if sys.stderr.isatty():  # on a line of its own, not after the sweep's progress bar
+        notices.setFormatter(logging.Formatter("\r\x1b[K%(message)s"))
+    logging.getLogger("coclust").addHandler(notices)
     gc.disable()  # importing makes many objects and little garbage
     try:
         warm_up(run)
     finally:
         gc.enable()
+        logging.getLogger("coclust").removeHandler(notices)
         loads.keep(run)
     gc.freeze()  # a collection in a forked run would copy every page of the worker
 

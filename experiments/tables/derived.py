@@ -36,7 +36,9 @@ finished = (pl.col("detail") == UNPROVED).fill_null(False) & _is_early
 """Ended by itself without a proof, as a heuristic does. Near the limit, the limit stopped it."""
 
 has_cost_alone = pl.col("cost").is_not_null() & (pl.col("lower_bound").is_null() | finished)
-is_heuristic = (has_cost_alone.any() & ~(solved | (pl.col("lower_bound") > 0)).any()).over("solver")
+is_heuristic = (
+    (has_cost_alone & pl.col("c").is_null()).any() & ~(solved | (pl.col("lower_bound") > 0)).any()
+).over("solver")
 """Of a solver that gave labels, but never a proof or a bound."""
 
 _certified = pl.col("certificate").str.starts_with("verified")

@@ -1,6 +1,8 @@
 """The finding of a sweep: its question, and the answer in a few plain sentences."""
 
+import math
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import Any
 
 import polars as pl
@@ -9,7 +11,7 @@ from experiments.model import FAILED
 from experiments.tables import bootstrap, derived
 from experiments.tables.axes import by_limits, described
 from experiments.tables.bootstrap import Estimate
-from experiments.tables.runs import TASK
+from experiments.tables.runs import PROBLEM, TASK
 from experiments.tables.views import percent, seconds
 
 _MOST_NAMED, _MOST_NEWS = 4, 5
@@ -36,51 +38,61 @@ def headline(runs: pl.DataFrame, about: Sequence[str] = ()) -> list[str]:
     # One failed repetition spoils the others.
     failed = pl.col("status").is_in(FAILED)
     runs = runs.filter(failed | ~failed.any().over(*TASK, "solver"))
-    sentences = []
-    for limits, own in by_limits(runs):
-        if len(own.filter(derived.attempted)):
-            first, *rest = _standing(own, about, "time_limit" not in limits)
-            sentences += [f"With {described(limits)}: {first}" if limits else first, *rest]
-    return sentences
+    groups = [
+        (limits, own) for limits, own in by_limits(runs) if len(own.filter(derived.attempted))
+    ]
+    return [
+        f"With {described(limits)}: {sentence}" if limits else sentence
+        for limits, own in groups
+        for sentence in islice(
+            _standing(own, about, "time_limit" not in limits), 1 if len(groups) > 2 else None
+        )
+    ]
 
 
 def _standing(runs: pl.DataFrame, about: Sequence[str], names_limit: bool) -> Iterator[str]:
     tried = runs.filter(derived.attempted)
     ranked, chosen = derived.ranked_solvers(tried), derived.chosen_solvers(tried, about)
     heuristics = set(tried.filter(derived.is_heuristic)["solver"])
-    best, *rivals = chosen = [solver for solver in ranked if solver in chosen]
-    limit = runs["time_limit"][0] if names_limit else None
-    if exact := [solver for solver in chosen if solver not in heuristics]:
-        yield _counts(runs, exact, "" if limit is None else f" within {limit:g} s")
-    if exact == [best]:
-        yield from _alone(tried.filter(solver=best))
-    for other in rivals[: _MOST_NAMED - 1]:
-        yield from _speed(tried, best, other)
-        yield from _closeness(tried, best, other, by_gap=not heuristics & {best, other})
-    for solver in [solver for solver in chosen if solver in heuristics][:_MOST_NAMED]:
-        yield _of_heuristic(tried.filter(solver=solver))
+    exact = [solver for solver in ranked if solver in chosen and solver not in heuristics]
+    guessing = [solver for solver in ranked if solver in chosen and solver in heuristics]
     others = [solver for solver in ranked if solver not in {*chosen, *heuristics}]
-    if 0 < len(others) < _MOST_NAMED:
+    exact, guessing = exact[:_MOST_NAMED], guessing[:_MOST_NAMED]
+    others = others if len(others) < _MOST_NAMED else []
+    if exact:
+        limit = runs["time_limit"][0] if names_limit else None
+        yield _counts(runs, exact, "" if limit is None else f" within {limit:g} s")
+    if len(exact) == 1:
+        yield from _alone(tried.filter(solver=exact[0]))
+    for other in exact[1:]:
+        yield from _speed(tried, exact[0], other)
+        yield from _closeness(tried, exact[0], other)
+    for solver in guessing:
+        yield _of_heuristic(tried.filter(solver=solver))
+    if others:
         yield f"For comparison, {listed([f'{s} solved {_tally(runs, s)}' for s in others])}."
+    if unnamed := len(ranked) - len(exact) - len(guessing) - len(others):
+        yield f"The tables have {counted(unnamed, 'more solver')}."
     if idle := [s for s in runs["solver"].unique(maintain_order=True) if s not in ranked]:
         yield f"No run of {listed(idle)} took place."
 
 
 def _counts(runs: pl.DataFrame, solvers: list[str], within: str) -> str:
     """Only solvers that ran on the same instances can be said to have solved more or as many."""
-    times = derived.times(runs.filter(pl.col("solver").is_in(solvers)))
-    instances, (best, *rivals) = times.n_unique(TASK), solvers
-    solved = dict(times.group_by("solver").agg(pl.col("time").count()).rows())
-    rest = f", and {len(rivals[_MOST_NAMED:])} more solvers no more" * (len(rivals) > _MOST_NAMED)
+    own = runs.filter(pl.col("solver").is_in(solvers), derived.attempted)
+    times = derived.times(own)
+    instances = times.n_unique(TASK)
     if len(times) < instances * len(solvers) or derived.tasks_not_run(runs, *solvers):
-        tallies = [f"{solver} solved {_tally(runs, solver)}" for solver in solvers]
-        return f"{'; '.join(tallies[: 1 + _MOST_NAMED])}{rest}."
-    leaders = [solver for solver in solvers if solved[solver] == solved[best]]
-    behind = [f"{solved[s]} for {s}" for s in solvers if s not in leaders][:_MOST_NAMED]
-    who = listed(leaders) if len(leaders) <= _MOST_NAMED else f"{len(leaders)} solvers"
-    verb = "each solved" if len(leaders) > 1 else "solved more:" if rivals else "solved"
-    against = f", against {listed(behind)}{rest}" if behind else ""
-    return f"{who} {verb} {solved[best]} of {counted(instances)}{within}{against}."
+        return "; ".join(f"{solver} solved {_tally(runs, solver)}" for solver in solvers) + "."
+    solved = dict(times.group_by("solver").agg(pl.col("time").count()).rows())
+    most = max(solved.values())
+    leaders = [solver for solver in solvers if solved[solver] == most]
+    behind = [f"{solved[solver]} for {solver}" for solver in solvers if solver not in leaders]
+    verb = "each solved" if len(leaders) > 1 else "solved more:" if behind else "solved"
+    problems = own.n_unique([*PROBLEM, "c", "dataset"])
+    seeds = f" ({counted(problems, 'problem')}, with several seeds)" * (problems < instances)
+    against = f", against {listed(behind)}" if behind else ""
+    return f"{listed(leaders)} {verb} {most} of {counted(instances)}{seeds}{within}{against}."
 
 
 def _tally(runs: pl.DataFrame, solver: str) -> str:
@@ -110,37 +122,37 @@ def _speed(runs: pl.DataFrame, best: str, other: str) -> Iterator[str]:
     )
 
 
-def _closeness(runs: pl.DataFrame, a: str, b: str, by_gap: bool) -> Iterator[str]:
-    """Where neither has a proof. With no bound, the gap is 100% and says nothing of the costs."""
+def _closeness(runs: pl.DataFrame, a: str, b: str) -> Iterator[str]:
+    """By the gaps, where neither has a proof."""
     both = runs.filter(pl.col("solver").is_in([a, b]))
     left = both.filter(derived.is_open.all().over(TASK))
-    measure = pl.col("final_gap" if by_gap else "distance_to_best").median()
-    if (pair := derived.side_by_side(left, a, b, measure)).is_empty():
+    if (pair := derived.side_by_side(left, a, b, pl.col("final_gap").median())).is_empty():
         return
     if (pair["second"] - pair["first"]).sum() < 0:
         a, b, pair = b, a, pair.rename({"first": "second", "second": "first"})
     lead = bootstrap.estimate(pair, pl.col("second") - pl.col("first"))
     ours, theirs = (percent(_mean(pair[side])) for side in ("first", "second"))
     start = f"On the {counted(len(pair))} that neither solved,"
-    what = "a mean gap" if by_gap else "a mean distance to the best known cost"
     if lead.mean > _ROUNDING and lead.low is not None and lead.low > 0:
         doubt = ", on too few to be sure" * lead.is_rough
-        yield f"{start} {a} came closer than {b}: {what} of {ours} against {theirs}{doubt}."
+        yield f"{start} {a} came closer than {b}: a mean gap of {ours} against {theirs}{doubt}."
     elif not len(both.filter(derived.solved)):  # nothing else tells them apart
-        yield f"{start} neither {a} nor {b} came clearly closer: {what} of {ours} and {theirs}."
+        yield f"{start} neither {a} nor {b} came clearly closer: a mean gap of {ours} and {theirs}."
 
 
 def _of_heuristic(runs: pl.DataFrame) -> str:
-    reached = derived.times(
-        runs, distance=pl.col("cost").median() / pl.col("best_known_cost").min()
+    """By what it had at the time limit."""
+    over = pl.col("distance_to_best") / (1 - pl.col("distance_to_best"))
+    above = derived.times(runs.filter(pl.col("c").is_null()), above=over.median())["above"]
+    median: Any = above.median()
+    sentence = (
+        f"{runs['solver'][0]} proved nothing. It reached the best known cost on "
+        f"{(above == 0).sum()} of {counted(len(above))}"
     )
-    ratios, solver = reached["distance"].drop_nulls().fill_nan(1), runs["solver"][0]
-    sentence = f"{solver} proved nothing. It reached the best known cost on {(ratios == 1).sum()}"
-    median: Any = ratios.median()
-    above = f", and its median cost was {percent(median - 1)} above that" * (
-        1 < (median or 1) < 1e9
+    is_telling = median is not None and 0 < median < math.inf
+    return sentence + (
+        f", and its median cost was {percent(median)} above that." if is_telling else "."
     )
-    return f"{sentence} of {counted(len(reached))}{above}."
 
 
 def _mean(values: pl.Series) -> float:
@@ -181,7 +193,7 @@ def _as_factor(pair: pl.DataFrame, first: str, second: str) -> tuple[str, str, E
 
 
 def _interval(found: Estimate) -> str:
-    if found.low is None or found.high is None:
+    if found.low is None or found.high is None or _factor(found.low) == _factor(found.high):
         return ""
     doubt = ", from too few to be sure" * found.is_rough
     return f"; 95% interval {_factor(found.low)} to {_factor(found.high)}{doubt}"

@@ -1,16 +1,18 @@
 """The tables that every sweep gets, from the widest view to the closest."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections import defaultdict
+from typing import Any, NamedTuple
 
 import polars as pl
 
 from coclust.screen.numbers import digits_for, rounded
-from experiments.tables import axes, derived, settings
+from experiments.tables import anytime, axes, derived, settings
 from experiments.tables.derived import attempted, solved
+from experiments.tables.headline import listed
 from experiments.tables.runs import LIMITS, TASK
 from experiments.tables.views import View, seconds
 
+IN_BOLD = "The lowest of each row is in bold."
 _MOST_GROUPS = 20
 
 
@@ -34,20 +36,22 @@ def groups(runs: pl.DataFrame) -> View | None:
     times = derived.times(runs.filter(~derived.is_heuristic), grid=pl.col("grid").first())
     if not times["time"].count():
         return None
-    keys = _grouping(times)
+    has_solved = pl.col("time").count().over("solver") > 0
+    without = times.filter(~has_solved)["solver"].unique(maintain_order=True).to_list()
+    keys = _grouping(times := times.filter(has_solved))
     parts = list(times.group_by(keys, maintain_order=True)) if keys else []
     rows = [dict(zip(keys, values, strict=True)) | _solved_in(own) for values, own in parts]
     if keys[:1] in ([], ["grid"], ["dataset"]) and not axes.varying(times, LIMITS):
         rows.append(dict.fromkeys(keys[:1], "all") | _solved_in(times))
     names = [*keys, "instances", *(f"{s} " for s in times["solver"].unique(maintain_order=True))]
     table = pl.DataFrame(rows, infer_schema_length=None).select(names)
-    legend = ""
+    legend = f"{listed(without)} solved none. " if without else ""
     if any(cell and "(" not in cell for column in table[:, len(keys) + 1 :] for cell in column):
-        legend = "There is no median where half or more are unsolved."
+        legend += "There is no median where half or more are unsolved."
     if any(cell and "/" in cell for column in table[:, len(keys) + 1 :] for cell in column):
         legend += " 3/5 is 3 of the 5 that this solver ran."
     title = "Instances solved (and median seconds)"
-    return View("groups", title, table, legend.strip(), headings=axes.sigma_heading(runs))
+    return View("groups", title, table, " ".join(legend.split()), headings=axes.sigma_heading(runs))
 
 
 def _grouping(times: pl.DataFrame) -> list[str]:
@@ -76,8 +80,17 @@ def timing(runs: pl.DataFrame) -> View:
     table = settings.by_setting(runs)
     hidden = ("median over", *settings.implied_columns(runs))
     (legend, of_optima), headings = settings.legend(table), axes.sigma_heading(runs)
-    title, spare = "Median seconds to a proof", {"optimum": of_optima}
+    title = "Median seconds" + " to a proof" * bool(len(runs.filter(solved)))
+    spare = {"optimum": of_optima}
     return View("timing", title, table, legend, hidden, headings, spare)
+
+
+class _Reached(NamedTuple):
+    """How one solver did on one instance."""
+
+    cost: float | None
+    status: str
+    is_late: bool
 
 
 def costs(runs: pl.DataFrame) -> View | None:
@@ -86,44 +99,57 @@ def costs(runs: pl.DataFrame) -> View | None:
     if runs.filter(attempted).is_empty():
         return None
     keys = [*settings.setting_columns(runs), "seed"]
-    cost = pl.when(pl.col("status") != "wrong").then("cost")
-    # Of its repetitions, the one with the median cost speaks for a solver.
-    ordered = runs.with_columns(cost=cost).sort(~attempted, "cost", ~solved, nulls_last=True)
-    middle = ordered.group_by(*keys, "solver").agg(
-        pl.col("cost", "status").get(attempted.sum() // 2),
-        is_wrong=(pl.col("status") == "wrong").any(),
-    )
     instances = runs.select(keys).unique(maintain_order=True)
-    place = {instance: at for at, instance in enumerate(instances.rows())}
-    found: list[dict[str, Any]] = [{} for _ in place]
-    for *instance, solver, reached, status, is_wrong in middle.rows():
-        ending = (None, "wrong") if is_wrong else (reached, status)
-        found[place[tuple(instance)]][f"{solver} "] = ending
+    reached = _reached(runs, keys)
     names = [f"{solver} " for solver in runs["solver"].unique(maintain_order=True)]
-    rows = [dict(_cost_cells(own)) for own in found]
+    found = [reached[instance] for instance in instances.rows()]
+    rows = [_cost_cells(own) for own in found]
     table = instances.hstack([pl.Series(name, [r.get(name, "") for r in rows]) for name in names])
     best = frozenset((at, name) for at, own in enumerate(found) for name in _lowest(own))
-    legend = "The lowest of each row is in bold, and * marks a cost that its solver proved optimal."
-    if runs["repetition"].n_unique() > 1:
-        legend += " A cost is the median over the repetitions."
-    if any("–" in row.values() for row in rows):
-        legend += " A dash is a run that did not take place."
+    cells = "".join(cell for row in rows for cell in row.values())
+    notes = {
+        "* marks a cost that its solver proved optimal.": "*" in cells,
+        "† marks one that came after the time limit, and so cannot win.": "†" in cells,
+        "Long costs are rounded.": any(float(f"{c:.6g}") != c for c in runs["cost"].drop_nulls()),
+        "A dash is a run that did not take place.": "–" in cells,
+        "A cost is the median over the repetitions.": runs["repetition"].n_unique() > 1,
+    }
+    legend = " ".join([IN_BOLD, *filter(notes.get, notes)])
     hidden, headings = settings.implied_columns(runs), axes.sigma_heading(runs)
     return View("costs", "Cost reached by each solver", table, legend, hidden, headings, best=best)
 
 
-def _cost_cells(endings: dict[str, tuple[float | None, str]]) -> Iterator[tuple[str, str]]:
-    digits = digits_for(cost for cost, _ in endings.values() if cost is not None)
-    for name, (cost, status) in endings.items():
-        if cost is None:
-            yield name, "–" if status == "skipped" else status
-        else:
-            yield name, rounded(cost, digits) + "*" * (status == "optimal")
+def _reached(runs: pl.DataFrame, keys: list[str]) -> dict[tuple[Any, ...], dict[str, _Reached]]:
+    """By instance and column. Of a solver's repetitions, the one with the median cost speaks."""
+    is_wrong = (pl.col("status") == "wrong").any().over(*keys, "solver")
+    ordered = runs.with_columns(
+        cost=pl.when(~is_wrong).then("cost"),
+        status=pl.when(is_wrong).then(pl.lit("wrong")).otherwise("status"),
+        is_late=~is_wrong & (pl.col("distance_to_best") > anytime.DISTANCE).fill_null(False),
+    ).sort(~attempted, "cost", ~solved, nulls_last=True)
+    middle = ordered.group_by(*keys, "solver").agg(
+        pl.col(_Reached._fields).get(attempted.sum() // 2)
+    )
+    found: dict[tuple[Any, ...], dict[str, _Reached]] = defaultdict(dict)
+    for row in middle.rows():
+        found[row[: len(keys)]][f"{row[len(keys)]} "] = _Reached(*row[len(keys) + 1 :])
+    return found
 
 
-def _lowest(endings: dict[str, tuple[float | None, str]]) -> list[str]:
-    reached = {name: cost for name, (cost, _) in endings.items() if cost is not None}
-    return [name for name, cost in reached.items() if cost == min(reached.values())]
+def _cost_cells(row: dict[str, _Reached]) -> dict[str, str]:
+    digits = digits_for(own.cost for own in row.values() if own.cost is not None)
+
+    def cell(own: _Reached) -> str:
+        if own.cost is None:
+            return "–" if own.status == "skipped" else own.status
+        return rounded(own.cost, digits) + ("*" if own.status == "optimal" else "†" * own.is_late)
+
+    return {name: cell(own) for name, own in row.items()}
+
+
+def _lowest(row: dict[str, _Reached]) -> list[str]:
+    in_time = [own.cost for own in row.values() if own.cost is not None and not own.is_late]
+    return [name for name, own in row.items() if in_time and own.cost == min(in_time)]
 
 
 def optima(runs: pl.DataFrame) -> View:

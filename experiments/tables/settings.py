@@ -3,6 +3,7 @@
 A *setting* is an instance and its limits, apart from the seed.
 """
 
+import re
 from collections import Counter, defaultdict
 from typing import Any
 
@@ -51,7 +52,7 @@ def legend(table: pl.DataFrame) -> tuple[str, str]:
     }
     of_optima = {
         "Each seed has an optimum of its own.": ";" in optima or _VARIES in optima,
-        "An open optimum is given by its bounds.": " to " in optima,
+        "An open optimum is given by its bounds.": " to " in optima or "≤" in optima,
     }
     return " ".join(filter(of_times.get, of_times)), " ".join(filter(of_optima.get, of_optima))
 
@@ -105,7 +106,7 @@ def _optimum(seeds: list[dict[str, Any]]) -> str:
         return "".join(texts[:1])
     if len(listed := "; ".join(texts)) <= _LONGEST_LIST:
         return listed
-    return "open" if all(" to " in text or text == "open" for text in texts) else _VARIES
+    return "open" if all(re.search(" to |≤|open", text) for text in texts) else _VARIES
 
 
 def _cost_or_gap(seed: dict[str, Any]) -> str:
@@ -115,7 +116,11 @@ def _cost_or_gap(seed: dict[str, Any]) -> str:
     digits = digits_for([cost, bound])
     if seed["is_proved"] or (cost == bound and cost < EXACT_BELOW):
         return rounded(cost, digits)
-    return f"{rounded(bound, digits)} to {rounded(cost, digits)}"
+    return (
+        f"{rounded(bound, digits)} to {rounded(cost, digits)}"
+        if bound
+        else f"≤ {rounded(cost, digits)}"
+    )
 
 
 def _answer(seeds: list[dict[str, Any]]) -> str:

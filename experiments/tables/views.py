@@ -4,6 +4,7 @@ Files keep all of a table's columns under their names. People are shown only tho
 something, under headings in words, and the caption says what was left out.
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
@@ -32,12 +33,13 @@ _HEADINGS = {
     "distance_to_best": "distance",
     "primal_dual_integral": "gap integral (s)",
     "primal_integral": "distance integral (s)",
-    "sat_needed": "SAT needed",
+    "sat_needed": "SAT formula needed",
     "peak_mib": "memory (MiB)",
     "cpu_seconds": "CPU seconds",
     "sat_calls": "SAT calls",
     "bound_sat_calls": "SAT calls for bounds",
 }
+_OPTIONS = re.compile(r"(?<=\S)\[[\w.]+=\S*\]")
 _SHARES = ("final_gap", "distance_to_best", "target_gap")
 _MEASURED_DIGITS, _EXACT_DIGITS = 3, 10
 
@@ -90,8 +92,8 @@ class View:
         names = [name for name in table.columns if name not in constant]
         keys = next((at for at, name in enumerate(names) if name not in _KEYS), len(names))
         shown = Table(
-            [printable(headings[name]).replace(" = ", "=") for name in names],
-            [list(map(printable, row)) for row in zip(*map(texts.get, names), strict=True)],
+            [_breakable(headings[name].replace(" = ", "=")) for name in names],
+            [list(map(_breakable, row)) for row in zip(*map(texts.get, names), strict=True)],
             list(map(self.is_number, names)),
             keys,
         )
@@ -123,6 +125,11 @@ def heading(name: str) -> str:
     if name.endswith(" ") or "." in name:  # a solver, or an option: both are the user's own text
         return name.removesuffix(" ")
     return _HEADINGS.get(name, name.replace("_", " "))
+
+
+def _breakable(text: str) -> str:
+    """A label such as `planted[noise=0.5,density=0.1]` gets spaces, at which a line may end."""
+    return _OPTIONS.sub(lambda found: f" {found[0].replace(',', ', ')}", printable(text))
 
 
 def _holds_results(name: str) -> bool:

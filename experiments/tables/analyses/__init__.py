@@ -57,6 +57,7 @@ ANALYSES: dict[str, dict[str, Analysis]] = {
             "Groupings: means over the settings",
             groupings.by_solver,
             "An agreement is an adjusted Rand index: with other seeds, or with the known classes.",
+            headings={"with_classes": "settings with known classes"},
             answer=groupings.answer,
         ),
         "groupings": Analysis(

@@ -1,7 +1,7 @@
 """The claims of the paper's Section 4.1, each against the runs of the `paper` sweep.
 
 Only the paper's own methods get a verdict. Its procedure begins with bounds, which often settle an
-instance with no SAT call. So each claim has two facts: whether the procedure reaches the paper's
+instance with no formula. So each claim has two facts: whether the procedure reaches the paper's
 figure, and whether it needed SAT for that. A run that never ran is no evidence at all.
 """
 
@@ -25,7 +25,8 @@ REPRODUCED, NOT_REPRODUCED, NOT_TESTED = "reproduced", "not reproduced", "not te
 CONSISTENT, EXCEEDED = "consistent", "exceeded"
 LEGEND = (
     "Reached: whether the paper's procedure, bounds included, gets to the paper's figure. "
-    "SAT needed: whether it needed its formula for that; if not, the bounds alone did it."
+    "If it needed no SAT formula there, the one-sided bounds did it, which may themselves colour a "
+    "graph by SAT."
 )
 _BOUNDARY_SIGMA, _BOUNDARY_BLOCKS = 4, 5
 _DIRECT = ("direct_picosat", "direct")
@@ -84,7 +85,7 @@ def answer(claims: pl.DataFrame) -> str:
     """How many checks came out how, and which claims failed."""
     counts = dict(claims["verdict"].value_counts().rows())
     if by_bounds := len(claims.filter(verdict=REPRODUCED, sat_needed=False)):
-        counts[REPRODUCED] = f"{counts[REPRODUCED]} ({by_bounds} of them with no SAT call)"
+        counts[REPRODUCED] = f"{counts[REPRODUCED]} ({by_bounds} of them by the bounds alone)"
     order = REPRODUCED, CONSISTENT, EXCEEDED, NOT_REPRODUCED, NOT_TESTED
     tally = ", ".join(f"{verdict} {counts[verdict]}" for verdict in order if verdict in counts)
     failed = claims.filter(verdict=NOT_REPRODUCED)["claim", "solver"].rows()

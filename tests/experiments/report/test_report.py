@@ -10,7 +10,7 @@ from experiments.tables.analyses import analyse
 from experiments.tables.findings import from_tables
 from experiments.tables.views import View
 from tests.experiments.report.quoted import PUBLISHED
-from tests.experiments.tables.test_anytime import findings_of
+from tests.experiments.tables.test_anytime import LIMIT, findings_of
 from tests.experiments.test_commands import table
 
 NAME = "=<img src=x>$x^_&%#|é中.csv"
@@ -68,6 +68,30 @@ def test_costs_show_what_a_heuristic_reached_with_the_best_in_bold_and_proofs_ma
     assert overview.timing(runs).table["whole budget "].item() == "(10.1)"
     caption = typeset.latex(overview.costs(runs), "").partition(r"\caption")[2]
     assert "in bold" in caption.splitlines()[0]
+
+
+def test_a_cost_that_came_late_is_marked_and_does_not_win():
+    found = findings_of(
+        ([[1, 8, 1], [2 * LIMIT, 5, 1]], {"solver": "late"}), ([[1, 7, 1]], {"solver": "in time"})
+    )
+    assert typeset.markdown(overview.costs(found.runs)).splitlines()[2].endswith("| 5† | **7** |")
+
+
+def test_every_part_of_a_wide_table_names_its_rows_and_long_names_stay_apart():
+    names = [f"{'a_long_start_' * 4}{letter}{'_and_a_long_end' * 4}.csv" for letter in "AB"]
+    runs = pl.concat(
+        table(
+            *((f"solver{at}", "optimal", 1, k) for at in range(14)), dataset=name, k=k, m=k * size
+        )
+        for name in names
+        for k in (2, 3)
+        for size in (10, 1000)
+    )
+    panels = overview.costs(runs).for_people().table.panels(72)
+    assert len(panels) > 1
+    for panel in panels:
+        assert len({tuple(row[0][:3]) for row in panel.rows.values()}) == 8
+        assert len(panel.columns) > 3
 
 
 def test_people_see_no_column_that_is_zero_or_constant_and_files_keep_all():

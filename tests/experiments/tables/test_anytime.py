@@ -97,7 +97,7 @@ def test_with_nothing_proved_the_headline_says_who_came_closer_and_by_how_much()
         "On the 8 instances that neither solved, fast came closer than slow: "
         "a mean gap of 10.0% against 23.5%."
     )
-    assert "neither fast nor blind came clearly closer" in costs[0]
+    assert costs == ["blind proved nothing. It reached the best known cost on 8 of 8 instances."]
 
 
 def pair_of(ratios, matrices):

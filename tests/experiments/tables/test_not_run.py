@@ -77,7 +77,7 @@ def test_the_headline_and_the_terminal_say_what_was_not_run(runs, capsys):
     assert counts == "us solved 5 of 5; peer solved 2 of 3 that ran (2 not run)."
     assert idle == "No run of idle took place."
     terminal.summary(Findings("", runs, trace_table({}), {"config": {}, "runs": {}}), Path())
-    assert "2 runs not run on d" in capsys.readouterr().out
+    assert "2 runs on d did not take place" in capsys.readouterr().out
 
 
 def marks(chart, look):
