@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import polars as pl
+from polars.testing import assert_frame_equal
 
 from experiments.store.privacy import impersonal
 from tests.experiments.conftest import ROOT
@@ -218,6 +219,15 @@ def test_the_sample_store_of_format_1_opens_whole(harness):
     record.write_text(record.read_text().replace('"format":1', '"format":99'))
     assert "has format 99" in harness("report", folder, status=2)
     assert record.exists()
+
+
+def test_the_sample_store_with_traces_counters_and_certificates_opens_whole(harness):
+    sample = Path(__file__).parent / "samples" / "format_1_with_traces"
+    harness("report", folder := shutil.copytree(sample, harness.folder / "old"))
+    runs = pl.read_parquet(folder / "runs.parquet")
+    expected = pl.read_csv(folder / "expected.csv", schema_overrides=runs.schema)
+    assert_frame_equal(runs.select(expected.columns), expected)
+    assert len(pl.read_parquet(folder / "trace.parquet")) == runs["improvements"].sum() > 6
 
 
 def test_a_ladder_gives_up_after_repeated_timeouts_and_stays_so(harness):
