@@ -31,6 +31,8 @@ if TYPE_CHECKING:
     from coclust.certificate.prover import certify
     from coclust.estimator import MaxNormCoclustering
 
+__version__ = "0.3.0"
+
 __all__ = [
     "ENGINES",
     "METHODS",

@@ -10,11 +10,15 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from coclust.base.arrays import Array, Labels, run_starts
 from coclust.base.clusters import drawable
+from coclust.base.floats import widened
 from coclust.base.frames import is_frame
+from coclust.base.problem import Problem
 from coclust.base.squares import errors_in_blocks, means_of
 from coclust.base.units import scaled
 from coclust.matrix import Matrix, as_matrix
 from coclust.solving import solve
+
+_TIE = 1e-9  # squared errors that are this close differ by rounding alone, so the first block wins
 
 
 class MaxNormCoclustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]
@@ -106,8 +110,9 @@ class MaxNormCoclustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]
         self.cost_, self.lower_bound_ = result.cost, result.lower_bound
         self.row_names_, self.column_names_ = matrix.row_names, matrix.column_names
         self.explained_variance_ = result.explained_variance
-        labels, (values, unit) = (result.row_labels, result.column_labels), drawable(matrix.values)
-        self.means_ = means_of(values, *labels, k, l) * float(unit.removeprefix("× ") or 1)
+        labels, values = (result.row_labels, result.column_labels), _exact(matrix)
+        unit = float(drawable(matrix.values)[1].removeprefix("× ") or 1)
+        self.means_ = means_of(values.astype(float), *labels, k, l) * unit
         self._lowest, self._highest = (
             _by_blocks(reduce, _by_blocks(reduce, values, labels[1]).T, labels[0]).T
             for reduce in (np.fmin, np.fmax)
@@ -121,21 +126,36 @@ class MaxNormCoclustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]
         `cost_`. If it fits none, it is the one whose widest cluster it widens least.
         """
         check_is_fitted(self)
+        check_is_fitted(self, "means_", msg="This %(name)s is older than predict: fit it again.")
         matrix = self._matrix(X)
         self._check_features(X, matrix, reset=False)
         scaled(matrix.values)  # refuses infinity
-        values, columns = drawable(matrix.values)[0], self.column_labels_
-        lowest, highest = (_by_blocks(reduce, values, columns) for reduce in (np.fmin, np.fmax))
+        values = _exact(matrix)
+        errors = errors_in_blocks(values.astype(float), self.column_labels_, self.means_)
+        noise = _TIE * np.abs(errors).max(axis=1, keepdims=True)
+        errors[~self._allowed_blocks(values)] = np.inf
+        return np.asarray((errors <= errors.min(axis=1, keepdims=True) + noise).argmax(axis=1))
+
+    def _allowed_blocks(self, values: Array) -> Array:
+        """By row and block, whether the row may join it. Ranges are taken as `solve` takes them."""
+        own = [_by_blocks(reduce, values, self.column_labels_) for reduce in (np.fmin, np.fmax)]
+        ends = Problem.of(np.vstack([self._lowest, own[0], self._highest, own[1]]), 1, 1)
+        k, half = len(self._lowest), ends.m // 2
+        (block_low, row_low), (block_high, row_high) = (
+            np.split(side, [k]) for side in (ends.low[:half], ends.high[half:])
+        )
         widths = np.column_stack(
             [
-                np.nan_to_num(np.fmax(highest, high) - np.fmin(lowest, low)).max(axis=1)
-                for low, high in zip(self._lowest, self._highest, strict=True)
+                ends.scale.gaps(np.maximum(row_high, high), np.minimum(row_low, low)).max(axis=1)
+                for low, high in zip(block_low, block_high, strict=True)
             ]
         )
-        # By plain subtraction, as for the fitted rows, so that each of those fits its own block.
-        allowed = np.maximum(np.nan_to_num(self._highest - self._lowest).max(), widths.min(axis=1))
-        errors = errors_in_blocks(values, columns, self.means_)
-        return np.asarray(np.where(widths <= allowed[:, None], errors, np.inf).argmin(axis=1))
+        cost = ends.scale.gaps(block_high, block_low).max()
+        return np.asarray(widths <= np.maximum(widths.min(axis=1, keepdims=True), cost))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle from before a parameter existed gets its default."""
+        super().__setstate__(vars(MaxNormCoclustering()) | state)
 
     def _check_features(self, X: Any, matrix: Matrix, reset: bool) -> None:
         """scikit-learn takes feature names only if all are different strings."""
@@ -166,6 +186,14 @@ class MaxNormCoclustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = tags.input_tags.sparse = True
         return tags
+
+
+def _exact(matrix: Matrix) -> Array:
+    """Its values as integers, or as float64 that print as they do. Huge ones are shrunk."""
+    values = matrix.values
+    if values.dtype.kind in "iu":
+        return values
+    return widened(values) if values.dtype in (np.float16, np.float32) else drawable(values)[0]
 
 
 def _by_blocks(reduce: np.ufunc, values: Array, columns: Labels) -> Array:

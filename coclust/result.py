@@ -83,6 +83,10 @@ class Result:
         if self.status == Status.OPTIMAL and self.lower_bound != self.cost:
             raise ValueError(f"cost {self.cost} is not optimal by the bound {self.lower_bound}")
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle from before `best_cost` existed gets one."""
+        vars(self).update({"best_cost": state["cost"]} | state)
+
 
 @dataclass(frozen=True, eq=False)
 class Decision:

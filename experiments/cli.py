@@ -4,6 +4,7 @@ import argparse
 import sys
 from collections.abc import Sequence
 
+from coclust import __version__
 from coclust.screen.prose import Parser, after_closed_pipe, allow_any_name
 from experiments.errors import INTERRUPTED, USAGE_ERROR, UsageError
 
@@ -70,7 +71,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _with_command_first(arguments: list[str]) -> list[str]:
     """A Hydra program takes overrides with no command, and here that means `run`."""
     first = arguments[0] if arguments else ""
-    if first in ("-h", "--help") or not ("=" in first or first.startswith(("-", "~"))):
+    if first in ("-h", "--help", "--version") or not ("=" in first or first.startswith(("-", "~"))):
         return arguments
     for place, word in enumerate(arguments):
         if word in _COMMANDS and arguments[place - 1] not in ("-cd", "--config-dir", "--figures"):
@@ -84,6 +85,7 @@ def _parser() -> argparse.ArgumentParser:
         description="Benchmark exact co-clustering under the maximum norm.",
         epilog=_EXAMPLES,
     )
+    parser.add_argument("--version", action="version", version=f"coclust {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def add(name: str, purpose: str, overrides: bool = True) -> argparse.ArgumentParser:

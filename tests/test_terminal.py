@@ -141,9 +141,7 @@ def test_no_command_splits_a_word_or_a_number_and_answers_fit_one_screen(screens
         assert narrow.strip(), command
         assert "\nTraceback" not in f"\n{narrow}", narrow
         assert max(map(cell_len, narrow.splitlines())) <= 80, f"{command}\n{narrow}"
-        whole = re.sub(
-            r"\S*…\S*|[\d,]+ more( lines?;.*)?|--all [\w ]+", "", narrow
-        )
+        whole = re.sub(r"\S*…\S*|[\d,]+ more( lines?;.*)?|--all [\w ]+", "", narrow)
         assert words_in(whole) - in_reports - in_tables <= words_in(wide), f"{command}\n{narrow}"
         assert not re.search(r"\de-\d|\.\d*(0{8}|9{8})", whole.partition("Verified")[0]), narrow
         if command not in OF_ANY_LENGTH:

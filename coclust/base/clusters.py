@@ -33,18 +33,18 @@ def describe(matrix: Matrix, rows: Labels, columns: Labels) -> Clusters:
     widths = np.frompyfunc(problem.scale.difference, 2, 1)(high, low)
     r, s = map(int, np.unravel_index(widths.argmax(), widths.shape))
     i, j = np.flatnonzero(rows == r), np.flatnonzero(columns == s)
-    part = problem.part(i, j)
+    lows, highs = problem.low[np.ix_(i, j)], problem.high[np.ix_(i, j)]
 
     def cell(flat: Array | np.intp) -> Cell:
         row, column = divmod(int(flat), len(j))
         return int(i[row]), int(j[column])
 
-    known = part.low == part.high
+    known = lows == highs
     return Clusters(
         [[problem.scale.to_user(width) if width >= 0 else None for width in row] for row in widths],
         (r, s),
-        cell(((part.low == low[r, s]) & known).argmax()),
-        cell(((part.high == high[r, s]) & known).argmax()),
+        cell(((lows == low[r, s]) & known).argmax()),
+        cell(((highs == high[r, s]) & known).argmax()),
     )
 
 
@@ -59,6 +59,14 @@ def drawable(values: Array) -> tuple[Array, str]:
     exponent = int(math.log10(magnitude))
     shrunk = [int(cell) / 10**exponent if cell == cell else np.nan for cell in values.flat]
     return np.reshape(shrunk, values.shape), f"× 1e{exponent}"
+
+
+def empty_lines(matrix: Matrix) -> tuple[Array, Array]:
+    """Whether each row has no value at all, and whether each column."""
+    missing = matrix.values != matrix.values
+    if matrix.values.dtype == object:
+        missing |= matrix.values == None  # noqa: E711
+    return missing.all(axis=1), missing.all(axis=0)
 
 
 def names(matrix: Matrix) -> tuple[list[str], list[str]]:

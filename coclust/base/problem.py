@@ -91,9 +91,16 @@ class Problem:
         )
 
     def part(self, rows: Array | slice, columns: Array | slice) -> Self:
-        """The instance on a submatrix."""
+        """The instance on a submatrix, whose missing cells hold its own extremes."""
         low = self.low[rows][:, columns]
-        return replace(self, low=low, high=self.high[rows][:, columns] if self.has_missing else low)
+        if not self.has_missing:
+            return replace(self, low=low, high=low)
+        high = self.high[rows][:, columns]
+        missing, largest = low > high, high.max()
+        smallest = min(low.min(), largest)  # with no known cell, any one value will do
+        return replace(
+            self, low=np.where(missing, largest, low), high=np.where(missing, smallest, high)
+        )
 
     @cached_property
     def extremes(self) -> tuple[Value, Value]:

@@ -48,7 +48,7 @@ def middle_difference(scale: Scale, ordered: Array, refuted: Value, largest: Val
     if len(starts) == 0:
         return None
     medians = (begin[starts] + end[starts] - 1) // 2
-    order = np.argsort(ordered[medians] - ordered[starts])
+    order = np.argsort(ordered[medians] - ordered[starts], kind="stable")
     weight = np.cumsum((end - begin)[starts][order])
     middle = order[np.searchsorted(weight, weight[-1] / 2)]
     return scale.difference(ordered[medians[middle]], ordered[starts[middle]])

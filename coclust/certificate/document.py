@@ -34,8 +34,11 @@ class Certificate:
         """Read a file without checking its claim. Raises `InvalidCertificate` if it is no JSON."""
         with Path(path).open("rb") as file:
             is_large = os.fstat(file.fileno()).st_size > _MOST_BYTES  # a pipe has no size
-            data = b"" if is_large else file.read(_MOST_BYTES + 1)
-        if is_large or len(data) > _MOST_BYTES:
+            data = bytearray()
+            while not is_large and (chunk := file.read(1 << 20)):  # `read` reserves all it may get
+                data += chunk
+                is_large = len(data) > _MOST_BYTES
+        if is_large:
             raise InvalidCertificate(
                 f"the file is larger than the limit of {_MOST_BYTES >> 20} MiB"
             )

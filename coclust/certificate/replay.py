@@ -109,7 +109,10 @@ def cases_left(
     `ranks` is the submatrix, with -1 for a missing cell. `conflict` says whether a higher and a
     lower rank differ by the bound or more.
     """
-    state, last, cases = _start(_cells(ranks, conflict), blocks, witness["depth"]), -1, 1
+    is_named = np.zeros(sum(ranks.shape), bool)
+    for nodes in _nodes(witness, ranks.shape, max(blocks)):  # refuses a broken tree before any work
+        is_named[nodes[:, 2]] = True
+    state, last, cases = _start(_cells(ranks, conflict), is_named, blocks, witness["depth"]), -1, 1
     follow = compiled() if work > _MOST_INTERPRETED else None
     for nodes in _nodes(witness, ranks.shape, max(blocks)):
         if follow is None:  # the interpreter reads a memoryview twice as fast as an array
@@ -135,13 +138,16 @@ def _cells(ranks: _Array, conflict: Callable[[int, int], bool]) -> _Array:
     return np.stack([high, limit[high]], axis=-1).astype(np.int32)
 
 
-def _start(cells: _Array, blocks: tuple[int, int], deepest: int) -> _State:
+def _start(cells: _Array, is_named: _Array, blocks: tuple[int, int], deepest: int) -> _State:
     m, n, _ = cells.shape
     cell, apart = np.zeros((m + n, m + n, 2), np.int32), np.zeros((m + n, m + n), bool)
     cell[:m, m:], cell[m:, :m] = cells, cells.swapaxes(0, 1)
-    for own, others in ((slice(m), slice(m, None)), (slice(m, None), slice(m))):
+    named = np.flatnonzero(is_named)  # the tree asks about no other lines
+    for own, others in ((named[named < m], slice(m, None)), (named[named >= m], slice(m))):
+        found = np.zeros((len(own), len(own)), bool)
         for across in cell[others, own]:
-            apart[own, own] |= across[:, _HIGH, None].copy() > across[:, _LIMIT].copy()
+            found |= across[:, _HIGH, None].copy() > across[:, _LIMIT].copy()
+        apart[np.ix_(own, own)] = found
     is_case, depths = np.zeros((deepest + 2, max(blocks)), bool), deepest + 1
     is_case[0, 0] = True  # the root takes up the whole question
     return _State(
@@ -192,5 +198,6 @@ def compiled() -> Any:
         follow = numba.njit(cache=True, boundscheck=True)(_follow)
     except RuntimeError:  # no folder for the cache can be written
         follow = numba.njit(boundscheck=True)(_follow)
-    follow(np.zeros((0, 3), np.int64), 0, 0, _start(np.zeros((1, 1, 2), np.int32), (1, 1), 0))
+    example = _start(np.zeros((1, 1, 2), np.int32), np.ones(2, bool), (1, 1), 0)
+    follow(np.zeros((0, 3), np.int64), 0, 0, example)
     return follow

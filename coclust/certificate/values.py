@@ -43,7 +43,7 @@ class Values:
         self.shape: tuple[int, ...] = matrix.shape
         if arithmetic != DECIMAL and not (self._holds_floats and arithmetic in (ROUNDED, BINARY)):
             raise InvalidCertificate(f"the arithmetic {arithmetic!r} does not suit this matrix")
-        if arithmetic == BINARY and _are_short_decimals(self._distinct):
+        if arithmetic == BINARY and _decimal_unit(self._distinct):  # no release wrote that
             raise InvalidCertificate("the arithmetic 'float64' does not suit a matrix of decimals")
 
     def at(self, row: int, column: int) -> Fraction:
@@ -72,14 +72,25 @@ class Values:
         """The same for the same numbers, whatever the type or file that held them."""
         content = hashlib.sha256(f"{self.shape}".encode())
         if self.arithmetic == DECIMAL:
-            content.update(" ".join(str(_exact(value)) for value in self._distinct).encode())
+            content.update(self._as_fractions().encode())
         else:
-            floats = self._distinct
-            if self.arithmetic == ROUNDED and floats.dtype.itemsize < 8:
-                floats = np.array([np.format_float_scientific(value) for value in floats])
+            floats = _widened(self._distinct) if self.arithmetic == ROUNDED else self._distinct
             content.update((floats.astype("<f8") + 0.0).tobytes())  # -0.0 + 0.0 is 0.0
         content.update(self.rank.tobytes())
         return content.hexdigest()
+
+    def _as_fractions(self) -> str:
+        """The distinct values as `Fraction` prints them. Making one for each is the slow way."""
+        if self._distinct.dtype.kind in "iu":
+            return " ".join(map(str, self._distinct.tolist()))
+        if self._holds_floats and (unit := _decimal_unit(floats := _widened(self._distinct))):
+            whole = np.rint(floats * float(unit)).astype(np.int64)
+            whole = whole if unit < 2**63 else whole.astype(object)
+            common = np.gcd(whole, unit)
+            numerators, denominators = (whole // common).tolist(), (unit // common).tolist()
+            forms = {below: f"%d/{below}" for below in set(denominators)} | {1: "%d"}
+            return " ".join(map(forms.__getitem__, denominators)) % tuple(numerators)
+        return " ".join(str(_exact(value)) for value in self._distinct)
 
     def cost(self, rows: list[int], columns: list[int]) -> Fraction:
         """The cost of these labels, which count from 0."""
@@ -111,13 +122,22 @@ def _exact(cell: Any) -> Fraction:
     return Fraction(cell)  # type: ignore[arg-type]
 
 
-def _are_short_decimals(floats: _Array) -> bool:
-    """Whether one number of decimals writes them all. No release gave those binary arithmetic."""
+def _widened(floats: _Array) -> _Array:
+    """As float64 that print the same."""
+    if floats.dtype.itemsize == 8:
+        return floats
+    return np.array([float(np.format_float_scientific(value)) for value in floats])
+
+
+def _decimal_unit(floats: _Array) -> int | None:
+    """The least power of ten that makes them all whole numbers that their type tells apart."""
     most = 1e15 if floats.dtype == np.float64 else 2.0 ** (np.finfo(floats.dtype).nmant + 1)
     wide = floats.astype(np.float64)
     magnitude = float(np.abs(wide).max(initial=0))
-    return any(
-        np.array_equal((np.rint(wide * factor) / factor).astype(floats.dtype), floats)
-        for factor in (10.0**decimals for decimals in range(23))
-        if magnitude * factor <= most
-    )
+    for decimals in range(23):
+        unit: int = 10**decimals
+        if magnitude * (factor := float(unit)) > most:
+            break
+        if np.array_equal((np.rint(wide * factor) / factor).astype(floats.dtype), floats):
+            return unit
+    return None

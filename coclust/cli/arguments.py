@@ -4,8 +4,10 @@ import argparse
 import math
 from decimal import Decimal
 
+from coclust import __version__
 from coclust.datasets import DISCRETIZATIONS
 from coclust.datasets.preparing import STANDARDIZATIONS
+from coclust.io.options import COMBINATIONS
 from coclust.methods.table import METHODS
 from coclust.screen.prose import Parser
 
@@ -13,6 +15,7 @@ from coclust.screen.prose import Parser
 def parser() -> argparse.ArgumentParser:
     """The parser of all commands."""
     top = Parser(prog="coclust", description="Exact co-clustering under the maximum norm.")
+    top.add_argument("--version", action="version", version=f"coclust {__version__}")
     commands = top.add_subparsers(dest="command", required=True)
 
     def add(name: str, purpose: str) -> argparse.ArgumentParser:
@@ -117,6 +120,7 @@ def _add_input(command: argparse.ArgumentParser) -> None:
     add("--separator", type=separator, metavar="CHAR", help="a character, tab or space")
     add("--decimal", choices=".,", metavar="MARK", help="the decimal mark: . or ,")
     add("--skip", type=int, metavar="N", help="ignore the file up to line N")
+    add("--last-line", type=int, metavar="N", help="ignore the file after line N")
     add("--encoding", help="such as utf-8 or cp1251")
     add("--sheet", metavar="NAME", help="a workbook's sheet, or one of several arrays or files")
     add(
@@ -132,9 +136,17 @@ def _add_input(command: argparse.ArgumentParser) -> None:
     ).add_argument
     add("--row-names", metavar="COLUMN", help="the column that names the rows")
     for flag, key, side in (("--drop", "drop", "COLUMN"), ("--drop-row", "drop_rows", "ROW")):
-        add(flag, dest=key, action="append", default=[], metavar=side, help="leave out; repeatable")
+        add(
+            flag,
+            dest=key,
+            action="append",
+            default=[],
+            metavar=side,
+            help="leave out one, or 2..5; repeatable",
+        )
     add("--long", metavar="ROW,COLUMN,VALUE", help="the columns of a table with one cell a line")
     add("--absent", type=float, metavar="VALUE", help="for cells that a long table lacks")
+    add("--combine", choices=COMBINATIONS, help="for cells that a long table repeats")
     add("--transpose", action="store_true", help="swap rows and columns")
     add = command.add_argument_group("changing the values, in this order").add_argument
     add("--log", action="store_true", help="take logarithms to base 2")

@@ -1,23 +1,24 @@
 """One function for each command. Each returns the exit status."""
 
 import json
+import math
 import sys
 import time
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from coclust import cost_frontier, solving
-from coclust.base.clusters import names
+from coclust.base.clusters import empty_lines, names
 from coclust.base.problem import Problem
 from coclust.base.scale import share_of
 from coclust.base.squares import explained_variance
 from coclust.cli import certifying, display, files
 from coclust.cli.advice import advice
+from coclust.cli.caveats import caveats
 from coclust.cli.inspection import inspection_text
-from coclust.io.options import Options
-from coclust.io.reader import examine
 from coclust.matrix import Matrix
 from coclust.result import Decision, Result, Verdict
 from coclust.screen.numbers import brief
@@ -30,7 +31,7 @@ _DEFAULT_BLOCKS = 6
 
 def inspect(options: Namespace) -> int:
     """Show how the file is read. Doubts are shown too, even those that stop the other commands."""
-    matrix, reading = examine(options.file, Options.of(**files.reader_keywords(options)))
+    matrix, reading = files.examined(options)
     _say(options, inspection_text(files.prepared(matrix, options), reading))
     return 0
 
@@ -51,7 +52,7 @@ def solve(options: Namespace) -> int:
     answer, interrupted = _search(matrix, options)
     closed_pipe = None
     try:
-        _present(matrix, answer, options, interrupted)
+        _present(matrix, answer, options, interrupted, time.monotonic() - started)
     except BrokenPipeError as error:  # as after `| head`, which must not lose the certificate
         closed_pipe = error
     if options.certificate or (options.explain and not (interrupted or closed_pipe)):
@@ -63,20 +64,25 @@ def solve(options: Namespace) -> int:
 
 
 def _present(
-    matrix: Matrix, answer: Result | Decision, options: Namespace, interrupted: bool
+    matrix: Matrix, answer: Result | Decision, options: Namespace, interrupted: bool, seconds: float
 ) -> None:
     try:  # files first, so that a closed pipe loses none; the answer even if one fails
         _write_labels_and_plot(matrix, answer, options)
     finally:
+        notes: list[str] = []
+        limit = math.inf if options.time_limit is None else options.time_limit
+        with suppress(KeyboardInterrupt):  # which must not lose the answer
+            notes += caveats(matrix, answer, seconds, 0 if interrupted else limit - seconds)
         if options.json:
             print(json.dumps(_as_json(matrix, answer)))
+            for note in notes:
+                warn(note)
         else:
             is_final = isinstance(answer, Result) and not interrupted
             hint = advice(matrix, getattr(answer, "best_cost", 0)) if is_final else None
             height = HEIGHT - certifying.EXPLANATION_HEIGHT * options.explain
-            _say(
-                options, display.answer_text(matrix, answer, hint, None if options.all else height)
-            )
+            room = None if options.all else height
+            _say(options, display.answer_text(matrix, answer, notes, hint, room))
     sys.stdout.flush()
     if options.trade_off and isinstance(answer, Result) and not interrupted:
         _draw_trade_off(matrix, answer, options)
@@ -145,11 +151,14 @@ def _write_labels_and_plot(matrix: Matrix, answer: Result | Decision, options: N
 
 
 def _label_rows(matrix: Matrix, answer: Any) -> Iterator[tuple[object, ...]]:
-    yield "axis", "index", "name", "block"
-    for axis, labels, own in zip(
-        ("row", "column"), (answer.row_labels, answer.column_labels), names(matrix), strict=True
-    ):
-        yield from ((axis, index, own[index], block) for index, block in enumerate(labels))
+    """A fifth column comes only if there is something to note, so that no old script meets it."""
+    empty, labels = empty_lines(matrix), (answer.row_labels, answer.column_labels)
+    fields = 5 if any(side.any() for side in empty) else 4
+    yield ("axis", "index", "name", "block", "note")[:fields]
+    for side, (axis, own) in enumerate(zip(("row", "column"), names(matrix), strict=True)):
+        for index, block in enumerate(labels[side]):
+            note = "no values" if empty[side][index] else ""
+            yield (axis, index, own[index], block, note)[:fields]
 
 
 def _as_json(matrix: Matrix, answer: Result | Decision) -> dict[str, Any]:
@@ -157,6 +166,7 @@ def _as_json(matrix: Matrix, answer: Result | Decision) -> dict[str, Any]:
         None if side is None else side.tolist()
         for side in (answer.row_labels, answer.column_labels)
     )
+    empty = zip(("empty_rows", "empty_columns"), empty_lines(matrix), strict=True)
     return {
         "shape": matrix.shape,
         **{key: getattr(answer, key) for key in ("cost", "lower_bound", "status", "method")},
@@ -166,6 +176,7 @@ def _as_json(matrix: Matrix, answer: Result | Decision) -> dict[str, Any]:
         "column_names": matrix.column_names,
         "explained_variance": answer.explained_variance,
         "best_cost": answer.best_cost if isinstance(answer, Result) else None,
+        **{key: side.nonzero()[0].tolist() for key, side in empty if side.any()},
     }
 
 

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from coclust.base.arrays import Array, Labels
-from coclust.base.clusters import Cell, Clusters, describe, drawable, names, number
+from coclust.base.clusters import Cell, Clusters, describe, drawable, empty_lines, names, number
 from coclust.base.scale import at_most
 from coclust.base.squares import means_of
 from coclust.cli.traits import traits
@@ -45,12 +45,17 @@ def live() -> Iterator[Callable[[str], None]]:
 
 
 def answer_text(
-    matrix: Matrix, answer: Result | Decision, advice: str | None, height: int | None
+    matrix: Matrix,
+    answer: Result | Decision,
+    caveats: list[str],
+    advice: str | None,
+    height: int | None,
 ) -> list[str]:
     """The verdict, the clusters and then the blocks, in at most so many lines."""
     verdict = wrapped(f"{_verdict(answer)} (method {answer.method})")
     if answer.row_labels is None or answer.column_labels is None:
         return verdict
+    verdict += [line for caveat in caveats for line in wrapped(caveat)]
     if answer.explained_variance is not None:
         how = "refined by a heuristic" if answer.stats.refining_seconds else "not refined"
         share = f"{answer.explained_variance:.1%}"
@@ -59,9 +64,10 @@ def answer_text(
     (row_names, column_names), (values, unit) = names(matrix), drawable(matrix.values)
     clusters = describe(matrix, rows, columns)
     means = means_of(values, rows, columns, answer.k, answer.l)
+    empty_rows, empty_columns = empty_lines(matrix)
     sides = [
-        _Side("Row", rows, row_names, values, column_names),
-        _Side("Column", columns, column_names, values.T, row_names),
+        _Side("Row", rows, row_names, empty_rows, values, column_names),
+        _Side("Column", columns, column_names, empty_columns, values.T, row_names),
     ]
     first = [Section(verdict), _cluster_table(clusters, means, unit, sides, height is None)]
     if answer.cost:
@@ -77,7 +83,7 @@ def answer_text(
     last = Section(wrapped(advice) if advice else [])
     for members, *of_traits in _DETAILS if height is not None else [(None, None, None)]:
         blocks = (side.section(members, own) for side, own in zip(sides, of_traits, strict=True))
-        sections = [*first, *blocks, last]
+        sections = [*first, *blocks, without_values(matrix, members), last]
         if height is None or height_of(fitted(sections, None)) <= height:
             break
     return fitted(sections, height)
@@ -87,20 +93,23 @@ class _Side:
     """The blocks of the rows, or of the columns."""
 
     def __init__(
-        self, word: str, labels: Labels, own: list[str], values: Array, across: list[str]
+        self,
+        word: str,
+        labels: Labels,
+        own: list[str],
+        is_empty: Array,
+        values: Array,
+        across: list[str],
     ) -> None:
         self._word, self._traits = word, list(traits(values, labels, across))
         self._members: list[list[str]] = [[] for _ in self._traits]
-        for name, block in zip(own, labels.tolist(), strict=True):
-            self._members[block].append(name)
+        for line in np.flatnonzero(~is_empty):
+            self._members[labels[line]].append(own[line])
         # If nothing is grouped, the table of clusters can use the lines' own names.
         self._is_ungrouped = len(self._members) == len(own)
-        self.headings = [
-            shortened(printable(members[0]), width() - _MARGIN)
-            if self._is_ungrouped
-            else f"{word[0]}{block}"
-            for block, members in enumerate(self._members)
-        ]
+        self.headings = [f"{word[0]}{block}" for block in range(len(self._members))]
+        for name, block in zip(own, labels.tolist(), strict=True) if self._is_ungrouped else ():
+            self.headings[block] = shortened(printable(name), width() - _MARGIN)
 
     def section(self, member_lines: int | None, trait_lines: int | None) -> Section:
         """Each block with its size and members, and with what sets it apart. None is no limit."""
@@ -108,10 +117,22 @@ class _Side:
             return Section([])
         items, is_cut = [], False
         for heading, members, sides in zip(self.headings, self._members, self._traits, strict=True):
-            item = listed(members, f"  {heading} ({len(members)}): ", member_lines)
+            item = listed(members or ["none"], f"  {heading} ({len(members)}): ", member_lines)
             is_cut |= item[-1].endswith(" more")
             items.append(item + _trait_lines(*sides, trait_lines) if trait_lines != 0 else item)
         return Section([f"{self._word} blocks{' (--all names every member)' * is_cut}"], items)
+
+
+def without_values(matrix: Matrix, most_lines: int | None) -> Section:
+    """The rows and columns that are all missing, whose blocks mean nothing."""
+    lines: list[str] = []
+    for word, own, is_empty in zip(
+        ("Row", "Column"), names(matrix), empty_lines(matrix), strict=True
+    ):
+        if members := [own[line] for line in np.flatnonzero(is_empty)]:
+            lead = f"{word}{'s' * (len(members) > 1)} with no values: "
+            lines += listed(members, lead, most_lines)
+    return Section(lines)
 
 
 def listed(members: list[str], lead: str, most_lines: int | None) -> list[str]:

@@ -13,7 +13,8 @@ from typing import Any
 from coclust.datasets import discretize
 from coclust.datasets.preparing import prepare
 from coclust.io.options import Options
-from coclust.io.reader import read_matrix
+from coclust.io.reader import accepted, examine
+from coclust.io.reading import Reading
 from coclust.matrix import Matrix
 from coclust.screen.prose import warn
 from coclust.text import for_spreadsheet
@@ -25,8 +26,13 @@ def load(options: Namespace) -> Matrix:
     """Check that the outputs can be written, then read the matrix as the flags say."""
     _check_outputs(options)
     with warnings_shown():
-        matrix = read_matrix(options.file, **reader_keywords(options))
+        matrix = accepted(options.file, *examined(options))
     return prepared(matrix, options)
+
+
+def examined(options: Namespace) -> tuple[Matrix, Reading]:
+    """The matrix as it is in the file, and how it was read."""
+    return examine(options.file, Options.of(**reader_keywords(options)), options.standardize)
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from itertools import groupby
 import numpy as np
 
 from coclust.base.clusters import names
+from coclust.cli.display import without_values
 from coclust.io.axis import listed
 from coclust.io.reading import Reading
 from coclust.matrix import Matrix
@@ -14,7 +15,7 @@ from coclust.screen.prose import shortened, wrapped
 from coclust.screen.tables import Table
 from coclust.text import printable
 
-_FIRST, _LAST, _WIDEST = 4, 2, 18
+_FIRST, _LAST, _WIDEST, _MOST_LINES = 4, 2, 18, 6
 
 
 def inspection_text(matrix: Matrix, reading: Reading) -> Iterator[str]:
@@ -25,6 +26,7 @@ def inspection_text(matrix: Matrix, reading: Reading) -> Iterator[str]:
     if len(known := matrix.values[matrix.values == matrix.values]):
         low, high = np.min(known), np.max(known)
         yield from ("", *wrapped(f"The values go from {brief(low, high)} to {brief(high, low)}."))
+    yield from without_values(matrix, _MOST_LINES).lines()
     left_out = []
     for (side, why), group in groupby(reading.left_out, key=lambda line: (line.side, line.why)):
         lines = [line.name or line.number for line in group]

@@ -1,6 +1,7 @@
 """Pointing at a row or a column: in a message, in a flag that is suggested, and by the user."""
 
 import difflib
+import re
 import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from numbers import Integral
 
 from coclust.io.options import Reference
 
-_LONGEST, _MOST_LISTED = 40, 8
+_LONGEST, _MOST_LISTED, _MOST_FLAGS = 40, 8, 4
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,12 @@ class Axis:
             return shlex.quote(name)
         return f"0{place + 1}" if str(place + 1) in names else str(place + 1)
 
+    def flags(self, flag: str, places: Sequence[int]) -> str:
+        """What to type for several, which are in order."""
+        if len(places) > _MOST_FLAGS and places[-1] - places[0] < len(places):
+            return f"{flag} {places[0] + 1}..{places[-1] + 1}"
+        return " ".join(f"{flag} {self.argument(place)}" for place in places)
+
     def find(self, given: Reference, flag: str) -> list[int]:
         """The places that the user means. Text is first tried as a name, an int as a number."""
         text = str(given).strip()
@@ -45,6 +52,9 @@ class Axis:
             return [int(text) - 1]
         if named:
             return named
+        span = re.fullmatch(r"([0-9]+)\.\.([0-9]+)", text)
+        if span and 1 <= int(span[1]) <= int(span[2]) <= self.size:
+            return list(range(int(span[1]) - 1, int(span[2])))
         known = f"{self.side}s are numbered from 1 to {self.size}"
         if names := [name for name in self.names or () if name]:
             close = difflib.get_close_matches(text, names[:5000], 1)

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 Reference = str | int
 """A row or a column, by its name or by its number from 1."""
+COMBINATIONS = ("mean", "median", "sum", "min", "max")
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Options:
     separator: str | None = None
     decimal: str | None = None
     skip: int = 0
+    last_line: int | None = None
     encoding: str | None = None
     sheet: str | None = None
     missing: tuple[str, ...] = ()
@@ -28,6 +30,7 @@ class Options:
     drop_rows: tuple[Reference, ...] = ()
     long: tuple[Reference, ...] = ()
     absent: float | None = None
+    combine: str | None = None
     transpose: bool = False
 
     @classmethod
@@ -51,14 +54,19 @@ class Options:
             raise ValueError(f"separator must be one character, got {self.separator!r}")
         if self.skip < 0 or (self.name_columns or 0) < 0:
             raise ValueError("skip and name_columns must be at least 0")
+        if self.last_line is not None and self.last_line <= self.skip:
+            raise ValueError(f"--last-line must be at least {self.skip + 1}, got {self.last_line}")
+        if self.combine not in (None, *COMBINATIONS):
+            raise ValueError(f"--combine takes {', '.join(COMBINATIONS)}, got {self.combine!r}")
         if any(isinstance(column, bool) for column in self.named_columns):
             raise ValueError("a column is given by its name or its number, not by True or False")
         if len(self.long) not in (0, 3):
             raise ValueError(f"--long needs three columns, ROW,COLUMN,VALUE, got {len(self.long)}")
         if self.long and self.row_names is not None:
             raise ValueError("--long says what names the rows, so --row-names cannot be given too")
-        if self.absent is not None and not self.long:
-            raise ValueError("--absent is for the pairs that a long table lacks; it needs --long")
+        for flag, given in (("--absent", self.absent), ("--combine", self.combine)):
+            if given is not None and not self.long:
+                raise ValueError(f"{flag} is about the pairs of a long table; it needs --long")
 
     @property
     def named_columns(self) -> list[Reference]:

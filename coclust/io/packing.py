@@ -16,7 +16,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from coclust.io.axis import listed
-from coclust.io.limits import MOST_BYTES, check_bytes
+from coclust.io.limits import check_bytes
 from coclust.io.reading import Reading
 
 _STREAMS: dict[str, tuple[bytes, Callable[[IO[bytes]], Any]]] = {
@@ -87,9 +87,11 @@ def _contents(path: Path) -> bytes:
 
 
 def _limited(stream: IO[bytes]) -> bytes:
-    data = stream.read(MOST_BYTES + 1)
-    check_bytes(len(data), "the content")
-    return data
+    data = io.BytesIO()
+    while chunk := stream.read(1 << 20):  # `read` reserves all that it may get
+        check_bytes(data.tell() + len(chunk), "the content")
+        data.write(chunk)
+    return data.getvalue()
 
 
 @contextmanager

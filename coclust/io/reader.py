@@ -1,8 +1,12 @@
 """`read_matrix`, and the steps from a file to a matrix."""
 
+import re
 import warnings
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import partial
 from os import PathLike
+from typing import Any
 
 import numpy as np
 
@@ -14,10 +18,12 @@ from coclust.io.long import pivot
 from coclust.io.net.strays import doubt_fill_value, doubt_strays
 from coclust.io.net.triples import doubt_triples
 from coclust.io.options import Options, Reference
-from coclust.io.packing import open_file
+from coclust.io.packing import File, open_file
 from coclust.io.reading import Reading
 from coclust.io.selection import Selection, as_whole_numbers, select, without_totals
 from coclust.matrix import Matrix
+
+_ADVICE = re.compile(r"(?:(?<=is not a number)|(?<=\d)); .*")  # what follows an error's cause
 
 
 def read_matrix(
@@ -38,6 +44,8 @@ def read_matrix(
     long: str | Sequence[Reference] | None = None,
     absent: float | None = None,
     transpose: bool = False,
+    last_line: int | None = None,
+    combine: str | None = None,
 ) -> Matrix:
     """Read a matrix from a text file, a workbook or another known format; "-" is stdin.
 
@@ -60,6 +68,8 @@ def read_matrix(
         Its character encoding.
     skip
         Records to ignore at the top. A record is what an editor numbers, or a row of a sheet.
+    last_line
+        The last record to read.
     sheet
         Which of several to read: a workbook's sheet, an array, a layer, or a file of an archive.
     missing
@@ -76,35 +86,56 @@ def read_matrix(
         For a table with one cell in each record: the columns that give its row, column and value.
     absent
         The value of the cells that a long table lacks. By default they are missing.
+    combine
+        For a cell that it gives several times: "mean", "median", "sum", "min" or "max".
     transpose
         Whether to swap rows and columns, after all else.
     """
     keywords = {key: value for key, value in locals().items() if key != "path"}
-    matrix, reading = examine(path, Options.of(**keywords))
+    return accepted(path, *examine(path, Options.of(**keywords)))
+
+
+def accepted(path: str | PathLike[str], matrix: Matrix, reading: Reading) -> Matrix:
+    """Raise the doubts, or warn of them."""
     if stop := next((doubt for doubt in reading.doubts if doubt.stops), None):
         raise ValueError(f"{_name(path)}: {stop.message}")
     for doubt in reading.doubts:
-        warnings.warn(f"{_name(path)}: {doubt.message}", DoubtfulReading, stacklevel=2)
+        warnings.warn(f"{_name(path)}: {doubt.message}", DoubtfulReading, stacklevel=3)
     return matrix
 
 
-def examine(path: str | PathLike[str], options: Options) -> tuple[Matrix, Reading]:
+def examine(
+    path: str | PathLike[str], options: Options, standardized: str | None = None
+) -> tuple[Matrix, Reading]:
     """The matrix and the full account of how it was read. No doubt stops this."""
-    reading = Reading(options)
+    reading = Reading(options, standardized)
     try:
-        selection = _read(path, reading)
+        file = open_file(path, reading)
+        reading.works = partial(_works, file, reading.options)
+        selection = _read(file, reading)
     except ValueError as error:
         # What follows from a wrong guess is not the cause.
-        cause = next((doubt.message for doubt in reading.doubts if doubt.stops), error)
-        raise ValueError(f"{_name(path)}: {cause}") from None
+        cause = next((doubt.message for doubt in reading.doubts if doubt.stops), None)
+        cures = (advice for advice, changes in reading.cures if reading.works(**changes))
+        if not cause and (cure := next(cures, None)):
+            cause = f"{_ADVICE.sub('', str(error))}; {cure}"
+        raise ValueError(f"{_name(path)}: {cause or error}") from None
     values, names = selection.values, [selection.names(0), selection.names(1)]
     if options.transpose:
         values, names = np.ascontiguousarray(values.T), names[::-1]
     return Matrix(values, names[0], names[1], _summary(values, reading)), reading
 
 
-def _read(path: str | PathLike[str], reading: Reading) -> Selection:
-    table = read_table(open_file(path, reading), reading)
+def _works(file: File, options: Options, **changes: Any) -> bool:
+    try:
+        _read(file, Reading(replace(options, **changes)))
+    except ValueError:
+        return False
+    return True
+
+
+def _read(file: File, reading: Reading) -> Selection:
+    table = read_table(file, reading)
     options = reading.options
     selection = pivot(table, reading) if options.long else select(table, reading)
     if not options.keep_totals:

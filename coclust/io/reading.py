@@ -1,9 +1,10 @@
 """The account that is kept while a file is read: what was decided, left out and doubted."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from coclust.io.options import Options
 from coclust.io.text.cells import Cells
@@ -51,11 +52,17 @@ class Reading:
     """One reading of one file, which every step adds to."""
 
     options: Options
+    standardized: str | None = None
+    """The side whose lines will be brought to one scale, so that they may differ in size."""
     notes: list[str] = field(default_factory=list)
     """Short phrases, which make up `Matrix.reading`."""
     guesses: list[str] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
+    cures: list[tuple[str, dict[str, Any]]] = field(default_factory=list)
+    """Advice for if the reading fails, with the options that it stands for."""
+    works: Callable[..., bool] = lambda **_: False
+    """Whether the file reads with these options changed. Advice is tried so before it is given."""
 
     @cached_property
     def cells(self) -> Cells:

@@ -7,10 +7,11 @@ import numpy as np
 
 from coclust.base.arrays import Array
 from coclust.io.axis import Axis
-from coclust.io.guesses.columns import best_names, doubt_text_columns, find_annotations
+from coclust.io.guesses.columns import best_names, doubt_split, doubt_text_columns, find_annotations
 from coclust.io.guesses.totals import find_totals
 from coclust.io.reading import LeftOut, Reading, Rule, by_rule
 from coclust.io.table import Roles, Table
+from coclust.io.text.causes import rows_of_words
 from coclust.io.values import values_of
 
 
@@ -71,7 +72,14 @@ def select(table: Table, reading: Reading) -> Selection:
         )
     leave_out(rows, others := table.other_rows | dropped_rows(rows, reading), reading)
     kept = [row for row in range(rows.size) if row not in others]
-    values = values_of(table, kept, places, reading)
+    try:
+        values = values_of(table, kept, places, reading)
+    except ValueError:
+        if words := rows_of_words(table, kept, places):
+            advice = f"if such rows are not data, say {rows.flags('--drop-row', words)}"
+            dropped = *reading.options.drop_rows, *(row + 1 for row in words)
+            reading.cures.append((advice, {"drop_rows": dropped}))
+        raise
     return Selection(values, rows, columns, kept, places, list(roles.annotations))
 
 
@@ -132,6 +140,8 @@ def _roles(table: Table, reading: Reading) -> Roles:
             reading.guess(Rule.BEST_NAMES, f"{columns.label(names)} names the rows")
     if not (declared and declared.is_complete):
         doubt_text_columns(table, text, names, reading)
+    if options.name_columns is None:
+        doubt_split(table, Roles(annotations, names), reading)
     return Roles(annotations, names)
 
 

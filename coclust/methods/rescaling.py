@@ -32,7 +32,7 @@ def rescale(matrix: Any, c: float) -> tuple[Array, int]:
         layer[value] = current
         partner = first_partner[value]
         by_offset.insert(by_offset.index(partner) if partner < start else value, value)
-    integers = np.array(layer) * size + np.argsort(by_offset)
+    integers = np.array(layer) * size + np.argsort(by_offset, kind="stable")
     low, high = problem.ranks()
     rescaled = integers[low]
     return (np.where(low == high, rescaled, np.nan) if problem.has_missing else rescaled), size - 1

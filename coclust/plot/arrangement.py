@@ -69,7 +69,7 @@ def _ordered(values: Array, labels: Labels, across: Labels) -> tuple[Array, Arra
     size = np.abs(profiles).max() or 1
     means, profiles = means / size, profiles / size
     blocks = _chain(means, weights)
-    place = np.argsort(blocks)[labels]
+    place = np.argsort(blocks, kind="stable")[labels]
     onwards = means[blocks[np.minimum(place + 1, k - 1)]] - means[blocks[np.maximum(place - 1, 0)]]
     towards = (profiles * (onwards if k > 1 else weights)).sum(axis=1)
     return blocks, np.lexsort((towards, place))

@@ -8,6 +8,7 @@ name_columns: null
 separator: null
 decimal: null
 skip: null
+last_line: null
 encoding: null
 sheet: null
 missing: []
@@ -17,6 +18,7 @@ drop: []
 drop_rows: []
 long: null
 absent: null
+combine: null
 transpose: false
 log: false # this key and the next three are those of coclust.prepare
 log_offset: 0

@@ -12,13 +12,14 @@ from typing import Any
 
 import psutil
 
+import coclust
 from experiments.foreign.commits import CHECKOUT, git
 from experiments.plan.config import Request
 from experiments.plan.fingerprint import version
 from experiments.store.privacy import impersonal
 
 _PACKAGES = (
-    *("coclust-maxnorm", "numpy", "numba", "scipy", "python-sat", "scikit-learn", "hydra-core"),
+    *("numpy", "numba", "scipy", "python-sat", "scikit-learn", "hydra-core"),
     *("polars", "ortools", "pycosat", "submitit", "dratify"),
 )
 
@@ -34,7 +35,10 @@ def provenance(request: Request, arguments: Sequence[str]) -> dict[str, Any]:
         "started": datetime.now(UTC).isoformat(timespec="seconds"),
         "git": _git(),
         "python": platform.python_version(),
-        "packages": {name: version(name) for name in _PACKAGES if version(name)},
+        "packages": {
+            "coclust-maxnorm": coclust.__version__,  # what pip knows of a checkout may be outdated
+            **{name: version(name) for name in _PACKAGES if version(name)},
+        },
         **machine(),
         "jobs": request.config["jobs"],
     }

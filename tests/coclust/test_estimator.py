@@ -100,3 +100,24 @@ def test_predict_puts_new_rows_where_they_fit_and_their_means_are_nearest():
     assert model.predict(new).tolist() == [0, 1, 1, 0]
     with pytest.raises(ValueError, match="2 features"):
         model.predict([[1, 2]])
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda x: x / 10,
+        lambda x: np.round(x / 100 + 7.3, 2),
+        lambda x: (x / 10).astype(np.float32),
+        lambda x: x + 10**6,
+    ],
+)
+def test_predict_does_not_depend_on_the_unit(change):
+    random = np.random.default_rng(0)
+    for _ in range(10):
+        fitted, new = random.integers(0, 10, (8, 4)), random.integers(0, 10, (200, 4))
+        plain, changed = (
+            coclust.MaxNormCoclustering((3, 2), refine=False, random_state=0).fit(x)
+            for x in (fitted, change(fitted))
+        )
+        assert plain.row_labels_.tolist() == changed.row_labels_.tolist()
+        assert plain.predict(new).tolist() == changed.predict(change(new)).tolist()

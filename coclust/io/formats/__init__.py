@@ -1,7 +1,8 @@
-"""The known formats. Each is a module with `matches` and `read`, and has a line in a table here."""
+"""The known formats. Each is a module with `matches` and `read`, and is listed here."""
 
-from collections.abc import Callable
-from typing import TypeVar
+import io
+from itertools import islice
+from typing import cast
 
 from coclust.io.formats import (
     arff,
@@ -32,43 +33,20 @@ from coclust.io.table import Table
 from coclust.io.text.delimited import Text, plain_source
 from coclust.io.text.encoding import as_utf8
 
-_Input = TypeVar("_Input")
-_Format = tuple[Callable[[_Input], bool], Callable[[_Input, Reading], Table]]
-
-_BY_BYTES: list[_Format[File]] = [
-    (npy.matches, npy.read),
-    (npz.matches, npz.read),
-    (matrix_market.matches, matrix_market.read),
-    (arrow.matches, arrow.read),
-    (xlsx.matches, xlsx.read),
-    (ods.matches, ods.read),
-    (xls.matches, xls.read),
-    (matlab.matches, matlab.read),
-    (h5ad.matches, h5ad.read),
-]
-_BY_TEXT: list[_Format[Text]] = [
-    (gct.matches, gct.read),
-    (geo.matches, geo.read),
-    (arff.matches, arff.read),
-    (cdt.matches, cdt.read),
-    (feature_counts.matches, feature_counts.read),
-    (otu.matches, otu.read),
-    (mothur.matches, mothur.read),
-    (orange.matches, orange.read),
-    (eurostat.matches, eurostat.read),
-    (htseq.matches, htseq.read),
-]
+_BY_BYTES = npy, npz, matrix_market, arrow, xlsx, ods, xls, matlab, h5ad
+_BY_TEXT = gct, geo, arff, cdt, feature_counts, otu, mothur, orange, eurostat, htseq
 
 
 def read_table(file: File, reading: Reading) -> Table:
     """The file's table: by the rules of its format if it has one, and else by guesses."""
-    for matches, read in _BY_BYTES:
-        if matches(file):
-            return read(file, reading)
+    if known := next((module for module in _BY_BYTES if module.matches(file)), None):
+        return cast(Table, known.read(file, reading))
     refuse_foreign(file)
-    text, options = Text(*as_utf8(file.data, reading)), reading.options
-    if not options.skip and options.header is not False:  # else the user says where the table is
-        for matches_text, read_text in _BY_TEXT:
-            if matches_text(text):
-                return read_text(text, reading)
+    (data, encoding), options = as_utf8(file.data, reading), reading.options
+    if options.last_line:
+        data = b"".join(islice(io.BytesIO(data), options.last_line))
+    text = Text(data, encoding)
+    is_plain = options.skip or options.header is False  # the user says where the table is
+    if not is_plain and (known := next((m for m in _BY_TEXT if m.matches(text)), None)):
+        return cast(Table, known.read(text, reading))
     return guess_table(plain_source(text, reading), reading)

@@ -26,6 +26,7 @@ _BY_START = {
     rb"PK\x05\x06": "an empty zip archive",
     rb"version https://git-lfs": "a Git LFS pointer, not the data; fetch that with git lfs pull",
     rb'\s*\{.{0,300}"Biological Observation': "a BIOM file; convert it with biom convert --to-tsv",
+    rb"\s*(\w+\(\[\[|\[\[ *[-\d.e+]+[ \]]\s*[^,\s\]])": "a printed array; use numpy.savetxt",
     rb'\s*(\{\s*"[^"\n]*"\s*:|\[\s*[\[{])': f"JSON; {_AS_CSV}",
     rb"(?i:\s*<(!doctype html|html|table))": f"a web page, or a failed download; {_AS_CSV}",
     rb"\s*<\?xml": "an XML document; open it in a spreadsheet, and save it as xlsx or CSV",

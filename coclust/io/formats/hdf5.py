@@ -13,19 +13,13 @@ def open_hdf5(file: File, kind: str) -> Any:
     h5py = extra("h5py", kind)
     root = h5py.File(io.BytesIO(file.data))
 
-    def check(name: str, link: Any) -> None:
-        is_outside = isinstance(link, h5py.ExternalLink)
+    def outside(name: str, link: Any) -> str | None:
         if isinstance(link, h5py.HardLink) and isinstance(node := root[name], h5py.Dataset):
-            is_outside = bool(node.external or node.is_virtual)
-        if is_outside:
-            outside.append(name)
+            return name if node.external or node.is_virtual else None
+        return name if isinstance(link, h5py.ExternalLink) else None
 
-    outside: list[str] = []
-    root.visititems_links(check)
-    if outside:
-        raise Refusal(
-            f"its {outside[0]!r} is kept in another file, and such links are not followed"
-        )
+    if name := root.visititems_links(outside):
+        raise Refusal(f"its {name!r} is kept in another file, and such links are not followed")
     return root
 
 

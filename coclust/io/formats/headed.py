@@ -6,10 +6,10 @@ from coclust.io.text.delimited import Text, fields_of, separator_of
 from coclust.io.text.parsing import declared_table
 
 
-def header_at(text: Text, start: list[str]) -> int | None:
-    """The place of a header that begins with those names, if only comments are above it."""
+def header_at(text: Text, *starts: list[str]) -> int | None:
+    """The place of a header that begins in one of those ways, if only comments are above it."""
     for at, record in enumerate(text.head):
-        if [name.lower() for name in fields_of(record)[: len(start)]] == start:
+        if [name.lower() for name in fields_of(record)[: len(starts[0])]] in starts:
             return at
         if record.strip() and not record.lstrip('"').startswith("#"):
             break

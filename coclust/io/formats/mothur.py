@@ -5,22 +5,19 @@ from coclust.io.reading import Reading
 from coclust.io.table import Roles, Table
 from coclust.io.text.delimited import Text
 
-
-def _header(text: Text) -> int | None:
-    found = (header_at(text, ["label", "group", count]) for count in ("numotus", "numasvs"))
-    return next((at for at in found if at is not None), None)
+_STARTS = ["label", "group", "numotus"], ["label", "group", "numasvs"]
 
 
 def matches(text: Text) -> bool:
     """By its header."""
-    return _header(text) is not None
+    return header_at(text, *_STARTS) is not None
 
 
 def read(text: Text, reading: Reading) -> Table:
     """The label is the distance at which the OTUs were cut. Each label has OTUs of its own."""
     reading.notes.append("mothur shared file")
     roles = Roles(dict.fromkeys(range(3), "it describes the OTUs"), names=1)
-    table = read_under(text, _header(text) or 0, roles, reading)
+    table = read_under(text, header_at(text, *_STARTS) or 0, roles, reading)
     labels = list(dict.fromkeys(table.fields(0)))
     asked = reading.options.sheet or (labels[0] if len(labels) == 1 else None)
     if asked not in labels:

@@ -1,8 +1,11 @@
 """What all workbooks have in common: choosing a sheet, merged cells, and dates."""
 
 import datetime
+import shlex
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 from coclust.io.formats.libraries import read_as
@@ -12,6 +15,8 @@ from coclust.io.reading import Reading, Rule
 from coclust.io.table import Table
 from coclust.io.text.cells import is_value
 from coclust.io.text.records import Record, Source
+
+_MANY_NUMBERS = 5000  # such a sheet is no list of contents, so the others need not be loaded
 
 
 class Merge(NamedTuple):
@@ -60,9 +65,9 @@ def _first_with_a_table(
     if not sheets:
         raise ValueError("the workbook has no sheet")
     passed: list[tuple[int, Sheet, list[Record]]] = []
-    for sheet in [sheet for sheet in sheets if not sheet.is_hidden] or sheets:
+    for sheet in (shown := [sheet for sheet in sheets if not sheet.is_hidden] or sheets):
         rows = _records(kind, sheet, reading)
-        counts = [sum(map(is_value, row.fields[:100])) for row in rows[:500] if row.filled]
+        counts = _numbers_in(row.fields for row in rows)
         with_numbers, with_several = (sum(count > least for count in counts) for least in (0, 1))
         if with_several > 1 or (with_numbers > 2 and with_numbers >= 0.7 * len(counts)):
             break
@@ -76,13 +81,23 @@ def _first_with_a_table(
         reading.guess(
             Rule.FIRST_TABLE, f"the sheets before {sheet.name!r} are hidden or only notes"
         )
-    for count, other, _ in passed:
-        if count > 1:
-            reading.doubt(
-                f"the sheet {other.name!r} was taken for notes, and {sheet.name!r} is read; "
-                "say which with --sheet"
-            )
+    rivals = {other.name: count for count, other, _ in passed if count > 1}
+    numbers, doubts = sum(_numbers_in(row.fields for row in rows)), len(reading.doubts)
+    for other in shown[shown.index(sheet) + 1 :] if 0 < numbers < _MANY_NUMBERS else []:
+        with suppress(ValueError), read_as(kind):
+            if (count := sum(_numbers_in(other.load()[0]))) >= 2 * numbers:
+                rivals[other.name] = count
+    del reading.doubts[doubts:]  # about sheets that are not read
+    if rival := max(rivals, key=rivals.__getitem__, default=None):
+        why = "holds far more numbers" if rivals[rival] >= 2 * numbers else "was taken for notes"
+        cure = f"to read that one, say --sheet {shlex.quote(rival)}"
+        reading.doubt(f"{sheet.name!r} is read, but the sheet {rival!r} {why}; {cure}")
     return sheet, rows
+
+
+def _numbers_in(rows: Iterable[list[str]]) -> list[int]:
+    """By row, in the top left of a sheet."""
+    return [sum(map(is_value, fields[:100])) for fields in islice(rows, 500) if any(fields)]
 
 
 def _records(kind: str, sheet: Sheet, reading: Reading) -> list[Record]:
@@ -91,9 +106,12 @@ def _records(kind: str, sheet: Sheet, reading: Reading) -> list[Record]:
         loaded, merges = sheet.load()
         for fields in loaded:
             rows.append(fields)
-            check_records(len(rows), width := max(width, Record(0, fields).filled))
+            if any(fields):
+                check_records(len(rows), width := max(width, Record(0, fields).filled))
             del fields[max(width, 1000) :]  # a style on a whole row makes it very long
-    rows = [fields[: Record(0, fields).filled] for fields in rows]
+    while rows and not any(rows[-1]):  # and one on a whole column adds a million rows
+        rows.pop()
+    rows = [fields[: Record(0, fields).filled] for fields in rows[: reading.options.last_line]]
     for merge in merges:
         _fill(rows, merge)
     width = max(map(len, rows), default=0)

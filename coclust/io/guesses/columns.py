@@ -2,7 +2,9 @@
 
 import re
 import shlex
+from bisect import bisect
 from collections.abc import Collection
+from itertools import groupby
 
 import numpy as np
 
@@ -12,19 +14,21 @@ from coclust.io.guesses.signs import (
     LABEL,
     counts_up,
     has_repeats,
+    names_a_key,
     shape,
     stands_out,
     whole,
 )
 from coclust.io.guesses.totals import TOTAL
 from coclust.io.reading import Reading, Rule, by_rule
-from coclust.io.table import Table
-from coclust.io.text.causes import DATE, NEARLY_NUMBERS
+from coclust.io.table import Roles, Table
+from coclust.io.text.causes import DATE, NEARLY_NUMBER
 from coclust.io.text.cells import WORD, is_number, split_unit
 
 _REMARKS = re.compile(r"(?i)(.*[\W_])?(desc|description|name|symbol|note|comment|annotation)s?")
-_NEARLY_NUMBER = re.compile("|".join(f"(?:{pattern})" for pattern in NEARLY_NUMBERS))
 _COMPARED = 11
+_TEXT = by_rule(Rule.TEXT_COLUMN, "it holds text")
+CATEGORIES = "it is declared as categories"
 
 
 def find_annotations(
@@ -43,7 +47,7 @@ def find_annotations(
         for place in filled
         if 2 * words[place] > known[place] and (place == first or not _is_spoilt(table, place))
     ]
-    found = dict.fromkeys(text, by_rule(Rule.TEXT_COLUMN, "it holds text"))
+    found = dict.fromkeys(text, _TEXT)
     numeric = [place for place in filled if place not in found]
     if guess_keys:
         found |= _keys(table, first, text, numeric, reading)
@@ -78,7 +82,7 @@ def doubt_text_columns(table: Table, text: list[int], names: int | None, reading
             continue
         fields = [f for f in table.fields(place)[:1000] if not reading.cells.is_missing(f)]
         words = [field for field in fields if reading.cells.is_word(field)]
-        odd = [word for word in words if _NEARLY_NUMBER.fullmatch(word) and not DATE.match(word)]
+        odd = [word for word in words if NEARLY_NUMBER.fullmatch(word) and not DATE.match(word)]
         is_varied = 2 * len(set(odd)) > len(fields) or len(words) < len(fields)
         is_name = place == names and not any(re.search(r"[.,<> ]", word) for word in odd)
         if 2 * len(odd) > len(words) and is_varied and not is_name:
@@ -92,6 +96,27 @@ def doubt_text_columns(table: Table, text: list[int], names: int | None, reading
             f"or say --drop {table.columns.argument(place)}"
         )
         return
+
+
+def doubt_split(table: Table, roles: Roles, reading: Reading) -> None:
+    """Doubt a matrix that is a small part of its table, or takes in numbers from among the text."""
+    columns, reasons = table.columns, roles.annotations
+    data = [place for place in range(columns.size) if place not in reasons]
+    lost = [j for j, why in reasons.items() if why in (_TEXT, CATEGORIES) and j != roles.names]
+    if len(lost) > 2 * len(data) > 0:
+        reading.doubt(
+            f"most of the table is left out: {len(lost)} columns hold words, and only {len(data)} "
+            f"numbers; code the words as numbers, or say {columns.flags('--drop', lost)}"
+        )
+    text = [place for place, why in reasons.items() if why == _TEXT]
+    runs = [list(run) for _, run in groupby(data, key=lambda place: bisect(text, place))]
+    main = max(runs, key=len, default=[])
+    apart = [place for run in runs if run is not main for place in run]
+    if apart and 2 * len(apart) < len(main) and apart[0] > text[0]:
+        reading.doubt(
+            f"{columns.label(apart[0])} stands among text, apart from the other numbers; "
+            f"if it is not data, say {columns.flags('--drop', apart)}"
+        )
 
 
 def _is_spoilt(table: Table, place: int) -> bool:
@@ -176,7 +201,7 @@ def _key_heading(
         return "it alone is headed by a word"
     if is_first and table.header_levels > 1 and counts_up(table.fields(place)):
         return "it counts the rows, under a header of several levels"
-    is_named_so = KEY.fullmatch(heading) or (is_first and LABEL.fullmatch(heading))
+    is_named_so = names_a_key(heading, table.headings) or (is_first and LABEL.fullmatch(heading))
     if not (heading and is_named_so and _is_whole(table, place)):
         return None
     # "10.0" is a measurement, but a gap makes pandas write IDs so.

@@ -1,15 +1,16 @@
 """From the records of a file to its table: the header, and the rows without titles and notes."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 
 from coclust.io.guesses.header import find_header
 from coclust.io.guesses.levels import find_levels, headings_of
-from coclust.io.guesses.outline import NUMBER, Outline, find_outline, is_comment
+from coclust.io.guesses.outline import NUMBER, Outline, Sketch, find_outline, is_comment
 from coclust.io.guesses.signs import KEY, LABEL
 from coclust.io.reading import Reading, Rule
 from coclust.io.table import Table
+from coclust.io.text.causes import NEARLY_NUMBER
 from coclust.io.text.cells import is_value
 from coclust.io.text.parsing import Body, parse
 from coclust.io.text.records import Record, Source, padded
@@ -33,17 +34,25 @@ def guess_table(source: Source, reading: Reading) -> Table:
     options = reading.options
     is_named = outline.start in as_text or options.name_columns or options.row_names is not None
     first = max(last + 1, outline.body[0].number)
-    rows = _Rows(source, outline, first, is_named=bool(is_named))
+    rows = _Rows(source, outline, first, bool(is_named), header.fields if header else [])
     top = levels[0].number if levels else first
     span = f"lines {top} to {last}" if last > top else f"line {top}"
     reading.notes.append(f"header on {span}" if levels else "no header")
-    table = parse(Body(source, rows.__iter__, headings, as_text), reading)
+    try:
+        table = parse(Body(source, rows.__iter__, headings, as_text), reading)
+    finally:
+        advice = f"if the table ends at line {rows.may_end}, say --last-line {rows.may_end}"
+        reading.cures += [(advice, {"last_line": rows.may_end})] if rows.may_end else []
+    if rows.second_header:
+        reading.doubt(f"line {rows.second_header} repeats the header; {advice}")
+    above = [r for r in outline.above if r.number < top and not r.is_comment]
+    _doubt_loss(levels[1:], [*above, *rows.notes], len(table.values), outline, reading)
     if rows.commented_row:
         reading.doubt(
             f"line {rows.commented_row} is ignored as a comment, but is a full row; "
             "if it is data, take the # out of its name"
         )
-    if ignored := sum(r.number < top for r in outline.above) + rows.ignored:
+    if ignored := sum(r.number < top for r in outline.above) + rows.comments + len(rows.notes):
         lines = f"{ignored} line{'s' * (ignored > 1)}"
         reading.notes.append(f"ignored {lines} of titles, comments or notes")
         reading.guess(Rule.TITLES_AND_NOTES, f"the table has {lines} of text around or in it")
@@ -51,6 +60,29 @@ def guess_table(source: Source, reading: Reading) -> Table:
     table.name_rows_by_levels(table.index_levels if not outline.start else 0)
     table.has_short_header = header is not None and header.width < outline.end
     return table
+
+
+def _doubt_loss(
+    levels: list[Sketch], notes: list[Sketch], kept: int, outline: Outline, reading: Reading
+) -> None:
+    """Lines that were taken for a header, titles or notes should not be most of the table."""
+
+    def holds(record: Sketch, sign: Callable[[str], object]) -> list[str]:
+        found = [f for j in outline.places if j < record.width and sign(f := record.fields[j])]
+        return found if 2 * len(found) > max(len(outline.places), 2) else []
+
+    lost = levels + [r for r in notes if holds(r, re.compile(r"\d").search)]
+    spoilt = [(r.number, found[0]) for r in lost if (found := holds(r, NEARLY_NUMBER.fullmatch))]
+    if len(spoilt) > min(kept, 2):
+        raise ValueError(
+            f"line {spoilt[0][0]} has {spoilt[0][1][:40]!r}, and {len(spoilt) - 1} others have "
+            "such fields too; leave only one number in each"
+        )
+    if len(lost) > max(kept, 2):
+        reading.doubt(
+            f"most of the table is left out: {len(lost)} lines, such as line {lost[0].number}, are "
+            "taken for a header or notes; make them numbers, or say --skip or --last-line"
+        )
 
 
 @dataclass
@@ -62,36 +94,48 @@ class _Rows:
     first: int
     is_named: bool
     """With names, "#1" is a name. Without, it begins a comment."""
-    ignored: int = 0
-    """The comments and notes that the last full pass met."""
+    header: list[str]
+    comments: int = 0
+    notes: list[Sketch] = field(default_factory=list)
+    """What the last full pass ignored."""
     commented_row: int | None = None
+    may_end: int | None = None
+    """The last row before what looks like a second table."""
+    second_header: int | None = None
 
     def __iter__(self) -> Iterator[Record]:
         columns, end, places = self.outline.columns, self.outline.end, self.outline.places[::-1]
         held: list[Record] = []  # notes if the table ends here, and else rows
-        ignored, has_gaps = 0, False
+        comments, has_gaps, last_row = 0, False, 0
         for record in self.source.records():
             number, fields = record
             if number < self.first:
                 continue
+            is_header = fields == self.header or (held and fields[1:] == self.header[1:])
+            if is_header and last_row and fields[1:] and not self.second_header:
+                self.may_end, self.second_header = last_row, number
             if is_comment(fields) and not (
                 self.is_named and columns.is_row(columns.sketch(record))
             ):
-                ignored += 1
+                comments += 1
                 sketch = columns.sketch(record)
                 if self.is_named and sketch.width == columns.width and columns.is_numeric(sketch):
                     self.commented_row = self.commented_row or number
             elif len(fields) >= end and any(is_value(fields[place]) for place in places):
                 if held:
                     has_gaps |= not all(record.filled for record in held)
+                    if has_gaps and any(record.filled for record in held):
+                        self.may_end = self.may_end or last_row
                     yield from self._kept(held)
                     held = []
+                last_row = number
                 yield self._padded(record)
             else:
                 held.append(record)
         count = self._count_rows(held, has_gaps)
         yield from self._kept(held[:count])
-        self.ignored = ignored + sum(record.filled > 0 for record in held[count:])
+        self.comments = comments
+        self.notes = [columns.sketch(record) for record in held[count:] if record.filled]
 
     def _padded(self, record: Record) -> Record:
         outline = self.outline
@@ -115,6 +159,10 @@ class _Rows:
         )
         if are_notes and not has_gaps and max(numbers[gap:], default=0) < 2:
             count = gap
+        for at in reversed(range(count)):  # a legend begins with a label and a colon
+            if numbers[at]:
+                break
+            count = at if next(filter(None, held[at].fields), "").endswith(":") else count
         while count:
             record = held[count - 1]
             text = next(filter(None, record.fields), "")

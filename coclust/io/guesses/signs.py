@@ -12,6 +12,7 @@ from coclust.base.arrays import Array
 YEARS = range(1800, 2201)
 _IDS = r"(.*[\W_])?(id|ids|idx|uid|key)\.?|id[\W_].*|.*(?-i:[a-z]I[Dd])|(gene|user|item)id"
 _THINGS = "gene|probe|sample|row|record|item|subject|patient|label|year|date|zip"
+_NO = re.compile(r"(?i)(.*[\W_])?(no|nr)\.?")
 
 GAP_MARK = re.compile(r"[^\w%°]+|(?i:n\W?[dat]\W?|missing|b\.?d\.?l\.?)")
 """What people write for a missing value, though not surely enough to read it as one."""
@@ -23,6 +24,13 @@ KEY = re.compile(
 """Headings under which whole numbers are not measurements."""
 LABEL = re.compile(rf"|{KEY.pattern}|(.*[\W_])?(index|names|no)\.?|({_THINGS})s", re.IGNORECASE)
 """The same for the first column, where less is needed. It includes no heading at all."""
+
+
+def names_a_key(heading: str, headings: Sequence[str]) -> bool:
+    """A "no." that comes again across the table is the unit of counts, and numbers nothing."""
+    alike = headings if _NO.fullmatch(heading) else ()
+    places = [place for place, other in enumerate(alike) if _NO.fullmatch(other)]
+    return bool(KEY.fullmatch(heading)) and (len(places) < 2 or 2 * places[-1] < len(headings))
 
 
 def whole(texts: Sequence[str]) -> list[int]:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from coclust.base.arrays import Array
-from coclust.io.guesses.signs import KEY, YEARS
+from coclust.io.guesses.signs import YEARS, names_a_key
 from coclust.io.guesses.totals import TOTAL
 from coclust.io.reading import Reading
 from coclust.io.selection import Selection
@@ -17,6 +17,7 @@ DWARFS, KEY_DWARFS, NAMED_DWARFS = 25, 8, 3
 numbers with a name such as "length". The largest column of `wine` is 7 times the next."""
 _MOST_STRAYS, _SAMPLE = 3, 400
 _POSITION = re.compile(r"(?i)(.*[\W_])?(length|len|start|end|stop|pos|position|time|size|width)")
+_MARKED = re.compile(r"\d+\D.{0,3}")  # a number with the mark of a footnote
 _CLASS = re.compile(r"(?i)label|case|item|sample|record|row|gene|probe|subject|patient|.*name")
 
 
@@ -46,6 +47,11 @@ def doubt_strays(selection: Selection, codes: Collection[int], reading: Reading)
                 cure += f" or --row-names {named}"
             elif at == 0 and selection.columns.names is None:
                 cure += " or --header"
+            if sign.startswith("dwarfs"):
+                side = "columns" if axis != options.transpose else "rows"
+                if side == reading.standardized:
+                    continue
+                cure += f"; if it is in another unit, say --standardize {side}"
             reading.doubt(f"{lines.label(places[at])} {sign}; if it is not data, say {cure}")
 
 
@@ -59,16 +65,14 @@ def _signs(
     totals = dict(_totals(lines, sizes, names))
     if not keep_totals:
         yield from totals.items()
-    yield from (
-        (at, sign)
-        for at, sign in _dwarfs(lines, sizes, names, axis)
-        if at not in totals and not TOTAL.fullmatch(names[at])
-    )
     if axis:
         yield from _keys(lines, names)
         yield from _odd_headings(names)
     elif _is_numbering(values):
         yield 0, "counts the columns"
+    for at, sign in _dwarfs(lines, sizes, names, axis):  # last, since this may be only its unit
+        if at not in totals and not TOTAL.fullmatch(names[at]):
+            yield at, sign
 
 
 def _totals(lines: Array, sizes: Array, names: tuple[str, ...]) -> Iterator[tuple[int, str]]:
@@ -86,7 +90,7 @@ def _dwarfs(
     lines: Array, sizes: Array, names: tuple[str, ...], axis: int
 ) -> Iterator[tuple[int, str]]:
     """The largest line, or the largest few, if a wide gap parts them from all the rest."""
-    order = np.argsort(-sizes)[: _MOST_STRAYS + 1].tolist()
+    order = np.argsort(-sizes, kind="stable")[: _MOST_STRAYS + 1].tolist()
     for count in range(1, min(len(order), len(lines) // 2 + 1)):
         rest = sizes[order[count]]
         typical = {at: _median(lines[at]) for at in order[:count]}
@@ -95,13 +99,7 @@ def _dwarfs(
             for at, size in typical.items()
         ):
             for at, size in typical.items():
-                yield (
-                    at,
-                    (
-                        f"dwarfs the rest, as IDs, times and lengths do: about {size:.4g} "
-                        f"against {rest:.4g} at most"
-                    ),
-                )
+                yield at, f"dwarfs the rest: about {size:.4g} against {rest:.4g} at most"
             return
 
 
@@ -125,7 +123,7 @@ def _is_whole(line: Array) -> bool:
 
 def _keys(lines: Array, names: tuple[str, ...]) -> Iterator[tuple[int, str]]:
     """Columns that are keys by their heading or by their even steps, whatever their size."""
-    named = [at for at, name in enumerate(names) if KEY.fullmatch(name) and _is_whole(lines[at])]
+    named = [at for at, x in enumerate(names) if names_a_key(x, names) and _is_whole(lines[at])]
     for at in named if 2 * len(named) <= len(names) else ():
         if not _CLASS.fullmatch(names[at]) or len(set(lines[at])) == lines.shape[1]:
             yield at, "is named like a key"
@@ -140,7 +138,7 @@ def _odd_headings(names: tuple[str, ...]) -> Iterator[tuple[int, str]]:
     blank = [at for at, name in enumerate(names) if not name]
     if 2 * len(blank) < len(names):
         yield from ((at, "has no heading, unlike the others") for at in blank)
-    words = [at for at, name in enumerate(names) if name and not is_number(name)]
+    words = [at for at, x in enumerate(names) if x and not (is_number(x) or _MARKED.fullmatch(x))]
     if 3 * len(words) < len(names) - len(blank):
         yield from ((at, "has a word for a heading, unlike the others") for at in words)
 

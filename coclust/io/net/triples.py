@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from coclust.io.reading import Reading
 from coclust.io.selection import Selection
 from coclust.io.table import Table
 
-_SAMPLE, _MOST_ANNOTATIONS = 20_000, 12
+_SAMPLE, _MOST_ANNOTATIONS, _MOST_TRIED = 20_000, 12, 3
 
 
 def doubt_triples(table: Table, selection: Selection, reading: Reading) -> bool:
@@ -25,24 +26,35 @@ def doubt_triples(table: Table, selection: Selection, reading: Reading) -> bool:
     ):
         return False
     keys = dict(_repeating(table, [*selection.annotations[:_MOST_ANNOTATIONS], *data]))
-    for a, b in combinations(sorted(keys), 2):
-        rest = [place for place in data if place not in (a, b)]
-        are_plain_numbers = a in data and b in data
-        if 1 <= len(rest) <= 2 and _are_coordinates(keys[a], keys[b], are_plain_numbers):
-            named = ",".join(map(table.columns.argument, (a, b, rest[0])))
-            flags = f"--long {named}{_for_a_size_record(table, a, b)}"
-            reading.doubt(
-                "the table looks like (row, column, value) triples, with one cell on each line; "
-                f"if so, say {flags}"
-            )
-            return True
-    if len(data) == 1 and len(keys.keys() - set(data)) > 1:
+    varied = [place for place in data if len(np.unique(table.values[:, place])) > 1]
+    triples = [
+        (a, b, value)
+        for a, b in combinations(sorted(keys), 2)
+        if len({*data} - {a, b}) <= 2 and _are_coordinates(keys[a], keys[b], {a, b} <= {*data})
+        for value in varied
+        if value not in (a, b)
+    ]
+    # Where all but one column repeat themselves, a cell may have been measured several times.
+    labels = sorted(keys.keys() - {*data}, key=lambda place: -keys[place].max())[:2]
+    values = [place for place in varied if place not in keys] or varied
+    if len(labels) == 2 and len(values) == 1 and len(varied) <= 2:
+        triples.append((min(labels), max(labels), values[0]))
+    if triples:
+        tried = (_flags_that_work(table, triple, reading) for triple in triples[:_MOST_TRIED])
         reading.doubt(
-            "the table has one column of values, and looks like (row, column, value) triples; "
-            "if so, say --long ROW,COLUMN,VALUE"
+            "the table looks like (row, column, value) triples, with one cell on each line; "
+            f"if so, say {next(filter(None, tried), '--long ROW,COLUMN,VALUE')}"
         )
-        return True
-    return False
+    return bool(triples)
+
+
+def _flags_that_work(table: Table, places: tuple[int, int, int], reading: Reading) -> str | None:
+    named = f"--long {','.join(map(table.columns.argument, places))}"
+    for combine in ({}, {"combine": "mean"}):
+        more = _for_a_size_record(table, *places[:2]) | combine
+        if reading.works(long=tuple(place + 1 for place in places), row_names=None, **more):
+            return named + "".join(f" --{key} {value}" for key, value in more.items())
+    return None
 
 
 def _repeating(table: Table, places: list[int]) -> Iterator[tuple[int, Array]]:
@@ -51,7 +63,7 @@ def _repeating(table: Table, places: list[int]) -> Iterator[tuple[int, Array]]:
         column = table.values[:_SAMPLE, place].astype(float)
         if np.isinf(column).any():
             column = np.array(table.fields(place)[:_SAMPLE])
-        elif not (column == np.rint(column)).all():
+        elif not (column == np.rint(column)).all() or np.isin(column, (0, 1)).all():
             continue
         kinds, codes = np.unique(column, return_inverse=True)
         if 1 < len(kinds) <= 0.8 * len(column):
@@ -72,10 +84,10 @@ def _are_coordinates(a: Array, b: Array, are_plain_numbers: bool) -> bool:
     return m > 5 and any(is_sorted)  # but for the first record, which may give the size
 
 
-def _for_a_size_record(table: Table, a: int, b: int) -> str:
+def _for_a_size_record(table: Table, a: int, b: int) -> dict[str, Any]:
     """A sparse matrix is often written as its size, and then the cells that are not 0."""
     if table.written is None or table.headings is not None:
-        return ""
+        return {}
     size, cells = table.values[0, [a, b]], table.values[1:, [a, b]]
     is_size = np.isfinite(size).all() and np.isin(size - cells.max(axis=0), (0, 1)).all()
-    return f" --skip {table.written.record_numbers[0]} --absent 0" if is_size else ""
+    return {"skip": table.written.record_numbers[0], "absent": 0} if is_size else {}

@@ -24,6 +24,8 @@ _FAULTS = {
     DATE.pattern: "it is a date or a time; if the column holds such, say --drop {column}",
     **NEARLY_NUMBERS,
 }
+NEARLY_NUMBER = re.compile("|".join(f"(?:{pattern})" for pattern in NEARLY_NUMBERS))
+_MOST = 20  # columns to look at, and rows to blame on little evidence
 
 
 def refusal(table: Table, row: int, place: int, columns: list[int]) -> ValueError:
@@ -45,12 +47,23 @@ def refusal(table: Table, row: int, place: int, columns: list[int]) -> ValueErro
     )
 
 
+def rows_of_words(table: Table, rows: list[int], columns: list[int]) -> list[int]:
+    """The rows to blame for the words, such as those that describe samples, if no column is."""
+    is_word = table.values[np.ix_(rows, columns)] == WORD
+    if not table.written or not (2 * is_word.sum(axis=1) > len(columns)).any():
+        return []
+    blamed, texts = np.flatnonzero(is_word.any(axis=1)), table.written.columns(columns[:_MOST])
+    words = {texts[j][rows[i]] for i, j in np.argwhere(is_word[:, :_MOST])}
+    if len(words) < 2 or len(blamed) > max(_MOST, 2 * is_word.all(axis=1).sum()):
+        return []  # a lone word is a mark for a missing value
+    is_on_top = blamed[-1] < min(2 * len(blamed), len(rows) / 2)  # with any numbers between them
+    return rows[: blamed[-1] + 1] if is_on_top else [rows[i] for i in blamed]
+
+
 def _cause(table: Table, row: int, place: int, columns: list[int]) -> str:
     fields, column = table.fields(place), table.columns.argument(place)
     text, is_word = fields[row], table.values[:, place] == WORD
     words = {fields[i] for i in np.flatnonzero(is_word)}
-    if text == table.columns.name(place):
-        return "the header comes again here, so this may be a second table; give each its own file"
     for pattern, cause in _FAULTS.items():
         if re.fullmatch(pattern, text):
             other = f", or if the column holds names, say --row-names {column}" * (place == 0)

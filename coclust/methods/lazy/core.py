@@ -24,7 +24,7 @@ def rank_lines(problem: Problem, traversal: Traversal) -> Array:
     smallest, largest = problem.extremes
     margin = np.minimum(largest - problem.high.max(axis=1), problem.low.min(axis=1) - smallest)
     margin[traversal.centres] = -1
-    return np.argsort(margin)
+    return np.argsort(margin, kind="stable")
 
 
 def first_lines(

@@ -25,7 +25,8 @@ class Conflicts(NamedTuple):
         """At the cost to decide, or at one where the optimum is likely to be."""
         c = search.problem.scale.between(search.lower, search.upper, 0.25)
         rows, columns = _scores(search, c if search.goal is None else search.goal)
-        return cls((rows + 1e-9, columns + 1e-9), (np.argsort(-rows), np.argsort(-columns)))
+        order = np.argsort(-rows, kind="stable"), np.argsort(-columns, kind="stable")
+        return cls((rows + 1e-9, columns + 1e-9), order)
 
 
 def _scores(search: Search, c: Value) -> tuple[Array, Array]:

@@ -103,7 +103,8 @@ class Annealer:
             self.state.part[:, : problem.k, problem.m :],
         ):
             least, most = part[LOW].min(axis=0), part[HIGH].max(axis=0)
-            ranked.append(np.argsort(np.minimum(most.max() - most, least - least.min())))
+            margin = np.minimum(most.max() - most, least - least.min())
+            ranked.append(np.argsort(margin, kind="stable"))
         return ranked[0], ranked[1]
 
 

@@ -46,7 +46,7 @@ class PairwiseEncoding:
         self._problem, self._formula = problem, formula
         self.x = block_choices(formula, problem.m, problem.k)
         self.y = block_choices(formula, problem.n, problem.l)
-        self._by_high = np.argsort(problem.high, axis=None)
+        self._by_high = np.argsort(problem.high, axis=None, kind="stable")
         self._c = problem.span
 
     def lower_cost(self, c: Value) -> None:

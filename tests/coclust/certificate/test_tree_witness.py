@@ -203,3 +203,13 @@ def test_a_proof_that_runs_out_of_time_leaves_a_weaker_certificate(hard, capsys,
 def test_ctrl_c_leaves_the_answer_and_a_true_certificate(hard, flags, sign):
     answer = answer_after_ctrl_c([*hard, *flags], sign)
     assert 0 < verified(answer) <= answer["lower_bound"]
+
+
+def test_a_witness_may_lack_the_extremes_that_stand_in_for_missing_cells():
+    random, gap = np.random.default_rng(0), np.nan
+    matrices = [np.array([[gap, 5, 9, 6, 1], [6, 8, gap, 3, 8], [8, 1, gap, 6, 0]])]
+    for _ in range(60):
+        matrices.append(np.where(random.random((5, 6)) < 0.2, gap, random.integers(0, 30, (5, 6))))
+    for matrix in matrices:
+        best = coclust.solve(matrix, 2, 2)
+        assert "is optimal" in coclust.verify(matrix, coclust.certify(matrix, best))

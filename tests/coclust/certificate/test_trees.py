@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+import coclust
 from coclust.certificate import document, replay
 from tests import cases, oracle, trees
 from tests.coclust.certificate.test_verifier import refusal, verify, written
@@ -179,3 +180,13 @@ def test_format_1_has_no_tree():
     assert "version 1 has no tree" in refusal(
         PAIR, claim(PAIR, 1, 1, 5, PAIR_NODES) | {"version": 1}
     )
+
+
+def test_a_broken_tree_is_refused_before_the_work_on_its_lines():
+    def conflict(*_):
+        raise AssertionError("no values need comparing")
+
+    witness = trees.witness(PAIR_NODES, range(2), range(1))
+    witness["pieces"].append("broken")
+    with pytest.raises(coclust.InvalidCertificate, match="cannot be unpacked"):
+        replay.cases_left(np.array([[0], [1]]), conflict, (1, 1), witness, 0)

@@ -481,3 +481,16 @@ def test_without_the_proof_checker_the_error_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "dratify", None)
     with pytest.raises(ImportError, match="needs dratify: install the extra `verify`"):
         verify([[3, 8]], written([[3, 8]], lower_bound="5", witness=TWO_CELLS))
+
+
+@pytest.mark.parametrize("kind", [np.float64, np.float32, np.float16, np.int64, np.uint8, bool])
+def test_the_digest_is_that_of_the_exact_fractions(kind):
+    whole = np.random.default_rng(0).integers(-200, 200, (6, 7))
+    for exponent in (0, -1, -6, -13, -19, -22, -40, 2) if np.dtype(kind).kind == "f" else (0,):
+        matrix = np.array([[float(f"{x}e{exponent}") for x in row] for row in whole])
+        matrix = (matrix if np.dtype(kind).kind == "f" else whole).astype(kind)
+        cells = [Fraction(str(x + 0 if kind is bool else x)) for x in matrix.flat]
+        distinct = sorted(set(cells))
+        text = f"(6, 7){' '.join(map(str, distinct))}".encode()
+        ranks = np.array(list(map(distinct.index, cells)), "<i8").tobytes()
+        assert Values(matrix, "decimal").digest() == hashlib.sha256(text + ranks).hexdigest()

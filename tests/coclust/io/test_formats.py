@@ -19,7 +19,7 @@ from scipy import sparse
 from scipy.io import savemat
 
 import coclust
-from coclust.io import limits, packing
+from coclust.io import limits
 from tests.coclust.io.helpers import COLUMNS, ROWS, VALUES, WHOLE, parts, saved, table
 
 pytestmark = pytest.mark.filterwarnings("error::coclust.DoubtfulReading")
@@ -286,8 +286,7 @@ def test_sizes_that_a_file_only_claims_are_refused(read):
 
 
 def test_the_limit_on_bytes_is_on_what_is_unpacked(read, monkeypatch):
-    for module in (limits, packing):
-        monkeypatch.setattr(module, "MOST_BYTES", 20_000)
+    monkeypatch.setattr(limits, "MOST_BYTES", 20_000)
     text, zeros = b"0,1\n" * 10_000, np.zeros((100, 100))
     for content in (
         *(pack(text) for pack in (gzip.compress, bz2.compress, lzma.compress)),

@@ -5,7 +5,12 @@ So a small instance never waits for numba, and a seed fixes the result whatever 
 
 import functools
 import hashlib
+import logging
+import os
+import stat
+import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -16,12 +21,13 @@ from coclust.base.arrays import Array
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they need no reference counts, which would dominate small loops.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_SPEED_OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True}  # numba does not promise to keep these
 
 # Read on import, like the code itself, so that a later edit cannot lend its key to the old code.
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
 _CACHE_KEY = hashlib.sha256(_SOURCES).hexdigest()[:16]
 
+_log = logging.getLogger("coclust")
 _kernels: list[Callable[..., Any]] = []
 _helpers: list[Callable[..., Any]] = []
 _dispatchers: dict[Callable[..., Any], Any] = {}
@@ -85,14 +91,51 @@ def _declare() -> dict[Callable[..., Any], Any]:
     from coclust.methods.lazy.kernels import vector_code  # noqa: F401  # it registers itself
 
     while _helpers:
-        register_jitable(forceinline=True, **_OPTIONS)(_helpers.pop())
+        register_jitable(forceinline=True, **_options())(_helpers.pop())
     for function in _kernels:
         if function not in _dispatchers:
-            try:
-                _dispatchers[function] = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
-            except RuntimeError:  # no folder for the cache can be written
-                _dispatchers[function] = numba.njit(nogil=True, **_OPTIONS)(function)
+            _dispatchers[function] = _cached(numba.njit(nogil=True, **_options())(function))
     return _dispatchers
+
+
+@functools.cache
+def _options() -> dict[str, Any]:
+    """Those that this numba knows."""
+    known = {}
+    with suppress(ImportError):
+        from numba.core.cpu import CPUTargetOptions
+
+        known = {key: on for key, on in _SPEED_OPTIONS.items() if hasattr(CPUTargetOptions, key)}
+    if lacking := ", ".join(_SPEED_OPTIONS.keys() - known.keys()):
+        _log.warning("coclust: this numba lacks an option (%s), so the solver is slower", lacking)
+    return {"error_model": "numpy", **known}
+
+
+def _cached(dispatcher: Any) -> Any:
+    """With a cache in one of numba's usual folders or else in a temporary one, if that can be."""
+    import numba
+
+    with suppress(RuntimeError):
+        dispatcher.enable_caching()
+        return dispatcher
+    config: Any = numba.config
+    usual = config.CACHE_DIR
+    with suppress(OSError, RuntimeError):
+        config.CACHE_DIR = str(_private_folder())
+        dispatcher.enable_caching()
+    config.CACHE_DIR = usual
+    return dispatcher
+
+
+def _private_folder() -> Path:
+    """Cached code gets run, so no other user may be able to write there."""
+    user = os.getuid() if hasattr(os, "getuid") else None  # on Windows each has their own
+    folder = Path(tempfile.gettempdir(), f"coclust-kernels-{user}")
+    folder.mkdir(mode=0o700, exist_ok=True)
+    found = folder.lstat()
+    if user is not None and (found.st_uid != user or found.st_mode != stat.S_IFDIR | 0o700):
+        raise PermissionError(folder)
+    return folder
 
 
 def read_only(values: Array) -> Array:

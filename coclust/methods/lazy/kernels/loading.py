@@ -6,25 +6,30 @@ import subprocess
 import sys
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from coclust.base.interrupts import interrupt_deferred
-from coclust.base.search import Effort
+from coclust.base.search import Effort, OutOfTime
 from coclust.methods.lazy.kernels import branching, cliques, depth_first, jit, means, placing
 
 _log = logging.getLogger("coclust")
 _lock = threading.Lock()
 _compiler: subprocess.Popen[bytes] | None = None
-_cache_was_tried = False
+_cache_was_tried = _numba_failed = False
 _interpreted_seconds = 0.0
 
 _TINY = 500  # cells; the interpreter is usually done before the cache is loaded
 _LARGE = 60_000  # cells; the interpreter would take longer than compiling
 _COMPILE_AFTER_SECONDS = 2.0  # a search that is still open by then is likely to last
 _LOAD_SECONDS = 0.5  # importing numba and reading its cache cannot be interrupted
+_COMPILE_SECONDS = 30  # nor can compiling, which takes up to this long
+_POLL_SECONDS = 0.02
+_COMPILING = "coclust: compiling the solver's kernels, about 10 s"
 
 
 class _NotCached(Exception):
@@ -64,40 +69,74 @@ def _load_if_cached(effort: Effort) -> None:
     is_worth_it = effort.seconds_left > _LOAD_SECONDS or _interpreted_seconds > _LOAD_SECONDS
     if is_worth_it and not (jit.is_compiled() or _cache_was_tried):
         _cache_was_tried = True
-        with _lock:
+        with _loading(effort):
             _from_cache()
 
 
 def load(effort: Effort) -> None:
-    """Use compiled kernels from here on, or run out of time waiting for them."""
+    """Use compiled kernels from here on if they can be had, or run out of time waiting for them."""
     global _compiler
-    if jit.is_compiled():
+    if jit.is_compiled() or _numba_failed:
         return
-    effort.check_time()
-    with _lock:
+    with _loading(effort):
         if _from_cache():
             return
-        if _compiler is None:
-            later = "; later runs reuse them" if jit.can_cache() else " (no cache can be written)"
-            _log.warning("coclust: compiling the solver's kernels, about 10 s%s", later)
-        if effort.deadline < np.inf and jit.can_cache():
-            # Compilation cannot be interrupted. Another process can finish it after we give up.
-            _compiler = _compiler or _start_compiler()
-            while _compiler.poll() is None:
-                effort.check_time()
-                time.sleep(0.02)
-        jit.compile_all(_examples())
+        if _compiler is None and jit.can_cache():
+            _log.warning(f"{_COMPILING}; later runs reuse them")
+            _compiler = _start_compiler()
+        while _compiler and _compiler.poll() is None:
+            effort.check_time()
+            time.sleep(_POLL_SECONDS)
+        if not _from_cache() and effort.seconds_left > _COMPILE_SECONDS:
+            _log.warning(f"{_COMPILING} (no cache can be written)")
+            compile_here()
 
 
-def _start_compiler() -> subprocess.Popen[bytes]:
+def compile_here() -> None:
+    """In this thread, which nothing can interrupt until it is done."""
+    jit.compile_all(_examples())
+
+
+@contextmanager
+def _loading(effort: Effort) -> Iterator[None]:
+    """Let one thread in at a time. If numba fails there, the kernels stay interpreted."""
+    global _numba_failed
+    effort.check_time()
+    while not (lock := _lock).acquire(timeout=_POLL_SECONDS):
+        effort.check_time()
+    try:
+        yield
+    except (OutOfTime, MemoryError):
+        raise
+    except Exception as error:
+        _numba_failed, cause = True, repr(error)[:200]
+        _log.warning("coclust: numba failed, so the solver is far slower: %s", cause)
+    finally:
+        lock.release()
+
+
+def _start_compiler() -> subprocess.Popen[bytes] | None:
+    """A process that fills the cache. We can stop waiting for it, and it finishes all the same."""
     path = [str(Path(__file__).parents[4]), *sys.path]
-    return subprocess.Popen(
-        [sys.executable, "-P", "-c", "import coclust; coclust.warm_up()"],
-        env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, path))},
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-    )
+    with suppress(OSError):
+        return subprocess.Popen(
+            [sys.executable, "-P", "-c", f"import {__name__} as here; here.compile_here()"],
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, path))},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+    return None
+
+
+def _after_fork() -> None:
+    """A child has neither the thread that held the lock, nor a right to wait for the compiler."""
+    global _lock, _compiler
+    _lock, _compiler = threading.Lock(), None
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)
 
 
 @interrupt_deferred()  # half an import would leave numba unusable for the next call
@@ -116,7 +155,7 @@ def _from_cache() -> bool:
 
     try:
         with event.install_listener("numba:compile", Refuse()):
-            jit.compile_all(_examples())
+            compile_here()
     except _NotCached:
         return False
     return True

@@ -4,6 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import coclust
 from coclust import datasets
 
@@ -32,39 +34,89 @@ print(result.row_labels, result.column_labels)
     assert python(program).stdout == f"{compiled.row_labels} {compiled.column_labels}\n"
 
 
-def test_with_nowhere_to_cache_the_kernels_are_announced_and_compiled_anyway(tmp_path):
-    # A file where each cache folder would go stops root too, which permissions would not.
+ONE_KERNEL = """
+from coclust.methods.lazy.kernels import cliques, jit, loading
+examples = {cliques.grow: loading._examples()[cliques.grow]}  # all would take long
+loading._examples = lambda: examples
+"""
+
+
+@pytest.fixture
+def read_only(tmp_path):
+    """A file where each cache folder would go stops root too, which permissions would not."""
     ignore = shutil.ignore_patterns("__pycache__")
     shutil.copytree(Path(coclust.__file__).parent, tmp_path / "coclust", ignore=ignore)
     (blocked := tmp_path / "coclust/methods/lazy/kernels/__pycache__").touch()
+    folders = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked))
+    return {"PYTHONPATH": str(tmp_path), "TMPDIR": str(tmp_path), **folders}
+
+
+def test_with_nowhere_to_cache_only_a_call_with_time_to_spare_compiles(read_only, tmp_path):
+    (shared := tmp_path / f"coclust-kernels-{os.getuid()}").mkdir()
+    shared.chmod(0o777)  # another user could put code there
     program = """
-from coclust.methods.lazy.kernels import cliques, jit, loading
-examples = {cliques.grow: loading._examples()[cliques.grow]}  # the next test compiles them all
-loading._examples = lambda: examples
-coclust.warm_up()
+from coclust.base.search import Effort
+import time
+loading.load(Effort(deadline=time.monotonic() + 10))
+print(jit.is_compiled())
+loading.load(Effort())
 print(jit.is_compiled(), cliques.grow(*examples[cliques.grow]) is not None)
 """
-    done = python(
-        program,
-        PYTHONPATH=str(tmp_path),
-        **dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked)),
-    )
-    assert done.stdout == "True True\n"
-    assert "compiling the solver's kernels" in done.stderr
-    assert "no cache can be written" in done.stderr
+    done = python(ONE_KERNEL + program, **read_only)
+    assert done.stdout == "False\nTrue True\n"
+    assert "compiling the solver's kernels, about 10 s (no cache can be written)" in done.stderr
+    assert not list(shared.iterdir())
 
 
-def test_a_time_limit_does_not_wait_for_the_first_compilation(tmp_path):
+def test_no_time_limit_waits_for_the_first_compilation(read_only, tmp_path):
     program = """
-from coclust.methods.lazy.kernels import jit
+import os, threading, time
+from coclust.methods.lazy.kernels import jit, loading
 matrix = coclust.datasets.uniform(3000, 30)
-print(coclust.solve(matrix, 3, 3, time_limit=1.5).status, jit.is_compiled())
-print(coclust.solve(matrix, 3, 3, time_limit=200).status, jit.is_compiled())
+
+def solve(limit):
+    print(coclust.solve(matrix, 3, 3, time_limit=limit).status, jit.is_compiled(), flush=True)
+
+while loading._compiler is None:
+    coclust.solve(matrix, 3, 3, time_limit=0.5)
+threading.Thread(target=loading.load, args=[loading.Effort()]).start()
+while not loading._lock.locked():
+    time.sleep(0.01)
+solve(0.3)
+if not (child := os.fork()):
+    solve(0.6)
+    if loading._compiler:
+        loading._compiler.kill()
+    os._exit(0)
+os.waitpid(child, 0)
+solve(200)
 """
-    done = python(program, NUMBA_CACHE_DIR=str(tmp_path))
-    assert done.stdout == "feasible False\noptimal True\n"
-    assert done.stderr.count("compiling") == 1
-    assert list(tmp_path.rglob("*.nbi"))
+    done = python(program, **read_only)
+    assert done.stdout == "feasible False\nfeasible False\noptimal True\n"
+    assert list(tmp_path.glob("coclust-kernels-*/**/*.nbi"))
+
+
+def test_a_numba_without_a_private_option_still_compiles(tmp_path):
+    program = """
+from numba.core.cpu import _options_mixin as options
+options._renamed = options._nrt
+del options._nrt
+"""
+    run = "loading.compile_here()\nprint(jit.is_compiled())"
+    done = python(program + ONE_KERNEL + run, NUMBA_CACHE_DIR=str(tmp_path))
+    assert (done.stdout, done.stderr.count("this numba lacks an option")) == ("True\n", 1)
+
+
+def test_a_numba_that_fails_leaves_the_kernels_interpreted():
+    program = """
+import numba.extending
+del numba.extending.type_callable
+for _ in range(2):
+    print(coclust.solve(coclust.datasets.uniform(30, 30), 2, 3, workers=2).cost)
+"""
+    done = python(program)
+    assert done.stdout == f"{coclust.solve(datasets.uniform(30, 30), 2, 3).cost}\n" * 2
+    assert done.stderr.count("numba failed") == 1
 
 
 def test_with_numba_switched_off_the_kernels_are_interpreted():
