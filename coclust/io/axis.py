@@ -5,11 +5,12 @@ import re
 import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from numbers import Integral
 
 from coclust.io.options import Reference
 
-_LONGEST, _MOST_LISTED, _MOST_FLAGS = 40, 8, 4
+_LONGEST, _MOST_LISTED = 40, 8
 
 
 @dataclass(frozen=True)
@@ -39,9 +40,11 @@ class Axis:
 
     def flags(self, flag: str, places: Sequence[int]) -> str:
         """What to type for several, which are in order."""
-        if len(places) > _MOST_FLAGS and places[-1] - places[0] < len(places):
-            return f"{flag} {places[0] + 1}..{places[-1] + 1}"
-        return " ".join(f"{flag} {self.argument(place)}" for place in places)
+        words: list[str] = []
+        for _, group in groupby(enumerate(places), key=lambda pair: pair[1] - pair[0]):
+            run = [place for _, place in group]
+            words += [f"{run[0] + 1}..{run[-1] + 1}"] if run[3:] else map(self.argument, run)
+        return " ".join(f"{flag} {word}" for word in words)
 
     def find(self, given: Reference, flag: str) -> list[int]:
         """The places that the user means. Text is first tried as a name, an int as a number."""

@@ -18,7 +18,7 @@ def annotate(
     numeric = table.values.shape[1] - len(annotations) - len(categories)
     if len(categories) >= 2 * numeric:
         coded = {place: codes for place in categories if (codes := _codes(table, place))}
-        if coded and len(coded) >= 2 * numeric:
+        if sum(len({x for x in codes if x == x}) > 1 for codes in coded.values()) >= 2 * numeric:
             table.values[:, list(coded)] = np.transpose(list(coded.values()))
             categories = [place for place in categories if place not in coded]
             reading.notes.append("categories read as numbers, with yes as 1")

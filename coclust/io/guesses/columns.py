@@ -112,7 +112,7 @@ def doubt_split(table: Table, roles: Roles, reading: Reading) -> None:
     runs = [list(run) for _, run in groupby(data, key=lambda place: bisect(text, place))]
     main = max(runs, key=len, default=[])
     apart = [place for run in runs if run is not main for place in run]
-    if apart and 2 * len(apart) < len(main) and apart[0] > text[0]:
+    if 0 < len(apart) < min(len(text), len(main) / 2) and apart[0] > text[0]:
         reading.doubt(
             f"{columns.label(apart[0])} stands among text, apart from the other numbers; "
             f"if it is not data, say {columns.flags('--drop', apart)}"

@@ -37,7 +37,8 @@ def doubt_triples(table: Table, selection: Selection, reading: Reading) -> bool:
     # Where all but one column repeat themselves, a cell may have been measured several times.
     labels = sorted(keys.keys() - {*data}, key=lambda place: -keys[place].max())[:2]
     values = [place for place in varied if place not in keys] or varied
-    if len(labels) == 2 and len(values) == 1 and len(varied) <= 2:
+    is_index = values == [0] and not table.columns.name(0)
+    if len(labels) == 2 and len(values) == 1 and len(varied) <= 2 and not is_index:
         triples.append((min(labels), max(labels), values[0]))
     if triples:
         tried = (_flags_that_work(table, triple, reading) for triple in triples[:_MOST_TRIED])
