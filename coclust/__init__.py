@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from coclust import datasets, reductions
 from coclust.base.scoring import cost
 from coclust.base.squares import explained_variance
+from coclust.base.version import __version__
 from coclust.certificate.document import Certificate
 from coclust.certificate.verifier import verify
 from coclust.cost_frontier import Frontier, frontier, trade_off
@@ -31,8 +32,6 @@ if TYPE_CHECKING:
     from coclust.certificate.prover import certify
     from coclust.estimator import MaxNormCoclustering
 
-__version__ = "0.3.0"
-
 __all__ = [
     "ENGINES",
     "METHODS",
@@ -52,6 +51,7 @@ __all__ = [
     "Status",
     "TooLarge",
     "Verdict",
+    "__version__",
     "as_matrix",
     "certify",
     "complexity",

@@ -72,7 +72,9 @@ def _tell_failure(run: Run, outcome: Outcome, in_full: bool) -> None:
     warn(f"{outcome.status}: {name}: {_gist(detail)}")
     story = detail if "\n" in detail else outcome.log or ""
     if in_full and outcome.status == "error":
-        lines = [part for line in story.expandtabs().splitlines() for part in _indented(line)]
+        # Marks under the faulty code would point elsewhere once its line is wrapped.
+        said = (line for line in story.expandtabs().splitlines() if line.strip(" ^~"))
+        lines = [part for line in said for part in _indented(line)]
         lines[1:-_TRACEBACK_LINES] = ["  …"] * (len(lines) > _TRACEBACK_LINES + 1)
         for line in lines:
             print(line, file=sys.stderr)

@@ -4,7 +4,7 @@ import argparse
 import math
 from decimal import Decimal
 
-from coclust import __version__
+from coclust.base.version import __version__
 from coclust.datasets import DISCRETIZATIONS
 from coclust.datasets.preparing import STANDARDIZATIONS
 from coclust.io.options import COMBINATIONS

@@ -1,7 +1,6 @@
 """Pointing at a row or a column: in a message, in a flag that is suggested, and by the user."""
 
 import difflib
-import re
 import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -36,14 +35,18 @@ class Axis:
         is_easy = name and len(name) <= _LONGEST and name[0] != "-" and "," not in name
         if is_easy and name.isprintable() and names.count(name) == 1:
             return shlex.quote(name)
-        return f"0{place + 1}" if str(place + 1) in names else str(place + 1)
+        return self._number(place)
+
+    def _number(self, place: int) -> str:
+        return f"{'0' * (str(place + 1) in (self.names or ()))}{place + 1}"
 
     def flags(self, flag: str, places: Sequence[int]) -> str:
         """What to type for several, which are in order."""
         words: list[str] = []
         for _, group in groupby(enumerate(places), key=lambda pair: pair[1] - pair[0]):
             run = [place for _, place in group]
-            words += [f"{run[0] + 1}..{run[-1] + 1}"] if run[3:] else map(self.argument, run)
+            ends = f"{self._number(run[0])}..{self._number(run[-1])}"
+            words += [ends] if run[3:] else map(self.argument, run)
         return " ".join(f"{flag} {word}" for word in words)
 
     def find(self, given: Reference, flag: str) -> list[int]:
@@ -55,9 +58,9 @@ class Axis:
             return [int(text) - 1]
         if named:
             return named
-        span = re.fullmatch(r"([0-9]+)\.\.([0-9]+)", text)
-        if span and 1 <= int(span[1]) <= int(span[2]) <= self.size:
-            return list(range(int(span[1]) - 1, int(span[2])))
+        if len(ends := text.split("..")) == 2 and all(ends):
+            first, last = sorted(self.find_one(end, flag) for end in ends)
+            return list(range(first, last + 1))
         known = f"{self.side}s are numbered from 1 to {self.size}"
         if names := [name for name in self.names or () if name]:
             close = difflib.get_close_matches(text, names[:5000], 1)

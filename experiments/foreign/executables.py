@@ -197,6 +197,9 @@ def _lines(program: subprocess.Popen[bytes]) -> Iterator[bytes]:
             if b"\n" in data:
                 *lines, unread = unread.split(b"\n")
                 yield from (bytes(line) + b"\n" for line in lines)
+        elif unread.endswith(b"}") and unread.count(b"{") == unread.count(b"}"):
+            yield bytes(unread)  # it lacks only its newline, and the program may yet be killed
+            unread.clear()
     if unread:
         yield bytes(unread)
 

@@ -77,10 +77,12 @@ def _elements(override: Override) -> Iterable[Any]:
     span, elements = override.value(), override.sweep_iterator(Transformer.identity)
     if not isinstance(span, RangeSweep) or isinstance(span.range(), range):
         return elements
-    decimals = max(-int(Decimal(repr(v)).as_tuple().exponent) for v in (span.start, span.step))
     # The ends of a range that Hydra has sorted are computed too.
-    exact = (float(f"{round(float(str(value)), decimals):z.{_DIGITS}g}") for value in elements)
-    return (value for value in exact if value != float(f"{span.stop:.{_DIGITS}g}"))
+    meant = (Decimal(f"{number:.{_DIGITS}g}") for number in (span.start, span.step))
+    decimals = max(-int(number.as_tuple().exponent) for number in meant)
+    exact = (round(float(str(value)), decimals) + 0.0 for value in elements)  # no -0.0
+    stop, step = float(str(span.stop)), float(span.step)
+    return (value for value in exact if abs(value - stop) > 1e-9 * abs(step))
 
 
 def _plain(value: Any) -> Any:

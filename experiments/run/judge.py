@@ -1,6 +1,7 @@
 """From what a solver claims to what its row says. The harness scores every answer itself."""
 
 import math
+import reprlib
 from itertools import islice
 from typing import Any
 
@@ -144,7 +145,8 @@ def _rounding(matrix: Any) -> float:
 
 def _checked(labels: Any, side: str, size: int, blocks: int, consecutive: bool) -> list[int]:
     if labels is None or labels.shape != (size,) or labels.dtype.kind not in "biufU":
-        raise _Wrong(f"expected {size} {side} labels")
+        given = "none" if labels is None else reprlib.repr(labels.tolist())
+        raise _Wrong(f"expected {size} {side} labels, but got {given}")
     used, numbered = np.unique(labels, return_inverse=True)
     if len(used) > blocks:
         raise _Wrong(f"the labels use {len(used)} {side} blocks, but only {blocks} are allowed")

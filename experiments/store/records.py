@@ -3,6 +3,7 @@
 import fcntl
 import hashlib
 import json
+import math
 import os
 import time
 from collections import defaultdict
@@ -23,6 +24,10 @@ from experiments.store.privacy import without_paths
 Stored = TypeVar("Stored", Outcome, Spec)
 FORMAT = 1
 """In its files, a run's spec stands under the key "cell"."""
+
+
+class _BadField(ValueError):
+    """Its message is the name of the field."""
 
 
 @dataclass(frozen=True)
@@ -111,15 +116,15 @@ class Store:
         try:
             stored = self._read(path)
             outcome, spec = _checked(Outcome, stored["outcome"]), _checked(Spec, stored["cell"])
-            if outcome.status not in STATUSES or not _has_sound_parts(outcome):
-                raise ValueError(key)
+            _check_parts(outcome, spec)
             if not labels:  # they would take most of the memory of a large sweep
                 outcome.row_labels = outcome.column_labels = None
             return Record(key, spec, outcome)
         except FileNotFoundError:
             return None
-        except (ValueError, KeyError, TypeError, AttributeError):
-            self._warn(f"the record {path} is damaged; its run counts as not done")
+        except (ValueError, KeyError, TypeError, AttributeError) as error:
+            cause = f"its field {error}" if isinstance(error, _BadField | KeyError) else "its text"
+            self._warn(f"the record {path} is damaged in {cause}; its run counts as not done")
             with suppress(OSError):
                 path.replace(path.with_suffix(".damaged"))
             return None
@@ -232,11 +237,11 @@ class Store:
 
 
 def _checked(kind: type[Stored], stored: dict[str, Any]) -> Stored:
-    """Raises `TypeError` if a field is of another type than it is declared with."""
+    """Raises `_BadField` if a field is of another type than it is declared with."""
     fields, types = known(kind, stored), _TYPES[kind]
     for name, value in fields.items():
         if type(value) not in types[name]:
-            raise TypeError(name)
+            raise _BadField(repr(name))
     return kind(**fields)
 
 
@@ -252,14 +257,32 @@ def _types_of(kind: type) -> dict[str, set[type]]:
 _TYPES = {kind: _types_of(kind) for kind in (Outcome, Spec)}
 
 
-def _has_sound_parts(outcome: Outcome) -> bool:
-    trace = outcome.trace or ()
-    return (
-        all(type(point) is list and len(point) == 3 and point[0] is not None for point in trace)
-        and {type(value) for point in trace for value in point} <= {int, float, type(None)}
-        and set(map(type, outcome.counters.values())) <= {int, float}
-        and set(map(type, (outcome.loaded or {}).values())) <= {str}
-    )
+def _check_parts(outcome: Outcome, spec: Spec) -> None:
+    """Raises `_BadField` for what the harness never writes, and a table would trip over."""
+
+    def is_number(value: Any) -> bool:
+        return type(value) in (int, float) and value == value
+
+    def is_time(value: Any) -> bool:
+        return is_number(value) and 0 <= value < math.inf
+
+    def is_point(point: Any) -> bool:
+        is_shaped = type(point) is list and len(point) == 3 and is_time(point[0])
+        return is_shaped and all(value is None or is_number(value) for value in point[1:])
+
+    is_solved = outcome.status in SOLVED
+    for name, is_sound in (
+        ("status", outcome.status in STATUSES),
+        ("seconds", is_time(outcome.seconds) or (outcome.seconds is None and not is_solved)),
+        ("cost", outcome.status != "optimal" or is_number(outcome.cost)),
+        ("row_labels", len(outcome.row_labels or ()) in (0, spec.m)),
+        ("column_labels", len(outcome.column_labels or ()) in (0, spec.n)),
+        ("trace", all(map(is_point, outcome.trace or ()))),
+        ("counters", set(map(type, outcome.counters.values())) <= {int, float}),
+        ("loaded", set(map(type, (outcome.loaded or {}).values())) <= {str}),
+    ):
+        if not is_sound:
+            raise _BadField(repr(name))
 
 
 def _serves(record: Record, run: Run) -> bool:

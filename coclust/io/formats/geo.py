@@ -24,16 +24,12 @@ def read(text: Text, reading: Reading) -> Table:
         raise ValueError("this GEO file has no matrix; download the series matrix file")
     if end is None:
         raise ValueError("this GEO file is cut short: the mark that ends its table is lacking")
-    text, skip = (
-        replace(text, data=text.data[: end.start()]),
-        text.data.count(b"\n", 0, begin.end()),
-    )
+    skip = text.data.count(b"\n", 0, begin.end())
+    text = replace(text, data=text.data[: end.start()])
     records = text.texts(skip)
     header = next(records, "")
     if not any(records):
-        raise ValueError(
-            "this GEO series matrix holds no values; they are in the supplementary files"
-        )
+        raise ValueError("this GEO series matrix holds no values; see its supplementary files")
     headings = fields_of(header)
     are_samples = [name.startswith("GSM") for name in headings]
     others = [j for j, is_sample in enumerate(are_samples) if not is_sample and any(are_samples)]

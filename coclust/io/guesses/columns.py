@@ -12,6 +12,7 @@ from coclust.io.guesses.signs import (
     GAP_MARK,
     KEY,
     LABEL,
+    NO,
     counts_up,
     has_repeats,
     names_a_key,
@@ -22,12 +23,14 @@ from coclust.io.guesses.signs import (
 from coclust.io.guesses.totals import TOTAL
 from coclust.io.reading import Reading, Rule, by_rule
 from coclust.io.table import Roles, Table
-from coclust.io.text.causes import DATE, NEARLY_NUMBER
+from coclust.io.text.causes import DATE, NEARLY_NUMBERS
 from coclust.io.text.cells import WORD, is_number, split_unit
 
 _REMARKS = re.compile(r"(?i)(.*[\W_])?(desc|description|name|symbol|note|comment|annotation)s?")
+_NEARLY_NUMBER = re.compile("|".join(f"(?:{pattern})" for pattern in NEARLY_NUMBERS))
 _COMPARED = 11
 _TEXT = by_rule(Rule.TEXT_COLUMN, "it holds text")
+_EMPTY = by_rule(Rule.EMPTY_COLUMN, "it is empty")
 CATEGORIES = "it is declared as categories"
 
 
@@ -54,7 +57,7 @@ def find_annotations(
     data = [place for place in numeric if place not in found]
     for place in places:
         if not known[place] and _is_spare(table, place, places, text, data):
-            found[place] = by_rule(Rule.EMPTY_COLUMN, "it is empty")
+            found[place] = _EMPTY
     return dict(sorted(found.items())), text
 
 
@@ -82,7 +85,7 @@ def doubt_text_columns(table: Table, text: list[int], names: int | None, reading
             continue
         fields = [f for f in table.fields(place)[:1000] if not reading.cells.is_missing(f)]
         words = [field for field in fields if reading.cells.is_word(field)]
-        odd = [word for word in words if NEARLY_NUMBER.fullmatch(word) and not DATE.match(word)]
+        odd = [word for word in words if _NEARLY_NUMBER.fullmatch(word) and not DATE.match(word)]
         is_varied = 2 * len(set(odd)) > len(fields) or len(words) < len(fields)
         is_name = place == names and not any(re.search(r"[.,<> ]", word) for word in odd)
         if 2 * len(odd) > len(words) and is_varied and not is_name:
@@ -103,7 +106,7 @@ def doubt_split(table: Table, roles: Roles, reading: Reading) -> None:
     columns, reasons = table.columns, roles.annotations
     data = [place for place in range(columns.size) if place not in reasons]
     lost = [j for j, why in reasons.items() if why in (_TEXT, CATEGORIES) and j != roles.names]
-    if len(lost) > 2 * len(data) > 0:
+    if len(lost) >= 3 * len(data) > 0:
         reading.doubt(
             f"most of the table is left out: {len(lost)} columns hold words, and only {len(data)} "
             f"numbers; code the words as numbers, or say {columns.flags('--drop', lost)}"
@@ -112,7 +115,9 @@ def doubt_split(table: Table, roles: Roles, reading: Reading) -> None:
     runs = [list(run) for _, run in groupby(data, key=lambda place: bisect(text, place))]
     main = max(runs, key=len, default=[])
     apart = [place for run in runs if run is not main for place in run]
-    if 0 < len(apart) < min(len(text), len(main) / 2) and apart[0] > text[0]:
+    is_second_table = any(reasons.get(place - 1) == _EMPTY for place in text[1:])
+    is_few = len(apart) < min(len(text), len(main) / 2)
+    if apart and apart[0] > text[0] and (is_few or is_second_table):
         reading.doubt(
             f"{columns.label(apart[0])} stands among text, apart from the other numbers; "
             f"if it is not data, say {columns.flags('--drop', apart)}"
@@ -158,6 +163,8 @@ def _keys(
         is_first = place == first
         if why := _key_heading(table, place, is_first, numeric[at + 1 :], reading):
             keys[place] = by_rule(Rule.KEY_HEADING, why)
+            if not is_first and NO.fullmatch(table.columns.name(place)):  # it may be a count
+                _doubt_key(table, place, reading)
         elif _is_before_text(table, place, text, numeric):
             keys[place] = by_rule(Rule.KEY_BEFORE_TEXT, "it is whole numbers among the names")
             _doubt_key(table, place, reading)

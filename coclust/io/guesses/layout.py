@@ -1,7 +1,7 @@
 """From the records of a file to its table: the header, and the rows without titles and notes."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from coclust.io.guesses.header import find_header
@@ -10,12 +10,13 @@ from coclust.io.guesses.outline import NUMBER, Outline, Sketch, find_outline, is
 from coclust.io.guesses.signs import KEY, LABEL
 from coclust.io.reading import Reading, Rule
 from coclust.io.table import Table
-from coclust.io.text.causes import NEARLY_NUMBER
 from coclust.io.text.cells import is_value
 from coclust.io.text.parsing import Body, parse
 from coclust.io.text.records import Record, Source, padded
 
 _SENTENCE = re.compile(r".*:(\s.*)?|[*†(©].*|(\S+\s+){3}.*|(?i:notes?|sources?|footnotes?)")
+_BEGINS_WITH_NUMBER = re.compile(r"[<>~(]?[-+−]?\.?\d")
+_TWO_NUMBERS = re.compile(r"[-+−]?[\d.,]+\s*([(\[±]|\+/-)\s*[-−\d]")
 
 
 def guess_table(source: Source, reading: Reading) -> Table:
@@ -45,8 +46,10 @@ def guess_table(source: Source, reading: Reading) -> Table:
         reading.cures += [(advice, {"last_line": rows.may_end})] if rows.may_end else []
     if rows.second_header:
         reading.doubt(f"line {rows.second_header} repeats the header; {advice}")
+    elif 0 < 2 * rows.most_later < len(outline.places):
+        reading.doubt(f"the last lines stand apart, and have few numbers; {advice}")
     above = [r for r in outline.above if r.number < top and not r.is_comment]
-    _doubt_loss(levels[1:], [*above, *rows.notes], len(table.values), outline, reading)
+    _doubt_loss(levels[1:], [*above, *rows.notes], len(table.values), reading)
     if rows.commented_row:
         reading.doubt(
             f"line {rows.commented_row} is ignored as a comment, but is a full row; "
@@ -62,27 +65,25 @@ def guess_table(source: Source, reading: Reading) -> Table:
     return table
 
 
-def _doubt_loss(
-    levels: list[Sketch], notes: list[Sketch], kept: int, outline: Outline, reading: Reading
-) -> None:
-    """Lines that were taken for a header, titles or notes should not be most of the table."""
+def _doubt_loss(levels: list[Sketch], notes: list[Sketch], kept: int, reading: Reading) -> None:
+    """Lines that were taken for a header, titles or notes should not look like rows."""
 
-    def holds(record: Sketch, sign: Callable[[str], object]) -> list[str]:
-        found = [f for j in outline.places if j < record.width and sign(f := record.fields[j])]
-        return found if 2 * len(found) > max(len(outline.places), 2) else []
+    def mostly(sign: re.Pattern[str]) -> list[tuple[int, str]]:
+        found = ((r, list(filter(sign.match, r.fields[1:]))) for r in (*levels, *notes))
+        return sorted((r.number, f[0]) for r, f in found if 2 * len(f) >= max(r.filled, 3))
 
-    lost = levels + [r for r in notes if holds(r, re.compile(r"\d").search)]
-    spoilt = [(r.number, found[0]) for r in lost if (found := holds(r, NEARLY_NUMBER.fullmatch))]
-    if len(spoilt) > min(kept, 2):
-        raise ValueError(
-            f"line {spoilt[0][0]} has {spoilt[0][1][:40]!r}, and {len(spoilt) - 1} others have "
-            "such fields too; leave only one number in each"
-        )
-    if len(lost) > max(kept, 2):
+    spoilt, rows = mostly(_TWO_NUMBERS), mostly(_BEGINS_WITH_NUMBER)
+    if spoilt or len(rows) > min(kept, 2):
+        (number, text), last = (spoilt or rows)[0], rows[-1][0]
+        cure = "if such lines are data, leave only one number in each field"
+        if is_value(text) and reading.works(last_line=last):
+            cure = f"to read that table instead, say --last-line {last}"
         reading.doubt(
-            f"most of the table is left out: {len(lost)} lines, such as line {lost[0].number}, are "
-            "taken for a header or notes; make them numbers, or say --skip or --last-line"
+            f"line {number} is taken for a header or a note, but has {text[:40]!r}; {cure}",
+            stops=len(spoilt) > min(kept, 2),
         )
+    elif len(levels) > max(kept, 2):
+        reading.doubt("the header is most of the file; code any words in rows as numbers")
 
 
 @dataclass
@@ -101,6 +102,8 @@ class _Rows:
     commented_row: int | None = None
     may_end: int | None = None
     """The last row before what looks like a second table."""
+    most_later: int = 0
+    """The most numbers that a row after that one has."""
     second_header: int | None = None
 
     def __iter__(self) -> Iterator[Record]:
@@ -124,13 +127,15 @@ class _Rows:
             elif len(fields) >= end and any(is_value(fields[place]) for place in places):
                 if held:
                     has_gaps |= not all(record.filled for record in held)
-                    if has_gaps and any(record.filled for record in held):
-                        self.may_end = self.may_end or last_row
                     yield from self._kept(held)
                     held = []
                 last_row = number
+                if self.may_end and number > self.may_end:
+                    self.most_later = max(self.most_later, sum(map(is_value, fields)))
                 yield self._padded(record)
             else:
+                if record.filled and held and not held[-1].filled:
+                    self.may_end = self.may_end or last_row
                 held.append(record)
         count = self._count_rows(held, has_gaps)
         yield from self._kept(held[:count])

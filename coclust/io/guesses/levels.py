@@ -98,9 +98,7 @@ def _is_level(levels: list[Sketch], rows: list[Sketch], outline: Outline, readin
     blank = next((at for at, field in enumerate(own) if field), 0)  # above more levels of names
     groups = list(zip(*(_spread(_fields(level, outline)) for level in levels), strict=True))
     groups, own = groups[blank:], own[blank:]
-    if not has_repeats(list(map(str, groups))) or len(set(zip(groups, own, strict=True))) < len(
-        own
-    ):
+    if len(set(groups)) == len(groups) or len(set(zip(groups, own, strict=True))) < len(own):
         if is_nameless:
             _doubt(record, "alone has no name, and may describe the columns", reading)
         return False

@@ -12,7 +12,7 @@ from coclust.base.arrays import Array
 YEARS = range(1800, 2201)
 _IDS = r"(.*[\W_])?(id|ids|idx|uid|key)\.?|id[\W_].*|.*(?-i:[a-z]I[Dd])|(gene|user|item)id"
 _THINGS = "gene|probe|sample|row|record|item|subject|patient|label|year|date|zip"
-_NO = re.compile(r"(?i)(.*[\W_])?(no|nr)\.?")
+NO = re.compile(r"(?i)(.*[\W_])?(no|nr)\.?")
 
 GAP_MARK = re.compile(r"[^\w%°]+|(?i:n\W?[dat]\W?|missing|b\.?d\.?l\.?)")
 """What people write for a missing value, though not surely enough to read it as one."""
@@ -28,16 +28,14 @@ LABEL = re.compile(rf"|{KEY.pattern}|(.*[\W_])?(index|names|no)\.?|({_THINGS})s"
 
 def names_a_key(heading: str, headings: Sequence[str]) -> bool:
     """A "no." that comes again across the table is the unit of counts, and numbers nothing."""
-    alike = headings if _NO.fullmatch(heading) else ()
-    places = [place for place, other in enumerate(alike) if _NO.fullmatch(other)]
+    alike = headings if NO.fullmatch(heading) else ()
+    places = [place for place, other in enumerate(alike) if NO.fullmatch(other)]
     return bool(KEY.fullmatch(heading)) and (len(places) < 2 or 2 * places[-1] < len(headings))
 
 
 def whole(texts: Sequence[str]) -> list[int]:
     """The integers, if that is what they all are."""
-    return (
-        list(map(int, texts)) if all(re.fullmatch("-?[0-9]{1,30}", text) for text in texts) else []
-    )
+    return list(map(int, texts)) if all(re.fullmatch("-?[0-9]{1,30}", x) for x in texts) else []
 
 
 def counts_up(texts: Sequence[str]) -> bool:
@@ -48,9 +46,7 @@ def counts_up(texts: Sequence[str]) -> bool:
 def are_years(texts: Sequence[str]) -> bool:
     """Whether these are plausible years, strictly rising or strictly falling."""
     years = whole(texts)
-    is_ordered = len(years) > 1 and any(
-        years == sorted(set(years), reverse=r) for r in (False, True)
-    )
+    is_ordered = len(years) > 1 and sorted(set(years)) in (years, years[::-1])
     return is_ordered and all(year in YEARS for year in years)
 
 

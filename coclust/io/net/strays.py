@@ -16,7 +16,8 @@ DWARFS, KEY_DWARFS, NAMED_DWARFS = 25, 8, 3
 """How many times the size of the rest a line must be: any line; distinct whole numbers; and whole
 numbers with a name such as "length". The largest column of `wine` is 7 times the next."""
 _MOST_STRAYS, _SAMPLE = 3, 400
-_POSITION = re.compile(r"(?i)(.*[\W_])?(length|len|start|end|stop|pos|position|time|size|width)")
+_PLACE = re.compile(r"(?i)(.*[\W_])?(start|end|stop|pos|position)")
+_POSITION = re.compile(rf"{_PLACE.pattern}|(.*[\W_])?(length|len|time|size|width)")
 _MARKED = re.compile(r"\d+\D.{0,3}")  # a number with the mark of a footnote
 _CLASS = re.compile(r"(?i)label|case|item|sample|record|row|gene|probe|subject|patient|.*name")
 
@@ -47,7 +48,7 @@ def doubt_strays(selection: Selection, codes: Collection[int], reading: Reading)
                 cure += f" or --row-names {named}"
             elif at == 0 and selection.columns.names is None:
                 cure += " or --header"
-            if sign.startswith("dwarfs"):
+            if sign.startswith("dwarfs") and not _PLACE.fullmatch(names[at]):
                 side = "columns" if axis != options.transpose else "rows"
                 if side == reading.standardized:
                     continue
@@ -155,8 +156,6 @@ def doubt_fill_value(values: Array, reading: Reading) -> None:
     sample = values.ravel()[:: 1 + values.size // _SAMPLE**2].astype(float)
     sizes = np.abs(sample[sample == sample])
     largest = sizes.max(initial=0)
-    if largest in (999, 9999, 99999, 999999) and largest > 5 * sizes[sizes < largest].max(
-        initial=0
-    ):
+    if largest in (999, 9999, 99999, 999999) and (5 * sizes[sizes < largest] < largest).all():
         mark = f"{sample[np.abs(sample) == largest][0]:.0f}"
         reading.doubt(f"{mark} dwarfs all other values; if it means none, say --missing={mark}")

@@ -19,42 +19,49 @@ def doubt_triples(table: Table, selection: Selection, reading: Reading) -> bool:
     data, m = selection.column_places, len(table.values)
     if len(data) > 4 or m < 4 or table.values.shape[1] < 3:
         return False
-    if (
-        selection.rows.names
-        and len(set(selection.rows.names)) == m
-        and data[1 if table.row_names else 2 :]
-    ):
+    if len(set(selection.rows.names or ())) == m and data[1 if table.row_names else 2 :]:
         return False
     keys = dict(_repeating(table, [*selection.annotations[:_MOST_ANNOTATIONS], *data]))
-    varied = [place for place in data if len(np.unique(table.values[:, place])) > 1]
-    triples = [
-        (a, b, value)
-        for a, b in combinations(sorted(keys), 2)
-        if len({*data} - {a, b}) <= 2 and _are_coordinates(keys[a], keys[b], {a, b} <= {*data})
-        for value in varied
-        if value not in (a, b)
-    ]
+    columns = {place: table.values[:_SAMPLE, place].astype(str) for place in data}
+    varied = [place for place in data if len(set(columns[place])) > 1]
+    measured = [place for place in varied if place not in keys] or varied
     # Where all but one column repeat themselves, a cell may have been measured several times.
     labels = sorted(keys.keys() - {*data}, key=lambda place: -keys[place].max())[:2]
-    values = [place for place in varied if place not in keys] or varied
-    is_index = values == [0] and not table.columns.name(0)
-    if len(labels) == 2 and len(values) == 1 and len(varied) <= 2 and not is_index:
-        triples.append((min(labels), max(labels), values[0]))
-    if triples:
+    once: list[tuple[int, int, int]] = []
+    often = []
+    for a, b in combinations(sorted(keys), 2):
+        if len({*data} - {a, b}) > 2:
+            continue
+        if _are_coordinates(keys[a], keys[b], {a, b} <= {*data}):
+            values = [place for place in varied if place not in (a, b)]
+            values.sort(key=lambda j: _is_fixed_by(columns[j], keys[a], keys[b]))
+            once += [(a, b, value) for value in values[:1]]
+        elif len(measured) == 1 and (measured[0] or table.columns.name(0)):  # not R's row numbers
+            counts = np.unique(keys[a] * m + keys[b], return_counts=True)[1]
+            is_full = np.ptp(counts) == 0 and len(counts) > keys[a].max() + keys[b].max() + 1
+            if measured[0] not in (a, b) and ({a, b} == {*labels} or (is_full and len(keys) > 2)):
+                often.append((a, b, measured[0]))
+    if triples := once + sorted(often, key=lambda triple: {*triple[:2]} != {*labels}):
         tried = (_flags_that_work(table, triple, reading) for triple in triples[:_MOST_TRIED])
         reading.doubt(
             "the table looks like (row, column, value) triples, with one cell on each line; "
-            f"if so, say {next(filter(None, tried), '--long ROW,COLUMN,VALUE')}"
+            f"if so, {next(filter(None, tried), 'say --long ROW,COLUMN,VALUE')}"
         )
     return bool(triples)
 
 
+def _is_fixed_by(column: Array, *keys: Array) -> bool:
+    """Whether it only describes one of the keys, as a subject's age does."""
+    return any(len(set(zip(codes, column, strict=True))) == codes.max() + 1 for codes in keys)
+
+
 def _flags_that_work(table: Table, places: tuple[int, int, int], reading: Reading) -> str | None:
-    named = f"--long {','.join(map(table.columns.argument, places))}"
-    for combine in ({}, {"combine": "mean"}):
+    named = f"say --long {','.join(map(table.columns.argument, places))}"
+    repeats = "pairs repeat: keep one kind of line or, if all measure the same, "
+    for combine, warning in (({}, ""), ({"combine": "mean"}, repeats)):
         more = _for_a_size_record(table, *places[:2]) | combine
         if reading.works(long=tuple(place + 1 for place in places), row_names=None, **more):
-            return named + "".join(f" --{key} {value}" for key, value in more.items())
+            return warning + named + "".join(f" --{key} {value}" for key, value in more.items())
     return None
 
 

@@ -24,7 +24,6 @@ _FAULTS = {
     DATE.pattern: "it is a date or a time; if the column holds such, say --drop {column}",
     **NEARLY_NUMBERS,
 }
-NEARLY_NUMBER = re.compile("|".join(f"(?:{pattern})" for pattern in NEARLY_NUMBERS))
 _MOST = 20  # columns to look at, and rows to blame on little evidence
 
 
@@ -54,7 +53,8 @@ def rows_of_words(table: Table, rows: list[int], columns: list[int]) -> list[int
         return []
     blamed, texts = np.flatnonzero(is_word.any(axis=1)), table.written.columns(columns[:_MOST])
     words = {texts[j][rows[i]] for i, j in np.argwhere(is_word[:, :_MOST])}
-    if len(words) < 2 or len(blamed) > max(_MOST, 2 * is_word.all(axis=1).sum()):
+    are_faults = all(any(re.fullmatch(fault, word) for fault in _FAULTS) for word in words)
+    if are_faults or len(words) < 2 or len(blamed) > max(_MOST, 2 * is_word.all(axis=1).sum()):
         return []  # a lone word is a mark for a missing value
     is_on_top = blamed[-1] < min(2 * len(blamed), len(rows) / 2)  # with any numbers between them
     return rows[: blamed[-1] + 1] if is_on_top else [rows[i] for i in blamed]

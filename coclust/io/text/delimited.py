@@ -127,11 +127,7 @@ def _find_separator(texts: Iterator[str], cells: Cells) -> str:
         scores[separator] = sum(is_value(field) for fields in rows for field in fields)
         top = split(head[0])
         is_header = len(top) > 1 and not any(map(is_number, re.split(r"[\s;|,]+", head[0])))
-        if (
-            is_header
-            and scores[separator]
-            and all(len(row) == len(top[:_SAMPLE_FIELDS]) for row in rows)
-        ):
+        if is_header and scores[separator] and set(map(len, rows)) == {len(top[:_SAMPLE_FIELDS])}:
             shared = shared or separator
     # Some cells are bad; the likeliest separator gives the clearest message about them.
     return max(scores, key=scores.__getitem__) if any(scores.values()) else ","

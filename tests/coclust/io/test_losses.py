@@ -1,5 +1,6 @@
 """What the reader throws away, and whether its advice works."""
 
+import itertools
 import json
 import re
 import shlex
@@ -66,20 +67,58 @@ def test_each_sample_is_read_right_or_told_what_does_that(name):
     assert expected["column_names"] in (None, list(columns or ()))
 
 
-@pytest.mark.parametrize("cell", ["{}.4(7.1)", "{}.4 ± 7.1", "{}.4*"])
+@pytest.mark.parametrize("cell", ["{}.4(7.1)", "{}.4 ± 7.1", "{}.4*", "{}.5 [1-9]", "4{}/120"])
 @pytest.mark.parametrize("is_below", [False, True])
 def test_rows_of_nearly_numbers_are_no_header_and_no_notes(read, cell, is_below):
     spoilt = "".join(f"d{i}" + f",{cell.format(i)}" * 3 + "\n" for i in range(9))
     ranks = "Rank,2.1,1.4,2.5\nWins,1,2,1\n"
     body = f"{ranks}\n{spoilt}" if is_below else spoilt + ranks
-    with pytest.raises(ValueError, match=re.escape(cell.format(0))):
-        read(f",a,b,c\n{body}")
+    assert repr(cell.format(0)) in complaint(read, f",a,b,c\n{body}")
+
+
+def test_one_row_of_means_and_deviations_is_no_level_of_the_header(read):
+    said = complaint(read, table("name,s1,s2,s3\nage,68.4(7.1),61.0(3.5),59.9(8.0)"))
+    assert "line 2 is taken for a header or a note, but has '68.4(7.1)'" in said
+
+
+@pytest.mark.parametrize(
+    "second", ["Second\nname,x,y\nu,1.5,2\n", "Key,,,\nabsent,0,,\nrare,1,,\n"]
+)
+def test_a_narrower_table_or_a_legend_does_not_join_the_first(read, second):
+    matrix, flags = as_advised(read, f"{table()}\n{second}")
+    assert (parts(matrix), flags) == (WHOLE, "--last-line 5")
+
+
+def test_a_longer_table_does_not_displace_the_first(read):
+    second = "".join(f"r{i},{i % 3}.5,{i % 4}\n" for i in range(9))
+    matrix, flags = as_advised(read, f"First\n{table('name,1990,1991,1992')}\nname,u,v\n{second}")
+    assert (parts(matrix)[0], flags) == (VALUES, "--last-line 6")
+
+
+def test_a_lone_column_of_no_is_not_left_out_in_silence(read):
+    names = [f"{name},{count}" for name, count in zip(ROWS, (3, 5, 2, 3), strict=True)]
+    assert "may be data" in complaint(read, table("plot,Seed no.,s1,s2,s3", before=names))
+
+
+def test_a_table_beside_the_first_is_doubted(read):
+    beside = [f",R{i},{i * i}.5,{i % 2}.25" for i in range(4)]
+    assert parts(as_advised(read, table("name,s1,s2,s3,,region,x,y", after=beside))[0]) == WHOLE
+
+
+def test_a_row_of_flagged_numbers_keeps_its_own_cause(read):
+    assert "take off the unit or the flag" in complaint(read, table() + "gE,4.1*,2.5**,3*\n")
+
+
+def test_a_range_goes_by_names_first_as_its_ends_do(read):
+    text = table("name,2,3,4")
+    assert read(text, header=True, drop="2..3").column_names == ("4",)
+    assert read(text, header=True, drop="03..04", drop_rows="gB..gD").values.tolist() == [[1.5]]
 
 
 def test_a_header_that_is_most_of_the_file_is_doubted(read):
     words = "".join(f"q{i},low,high,mid{i}\n" for i in range(9))
     said = complaint(read, f",a,b,c\n{words}n,5.5,7,6\nm,1,2.5,4\n")
-    assert "most of the table is left out: 9 lines" in said
+    assert "the header is most of the file" in said
 
 
 def test_columns_that_are_most_of_the_table_are_doubted(read):
@@ -135,6 +174,19 @@ def test_many_rows_that_describe_the_samples_are_dropped_at_once(read):
 def test_advice_that_would_fail_is_not_given(read):
     said = complaint(read, table().replace("4.5", "oops") + "\nSecond table\n" + table())
     assert "--last-line" not in said
+
+
+def test_the_value_of_a_long_table_is_not_what_describes_a_key(read):
+    rows = [f"p{i},{week},{30 + i * i},{i + week / 4}\n" for i in range(5) for week in (1, 2, 4)]
+    assert as_advised(read, "who,week,age,score\n" + "".join(rows))[1] == "--long who,week,score"
+
+
+def test_a_factor_and_a_replicate_that_are_numbers_make_a_long_table(read):
+    cells = itertools.product("abc", (0, 5, 20), (1, 2, 3))
+    rows = [f"{s},{dose},{again},{i * 7 % 27 / 8}\n" for i, (s, dose, again) in enumerate(cells)]
+    text = "strain,dose,again,od\n" + "".join(rows)
+    assert "keep one kind of line or, if all measure the same" in complaint(read, text)
+    assert as_advised(read, text)[1] == "--long strain,dose,od --combine mean"
 
 
 RUNS = "task,repetition,solver,seconds\n" + "".join(

@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+import zipfile
 
 import pytest
 
@@ -24,6 +25,9 @@ LOADS = {
     "killed": "report(value=importlib.import_module('helper_d').VALUE); time.sleep(100)",
     "listed": "value = int(open('mine/table/value.txt').read())",
     "linked": "value = ctypes.CDLL('./libvalue.so').value()",
+    "moved": "os.chdir('elsewhere'); value = ctypes.CDLL('./libother.so').value()",
+    "script": "value = int(subprocess.check_output(['sh', 'say.sh'], cwd='elsewhere'))",
+    "zipped": "sys.path.append('elsewhere/code.zip'); import helper_z; value = helper_z.VALUE",
     "untouched": "value = 1",
 }
 PROGRAM = r"""
@@ -41,12 +45,18 @@ def write_values(harness, value):
     subprocess.run(
         "cc -shared -fPIC -o libvalue.so value.c".split(), cwd=harness.folder, check=True
     )
+    for copy in ("elsewhere/libother.so", "mine/build/libvalue.so"):
+        harness.write(copy, "")
+        shutil.copy(harness.folder / "libvalue.so", harness.folder / copy)
+    harness.write("elsewhere/say.sh", f"echo {value}")
+    with zipfile.ZipFile(harness.folder / "elsewhere/code.zip", "w") as archive:
+        archive.writestr("helper_z.py", f"VALUE = {value}")
 
 
 def test_helpers_libraries_and_listed_files_count_however_they_are_loaded(harness):
     if shutil.which("cc") is None or sys.platform != "linux":
         pytest.skip("needs a C compiler and Linux")
-    code = "import ctypes, importlib, runpy, sys, time\n"
+    code = "import ctypes, importlib, os, runpy, subprocess, sys, time\n"
     for name, load in LOADS.items():
         code += f"def {name}(matrix, k, l, report):\n    {load}\n    return {ANSWER}\n"
     harness.add_solvers(code, *LOADS)
@@ -56,16 +66,33 @@ def test_helpers_libraries_and_listed_files_count_however_they_are_loaded(harnes
     link = f"cc -o mine/program main.c -L. -lvalue -Wl,-rpath,{harness.folder}"
     subprocess.run(link.split(), cwd=harness.folder, check=True)
     harness.write("mine/solver/program.yaml", 'command: [./program, "{matrix}"]')
-    plan = "-cd", "mine", f"solver={','.join(LOADS)},program", "time_limit=0.5"
+    subprocess.run(
+        "cc -o mine/build/real main.c ./libvalue.so".split(), cwd=harness.folder, check=True
+    )
+    add_program(harness.folder / "mine", "wrapper", "cd ../build && exec ./real")
+    plan = "-cd", "mine", f"solver={','.join(LOADS)},program,wrapper", "time_limit=0.5"
     harness("run", *plan)
-    assert "8 stored, 0 to do" in harness("plan", *plan)
+    assert "12 stored, 0 to do" in harness("plan", *plan)
     assert not any(str(harness.folder) in path.read_text() for path in records(harness))
 
     write_values(harness, 22)
     assert "helper_a.py has changed since 1 of the runs of by_name" in harness("report", *plan)
-    assert "1 stored, 7 to do" in harness("run", *plan)
-    assert harness.runs()["value"].to_list() == [22] * 6 + [1, 22]
-    assert len(records(harness)) == 8 + 7, "what is outdated is kept"
+    assert "1 stored, 11 to do" in harness("run", *plan)
+    assert harness.runs()["value"].to_list() == [22] * 9 + [1, 22, 22]
+    assert len(records(harness)) == 12 + 11, "what is outdated is kept"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs the GNU linker")
+def test_a_program_that_is_rebuilt_while_it_runs_is_run_again(harness):
+    harness.write("mine/solver/inner", "")
+    shutil.copy(shutil.which("true"), harness.folder / "mine/solver/inner")
+    rebuild = "[ -e done ] || { echo >> inner; : > done; }"
+    add_program(
+        harness.folder / "mine", "outer", f"./inner; {rebuild}; echo '{{\"lower_bound\": 0}}'"
+    )
+    for _ in range(2):
+        assert "0 stored, 1 to do" in harness("run", "-cd", "mine", "solver=outer")
+    assert "1 stored, 0 to do" in harness("plan", "-cd", "mine", "solver=outer")
 
 
 def test_an_edit_between_planning_and_running_is_not_stored_under_the_old_key(harness):
@@ -141,6 +168,10 @@ def test_a_record_with_a_malformed_field_is_damaged_and_run_again(harness):
         {"trace": [[0.1, 2]]},
         {"trace": [["soon", 2, 1]]},
         {"trace": 7},
+        {"trace": [[0.1, float("nan"), None]]},
+        {"seconds": -1},
+        {"seconds": None, "status": "optimal"},
+        {"row_labels": [0]},
         {"trace": [5]},
         {"cost": "low"},
         {"counters": {"nodes": [1]}},

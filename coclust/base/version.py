@@ -1,0 +1,3 @@
+"""The version of the package, which the build reads from here too."""
+
+__version__ = "0.3.0"
