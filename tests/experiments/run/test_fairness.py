@@ -155,9 +155,10 @@ def test_a_program_gets_sigterm_first_and_one_that_knows_its_limit_keeps_its_gra
     add_program(folder, "traps", f"{on_sigterm}; trap answer TERM; sleep 100")
     add_program(folder, "wrapped", "./traps; echo done")
     add_program(folder, "told", "exec ./traps", '"{matrix}", "{time_limit}"')
+    add_program(folder, "no_newline", f"printf '{{{WORSE}}}'; exec sleep 100")
     plan = "data=file", "data.path=m.csv", "k=2", "l=1", "time_limit=0.5"
-    harness("run", "-cd", "mine", *plan, "solver=traps,wrapped,told")
+    harness("run", "-cd", "mine", *plan, "solver=traps,wrapped,told,no_newline")
     runs = harness.runs()
-    assert runs["status", "cost"].rows() == [("timeout", 1.5)] * 3
+    assert runs["status", "cost"].rows() == [("timeout", 1.5)] * 4
     assert runs["detail"][0] == "stopped by SIGTERM at the time limit"
     assert runs["seconds"][2] > 0.75
