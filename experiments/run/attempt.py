@@ -16,7 +16,6 @@ from importlib import import_module
 from typing import Any, BinaryIO, cast
 
 import numpy as np
-import psutil
 
 import coclust
 from experiments.foreign import commits, executables
@@ -53,7 +52,7 @@ def attempt(run: Run, matrix: Any, pipe: BinaryIO) -> None:
     _call_hook(run, "rehearse")
     seed_generators(run.spec.seed)
     is_told = run.solver.get("_knows_limit_", "time_limit" in _keywords_of(run.solver["_target_"]))
-    send("started", (psutil.Process().memory_info().rss, is_told))
+    send("started", (processes.own_resident_bytes(), is_told))
     wall, cpu = time.perf_counter(), _cpu_seconds()
     try:
         claim = _claim(solve(matrix))

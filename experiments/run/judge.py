@@ -2,6 +2,7 @@
 
 import math
 import reprlib
+from contextlib import suppress
 from itertools import islice
 from typing import Any
 
@@ -23,6 +24,16 @@ class _Wrong(Exception):
     pass
 
 
+def score_ahead(spec: Spec, matrix: Any, seen: Observed) -> None:
+    """Do the slow part of `judge` as soon as the answer is there."""
+    with suppress(_Wrong):
+        seen.score = _measured(matrix, _labels(spec, matrix, seen.claim or {}))
+
+
+def _measured(matrix: Any, labels: tuple[list[int], list[int]]) -> tuple[float, float]:
+    return coclust.cost(matrix, *labels), coclust.explained_variance(matrix, *labels)
+
+
 def judge(spec: Spec, matrix: Any, seen: Observed) -> Outcome:
     """Score the labels, hold the claims against them, and settle the status."""
     final = seen.claim or {}
@@ -40,7 +51,7 @@ def judge(spec: Spec, matrix: Any, seen: Observed) -> Outcome:
     counters = earlier.get("counters", {}) | final.get("counters", {})
     outcome.counters, outcome.log = dict(islice(counters.items(), _MOST_COUNTERS)), str(seen.log)
     try:
-        _score(spec, matrix, claim, outcome, is_exact=seen.reports.are_scored)
+        _score(spec, matrix, claim, outcome, seen)
         outcome.status, outcome.detail = _status(spec, claim, outcome)
         if outcome.status == "error" and seen.was_asked_to_stop:
             outcome.status, outcome.detail = "timeout", TERMINATED
@@ -54,9 +65,10 @@ def judge(spec: Spec, matrix: Any, seen: Observed) -> Outcome:
 
 
 def _score(
-    spec: Spec, matrix: Any, claim: dict[str, Any], outcome: Outcome, is_exact: bool
+    spec: Spec, matrix: Any, claim: dict[str, Any], outcome: Outcome, seen: Observed
 ) -> None:
     """A claim is right if it is right to its printed digits. The library's own must be exact."""
+    is_exact = seen.reports.are_scored
     if (bound := claim.get("lower_bound")) is not None:
         if not math.isfinite(bound):
             raise _Wrong(f"the lower bound is {bound}")
@@ -66,8 +78,9 @@ def _score(
     if "row_labels" not in claim and "column_labels" not in claim:
         return
     outcome.row_labels, outcome.column_labels = labels = _labels(spec, matrix, claim)
-    outcome.cost = _cost(matrix, labels, claim, is_exact)  # with every digit, to compare with c
-    outcome.explained_variance = coclust.explained_variance(matrix, *labels)
+    exact, explained = seen.score or _measured(matrix, labels)
+    _check_cost(matrix, exact, claim, is_exact)
+    outcome.cost, outcome.explained_variance = exact, explained  # every digit, to compare with c
     cost = float(outcome.cost)
     if bound is None or not (bound > cost or bound == claim.get("cost")):
         return
@@ -103,7 +116,8 @@ def _trace(spec: Spec, matrix: Any, reports: list[Report], outcome: Outcome) -> 
                 if remark not in (log := outcome.log or ""):
                     outcome.log = log + remark
             else:
-                cost = _cost(matrix, labels, solution, is_exact=False)
+                cost = coclust.cost(matrix, *labels)
+                _check_cost(matrix, cost, solution, is_exact=False)
         if cost and outcome.cost and 0 < outcome.cost - cost <= _rounding(matrix):
             cost = outcome.cost
         if outcome.status == "no" and cost is not None and cost <= min(spec.c or 0, _EXACT_UP_TO):
@@ -125,15 +139,11 @@ def _labels(spec: Spec, matrix: Any, claim: dict[str, Any]) -> tuple[list[int], 
     )
 
 
-def _cost(
-    matrix: Any, labels: tuple[list[int], list[int]], claim: dict[str, Any], is_exact: bool
-) -> float:
-    cost = coclust.cost(matrix, *labels)
+def _check_cost(matrix: Any, cost: float, claim: dict[str, Any], is_exact: bool) -> None:
     claimed = claim.get("cost", float(cost))
     off = abs(claimed - float(cost))
     if off and not off <= _rounding(matrix) + (0 if is_exact else rounding_of(claimed)):
         raise _Wrong(f"claimed cost {claimed}, but the labels cost {float(cost)}")
-    return cost
 
 
 def _rounding(matrix: Any) -> float:

@@ -1,6 +1,7 @@
 """Keeping track of a run's processes, so that all count towards its limits and none survives."""
 
 import ctypes
+import mmap
 import os
 import re
 import signal
@@ -94,6 +95,13 @@ def resident_bytes(process: psutil.Process) -> int:
         return int(process.memory_info().rss)
     except psutil.Error:
         return 0
+
+
+def own_resident_bytes() -> int:
+    """The same for this process. In a fresh fork, psutil would take a millisecond over it."""
+    with suppress(OSError), open("/proc/self/statm", "rb", buffering=0) as pages:  # noqa: PTH123
+        return int(pages.read().split()[1]) * mmap.PAGESIZE
+    return resident_bytes(psutil.Process())
 
 
 def helpers_bytes(main: int) -> int:

@@ -8,7 +8,7 @@ import signal
 import sys
 import time
 import traceback
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
@@ -45,10 +45,21 @@ class Observed:
     peak_mib: float = 0.0
     log: Log = field(default_factory=Log)
     was_asked_to_stop: bool = False
+    score: tuple[float, float] | None = None
+    """The cost and the explained variance of the claim's labels, if those are known already."""
 
 
-def supervise(run: Run, matrix: Any, lifeline: int, cpus: Sequence[int] = ()) -> Observed:
-    """Raises `SweepGone`, with everything killed, if `lifeline` becomes readable."""
+def supervise(
+    run: Run,
+    matrix: Any,
+    lifeline: int,
+    cpus: Sequence[int] = (),
+    meanwhile: Callable[[Observed], None] = lambda _: None,
+) -> Observed:
+    """Raises `SweepGone`, with everything killed, if `lifeline` becomes readable.
+
+    The system takes milliseconds to clear a process away. `meanwhile` is called during that time.
+    """
     messages, output = os.pipe(), os.pipe()
     with suppress(AttributeError, OSError):  # Linux only
         fcntl.fcntl(messages[1], fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
@@ -60,11 +71,11 @@ def supervise(run: Run, matrix: Any, lifeline: int, cpus: Sequence[int] = ()) ->
     watch = _Watch(run, pid, messages[0], output[0])
     try:
         stopped_for = watch.until_done(lifeline)
-    finally:
         seconds = time.monotonic() - watch.started
-        for kill in (os.killpg, os.kill):
-            with suppress(ProcessLookupError, PermissionError):
-                kill(pid, signal.SIGKILL)
+        _kill(pid)
+        meanwhile(watch.observed)
+    finally:
+        _kill(pid)
         _, status, usage = os.wait4(pid, 0)
         helpers_cpu = processes.kill_descendants()
         watch.drain()
@@ -77,6 +88,12 @@ def supervise(run: Run, matrix: Any, lifeline: int, cpus: Sequence[int] = ()) ->
     seen.claim["cpu_seconds"] += helpers_cpu  # of the children that the solver did not wait for
     seen.claim |= watch.memory_exceeded() or {}
     return seen
+
+
+def _kill(pid: int) -> None:
+    for kill in (os.killpg, os.kill):
+        with suppress(ProcessLookupError, PermissionError):
+            kill(pid, signal.SIGKILL)
 
 
 def _child(run: Run, matrix: Any, messages: int, output: int, unused: tuple[int, ...]) -> NoReturn:

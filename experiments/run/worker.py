@@ -7,6 +7,7 @@ import shutil
 import sys
 import traceback
 from contextlib import suppress
+from functools import partial
 from multiprocessing.connection import Connection
 
 from experiments.errors import UsageError
@@ -15,7 +16,7 @@ from experiments.model import SOLVED, Outcome, Run
 from experiments.run import processes
 from experiments.run.attempt import traceback_of, warm_up
 from experiments.run.certifying import certify_run
-from experiments.run.judge import judge
+from experiments.run.judge import judge, score_ahead
 from experiments.run.loading import Loads
 from experiments.run.supervise import SweepGone, supervise
 
@@ -37,7 +38,9 @@ def serve(sweep: Connection, notes: str, cpus: list[int]) -> None:
             # From here the worker must outlive the sweep for a moment, to clean up after the run.
             processes.die_with_parent(False)
             with executables.staged(run, matrix) as ready:
-                outcome = judge(run.spec, matrix, supervise(ready, matrix, sweep.fileno(), cpus))
+                ahead = partial(score_ahead, run.spec, matrix)
+                seen = supervise(ready, matrix, sweep.fileno(), cpus, meanwhile=ahead)
+            outcome = judge(run.spec, matrix, seen)
             outcome.loaded = loads.of_run(run)
         except SweepGone:
             return
