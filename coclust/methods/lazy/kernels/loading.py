@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from coclust.base.interrupts import interrupt_deferred
-from coclust.base.search import Effort, OutOfTime
+from coclust.base.search import Effort
 from coclust.methods.lazy.kernels import branching, cliques, depth_first, jit, means, placing
 
 _log = logging.getLogger("coclust")
@@ -69,7 +69,7 @@ def _load_if_cached(effort: Effort) -> None:
     is_worth_it = effort.seconds_left > _LOAD_SECONDS or _interpreted_seconds > _LOAD_SECONDS
     if is_worth_it and not (jit.is_compiled() or _cache_was_tried):
         _cache_was_tried = True
-        with _loading(effort):
+        with _locked(effort), _numba_may_fail():
             _from_cache()
 
 
@@ -78,18 +78,20 @@ def load(effort: Effort) -> None:
     global _compiler
     if jit.is_compiled() or _numba_failed:
         return
-    with _loading(effort):
-        if _from_cache():
+    with _locked(effort):
+        with _numba_may_fail():
+            if not _from_cache() and _compiler is None and jit.can_cache():
+                _log.warning(f"{_COMPILING}; later runs reuse them")
+                _compiler = _start_compiler()
+        if jit.is_compiled() or _numba_failed:
             return
-        if _compiler is None and jit.can_cache():
-            _log.warning(f"{_COMPILING}; later runs reuse them")
-            _compiler = _start_compiler()
         while _compiler and _compiler.poll() is None:
             effort.check_time()
             time.sleep(_POLL_SECONDS)
-        if not _from_cache() and effort.seconds_left > _COMPILE_SECONDS:
-            _log.warning(f"{_COMPILING} (no cache can be written)")
-            compile_here()
+        with _numba_may_fail():
+            if not _from_cache() and effort.seconds_left > _COMPILE_SECONDS:
+                _log.warning(f"{_COMPILING} (no cache can be written)")
+                compile_here()
 
 
 def compile_here() -> None:
@@ -98,21 +100,28 @@ def compile_here() -> None:
 
 
 @contextmanager
-def _loading(effort: Effort) -> Iterator[None]:
-    """Let one thread in at a time. If numba fails there, the kernels stay interpreted."""
-    global _numba_failed
+def _locked(effort: Effort) -> Iterator[None]:
+    """Let one thread in at a time. The others wait no longer than their time limits."""
     effort.check_time()
     while not (lock := _lock).acquire(timeout=_POLL_SECONDS):
         effort.check_time()
     try:
         yield
-    except (OutOfTime, MemoryError):
+    finally:
+        lock.release()
+
+
+@contextmanager
+def _numba_may_fail() -> Iterator[None]:
+    """The kernels then stay interpreted."""
+    global _numba_failed
+    try:
+        yield
+    except MemoryError:
         raise
     except Exception as error:
         _numba_failed, cause = True, repr(error)[:200]
         _log.warning("coclust: numba failed, so the solver is far slower: %s", cause)
-    finally:
-        lock.release()
 
 
 def _start_compiler() -> subprocess.Popen[bytes] | None:
