@@ -81,17 +81,18 @@ def open_file(path: str | PathLike[str], reading: Reading) -> File:
 
 
 def _contents(path: Path) -> bytes:
-    check_bytes(path.stat().st_size, "the file")
+    check_bytes(size := path.stat().st_size, "the file")
     with path.open("rb") as file:
-        return _limited(file)
+        return _limited(file, size)
 
 
-def _limited(stream: IO[bytes]) -> bytes:
-    data = io.BytesIO()
-    while chunk := stream.read(1 << 20):  # `read` reserves all that it may get
-        check_bytes(data.tell() + len(chunk), "the content")
-        data.write(chunk)
-    return data.getvalue()
+def _limited(stream: IO[bytes], expected: int = 0) -> bytes:
+    """In pieces, since `read` reserves all that it is asked for."""
+    pieces: list[bytes] = []
+    while piece := stream.read(1 << 20 if pieces or not expected else expected):
+        pieces.append(piece)
+        check_bytes(sum(map(len, pieces)), "the content")
+    return b"".join(pieces)
 
 
 @contextmanager
