@@ -1,3 +1,4 @@
-"""The version of the package, which the build reads from here too."""
+"""The build reads the version from here too."""
 
 __version__ = "0.3.0"
+"""The version of the package."""
