@@ -110,8 +110,7 @@ class MaxNormCoclustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]
         self.cost_, self.lower_bound_ = result.cost, result.lower_bound
         self.row_names_, self.column_names_ = matrix.row_names, matrix.column_names
         self.explained_variance_ = result.explained_variance
-        labels, values = (result.row_labels, result.column_labels), _exact(matrix)
-        unit = float(drawable(matrix.values)[1].removeprefix("× ") or 1)
+        labels, (values, unit) = (result.row_labels, result.column_labels), _exact(matrix)
         self.means_ = means_of(values.astype(float), *labels, k, l) * unit
         self._lowest, self._highest = (
             _by_blocks(reduce, _by_blocks(reduce, values, labels[1]).T, labels[0]).T
@@ -130,7 +129,7 @@ class MaxNormCoclustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]
         matrix = self._matrix(X)
         self._check_features(X, matrix, reset=False)
         scaled(matrix.values)  # refuses infinity
-        values = _exact(matrix)
+        values, _ = _exact(matrix)
         errors = errors_in_blocks(values.astype(float), self.column_labels_, self.means_)
         noise = _TIE * np.abs(errors).max(axis=1, keepdims=True)
         errors[~self._allowed_blocks(values)] = np.inf
@@ -188,12 +187,15 @@ class MaxNormCoclustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]
         return tags
 
 
-def _exact(matrix: Matrix) -> Array:
-    """Its values as integers, or as float64 that print as they do. Huge ones are shrunk."""
+def _exact(matrix: Matrix) -> tuple[Array, float]:
+    """Its values as integers or as float64 that print as they do, and their unit if shrunk."""
     values = matrix.values
     if values.dtype.kind in "iu":
-        return values
-    return widened(values) if values.dtype in (np.float16, np.float32) else drawable(values)[0]
+        return values, 1.0
+    if values.dtype in (np.float16, np.float32):
+        return widened(values), 1.0
+    floats, unit = drawable(values)
+    return floats, float(unit.removeprefix("× ") or 1)
 
 
 def _by_blocks(reduce: np.ufunc, values: Array, columns: Labels) -> Array:

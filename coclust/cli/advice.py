@@ -61,6 +61,5 @@ def _wide_lines(lines: Array, cost: float) -> Array:
     rest = sample[~is_wide]
     is_few = is_wide.sum() <= max(1, _MOST_WIDE * len(lines))
     sets_cost = np.nanmax(np.nanmax(rest, axis=1) - np.nanmin(rest, axis=1)) < cost
-    return np.argsort(-spread, kind="stable")[
-        : is_wide.sum() if usual > 0 and is_few and sets_cost else 0
-    ]
+    count = is_wide.sum() if usual > 0 and is_few and sets_cost else 0
+    return np.argsort(-spread, kind="stable")[:count]

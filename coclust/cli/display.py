@@ -83,7 +83,8 @@ def answer_text(
     last = Section(wrapped(advice) if advice else [])
     for members, *of_traits in _DETAILS if height is not None else [(None, None, None)]:
         blocks = (side.section(members, own) for side, own in zip(sides, of_traits, strict=True))
-        sections = [*first, *blocks, without_values(matrix, members), last]
+        apart = without_values((row_names, column_names), (empty_rows, empty_columns), members)
+        sections = [*first, *blocks, apart, last]
         if height is None or height_of(fitted(sections, None)) <= height:
             break
     return fitted(sections, height)
@@ -123,12 +124,12 @@ class _Side:
         return Section([f"{self._word} blocks{' (--all names every member)' * is_cut}"], items)
 
 
-def without_values(matrix: Matrix, most_lines: int | None) -> Section:
+def without_values(
+    sides: tuple[list[str], list[str]], empty: tuple[Array, Array], most_lines: int | None
+) -> Section:
     """The rows and columns that are all missing, whose blocks mean nothing."""
     lines: list[str] = []
-    for word, own, is_empty in zip(
-        ("Row", "Column"), names(matrix), empty_lines(matrix), strict=True
-    ):
+    for word, own, is_empty in zip(("Row", "Column"), sides, empty, strict=True):
         if members := [own[line] for line in np.flatnonzero(is_empty)]:
             lead = f"{word}{'s' * (len(members) > 1)} with no values: "
             lines += listed(members, lead, most_lines)

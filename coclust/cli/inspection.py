@@ -5,7 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
-from coclust.base.clusters import names
+from coclust.base.clusters import empty_lines, names
 from coclust.cli.display import without_values
 from coclust.io.axis import listed
 from coclust.io.reading import Reading
@@ -26,7 +26,7 @@ def inspection_text(matrix: Matrix, reading: Reading) -> Iterator[str]:
     if len(known := matrix.values[matrix.values == matrix.values]):
         low, high = np.min(known), np.max(known)
         yield from ("", *wrapped(f"The values go from {brief(low, high)} to {brief(high, low)}."))
-    yield from without_values(matrix, _MOST_LINES).lines()
+    yield from without_values(names(matrix), empty_lines(matrix), _MOST_LINES).lines()
     left_out = []
     for (side, why), group in groupby(reading.left_out, key=lambda line: (line.side, line.why)):
         lines = [line.name or line.number for line in group]
