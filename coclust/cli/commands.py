@@ -71,7 +71,7 @@ def _present(
     finally:
         notes: list[str] = []
         limit = math.inf if options.time_limit is None else options.time_limit
-        with suppress(KeyboardInterrupt):  # which must not lose the answer
+        with suppress(KeyboardInterrupt, MemoryError):  # neither must lose the answer
             notes += caveats(matrix, answer, seconds, 0 if interrupted else limit - seconds)
         if options.json:
             print(json.dumps(_as_json(matrix, answer)))

@@ -129,7 +129,7 @@ def examine(
 def _works(file: File, options: Options, **changes: Any) -> bool:
     try:
         _read(file, Reading(replace(options, **changes)))
-    except ValueError:
+    except (ValueError, MemoryError):
         return False
     return True
 

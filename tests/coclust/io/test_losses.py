@@ -235,3 +235,9 @@ def test_a_column_in_another_unit_is_told_to_be_standardized(tmp_path, capsys, f
         assert f"another unit, say --standardize {side}" in capsys.readouterr().err
         assert main([*command, "--standardize", side]) == 0
         assert "doubt" not in "".join(capsys.readouterr())
+
+
+def test_advice_that_is_past_the_limits_when_tried_does_not_fail_the_reading(read):
+    rows = (f"u{i},m{(i + j) % 8000},{i % 7}.5\n" for i in range(8000) for j in (0, 1))
+    with pytest.warns(coclust.DoubtfulReading, match="--long ROW,COLUMN,VALUE"):
+        assert read("user,film,rating\n" + "".join(rows)).shape == (16000, 1)
