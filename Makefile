@@ -13,7 +13,7 @@ run: $(READY)
 	$(BIN)/python -m experiments run +sweep=sat_vs_boundary $(ARGS)
 
 test: $(READY)
-	COCLUST_OFFLINE=1 $(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
+	COCLUST_OFFLINE=1 $(BIN)/python -m pytest -n 3 --dist worksteal $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check

@@ -3,14 +3,9 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from coclust import datasets, reductions
 from coclust.base.scoring import cost
 from coclust.base.squares import explained_variance
-from coclust.base.version import __version__
-from coclust.certificate.document import Certificate
-from coclust.certificate.verifier import verify
 from coclust.cost_frontier import Frontier, frontier, trade_off
-from coclust.datasets.preparing import prepare
 from coclust.errors import (
     DataUnavailable,
     DoubtfulReading,
@@ -18,7 +13,6 @@ from coclust.errors import (
     NotApplicable,
     TooLarge,
 )
-from coclust.io.reader import read_matrix
 from coclust.matrix import Matrix, as_matrix
 from coclust.methods.complexity_table import ComplexityCase, complexity
 from coclust.methods.polynomial.one_row_block import fewest_column_blocks
@@ -27,10 +21,16 @@ from coclust.methods.sat.engine import ENGINES
 from coclust.methods.table import METHOD_MODULES, METHODS, warm_up
 from coclust.result import Decision, Result, Stats, Status, Verdict
 from coclust.solving import decide, solve
+from coclust.support.version import __version__
 
 if TYPE_CHECKING:
+    from coclust import datasets, reductions
+    from coclust.certificate.document import Certificate
     from coclust.certificate.prover import certify
+    from coclust.certificate.verifier import verify
+    from coclust.datasets.preparing import prepare
     from coclust.estimator import MaxNormCoclustering
+    from coclust.io.reader import read_matrix
 
 __all__ = [
     "ENGINES",
@@ -71,15 +71,23 @@ __all__ = [
     "warm_up",
 ]
 _ON_FIRST_USE = {
-    "MaxNormCoclustering": "coclust.estimator",
-    "certify": "coclust.certificate.prover",
+    "Certificate": "certificate.document",
+    "MaxNormCoclustering": "estimator",
+    "certify": "certificate.prover",
+    "prepare": "datasets.preparing",
+    "read_matrix": "io.reader",
+    "verify": "certificate.verifier",
 }
 
 
 def __getattr__(name: str) -> Any:
-    """What is slow to import loads on first use."""
+    """What solving does not need loads on first use."""
     if name in _ON_FIRST_USE:
-        return getattr(import_module(_ON_FIRST_USE[name]), name)
-    if name == "plot":
-        return import_module("coclust.plot")
+        return getattr(import_module(f"coclust.{_ON_FIRST_USE[name]}"), name)
+    if name in ("datasets", "plot", "reductions", "text"):
+        return import_module(f"coclust.{name}")
     raise AttributeError(f"module 'coclust' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

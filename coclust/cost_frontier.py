@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
+from coclust.base.options import Options
 from coclust.base.problem import Problem
 from coclust.base.scale import Value, at_most
 from coclust.base.scoring import labels_of, score
-from coclust.base.search import Search
+from coclust.base.search import Effort, Search
 from coclust.result import Result
-from coclust.solving import make_effort, refined_result, result_of, run_search
+from coclust.solving import refined_result, result_of, run_search
 
 Pair = tuple[int, int]
 
@@ -57,16 +58,16 @@ def frontier(
     callback
         Called with each pair and its result as it is done.
     """
+    options = replace(Options.among(locals()), refine=False)
     ks, ls = _axis("k", k), _axis("l", l)
     problem = Problem.of(matrix, ks[-1], ls[-1], consecutive)
     pairs = list(product(ks, ls))
     searches: dict[Pair, tuple[Search, str]] = {}
     # The largest pair goes first: its bound holds for all, and often shows a plateau.
     for pair in (pairs[-1], *pairs[:-1]):
-        effort = make_effort(time_limit, seed, workers=workers)
-        search = Search(replace(problem, k=pair[0], l=pair[1]), effort)
+        search = Search(replace(problem, k=pair[0], l=pair[1]), Effort.starting(options))
         _borrow(search, pair, searches)
-        searches[pair] = search, run_search(search, "auto", None)
+        searches[pair] = search, run_search(search)
         if callback is not None:
             callback(pair, result_of(*searches[pair], explains=False))
     for pair, (search, _) in searches.items():  # what later pairs found may close an open one
@@ -94,7 +95,7 @@ def trade_off(
     if not (isinstance(steps, numbers.Integral) and steps >= 0):
         raise ValueError(f"steps must be an integer that is at least 0, got {steps!r}")
     problem = Problem.of(matrix, result.k, result.l, result.consecutive)
-    search = Search(problem, make_effort(time_limit, seed))
+    search = Search(problem, Effort.starting(Options.among(locals())))
     labels = labels_of(problem, result.row_labels, result.column_labels)
     least = search.offer(*labels)
     if problem.scale.to_user(least) != result.cost:

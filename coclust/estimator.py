@@ -8,15 +8,16 @@ from sklearn.base import BaseEstimator, BiclusterMixin
 from sklearn.utils import check_array, check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from coclust.base.arrays import Array, Labels, run_starts
-from coclust.base.clusters import drawable
-from coclust.base.floats import widened
-from coclust.base.frames import is_frame
+from coclust.base.clusters import shrunk
+from coclust.base.options import options_among
 from coclust.base.problem import Problem
 from coclust.base.squares import errors_in_blocks, means_of
 from coclust.base.units import scaled
 from coclust.matrix import Matrix, as_matrix
 from coclust.solving import solve
+from coclust.support.arrays import Array, Labels, run_starts
+from coclust.support.floats import widened
+from coclust.support.frames import is_frame
 
 _TIE = 1e-9  # squared errors that are this close differ by rounding alone, so the first block wins
 
@@ -92,18 +93,7 @@ class MaxNormCoclustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]
         seed = self.random_state
         if not isinstance(seed, numbers.Integral):
             seed = check_random_state(seed).randint(2**31 - 1)
-        result = solve(
-            matrix,
-            k,
-            l,
-            self.method,
-            self.consecutive,
-            self.time_limit,
-            int(seed),
-            workers=self.workers,
-            refine=self.refine,
-            slack=self.slack,
-        )
+        result = solve(matrix, k, l, seed=int(seed), **options_among(vars(self)))
         self.row_labels_, self.column_labels_ = result.row_labels, result.column_labels
         self.rows_ = np.repeat(np.arange(k), l)[:, None] == result.row_labels
         self.columns_ = np.tile(np.arange(l), k)[:, None] == result.column_labels
@@ -194,8 +184,8 @@ def _exact(matrix: Matrix) -> tuple[Array, float]:
         return values, 1.0
     if values.dtype in (np.float16, np.float32):
         return widened(values), 1.0
-    floats, unit = drawable(values)
-    return floats, float(unit.removeprefix("× ") or 1)
+    floats, exponent = shrunk(values)
+    return floats, float(f"1e{exponent}")  # which is infinite, and no error, past the largest float
 
 
 def _by_blocks(reduce: np.ufunc, values: Array, columns: Labels) -> Array:

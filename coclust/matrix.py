@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from coclust.base.arrays import Array
-from coclust.base.floats import WHOLE_AMONG_FLOATS
-from coclust.base.frames import frame_parts, is_frame
-from coclust.base.memory import require_memory
+from coclust.support.arrays import Array
+from coclust.support.floats import WHOLE_AMONG_FLOATS
+from coclust.support.frames import frame_parts, is_frame
+from coclust.support.memory import require_memory
 
 _NARROW_FLOATS = {np.float16, np.float32}
 _LARGE_INTEGER = np.float64(WHOLE_AMONG_FLOATS)  # typed, or a float16 array would overflow on it

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
-from coclust.base.arrays import Labels
+from coclust.support.arrays import Labels
 
 
 class Status(StrEnum):

@@ -1,8 +1,5 @@
 """`solve` and `decide`."""
 
-import math
-import numbers
-import time
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
@@ -10,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from coclust.base.arrays import Solution
 from coclust.base.labels import numbered
+from coclust.base.options import DEFAULT_ENGINE, Options
 from coclust.base.problem import Problem
 from coclust.base.scale import Value, share_of
 from coclust.base.search import Effort, OutOfTime, Search
 from coclust.base.squares import explained
 from coclust.methods import table
-from coclust.methods.sat.engine import DEFAULT_ENGINE, check_engine
+from coclust.methods.sat.engine import check_engine
 from coclust.result import Decision, Result, Status, Verdict
+from coclust.support.arrays import Solution
 
-_INGREDIENTS = ("branching", "cliques", "local_search", "sat")
 # Cells. On so few, slack often buys less than the search loses by chance, so it goes on from the
 # answer without slack.
 _REFINED_TWICE = 2000
@@ -97,14 +94,11 @@ def solve(
     TooLarge
         If the method's encoding would not fit in memory.
     """
-    effort = make_effort(time_limit, seed, engine, memory_limit, workers, without, keep_proof)
-    share = share_of("slack", slack)
-    if share and refine is not None and not refine:
-        raise ValueError("slack is spent on refining, so it cannot go with refine=False")
+    options = Options.among(locals())
+    effort, share = Effort.starting(options), share_of("slack", slack)
     search = Search(Problem.of(matrix, k, l, consecutive), effort)
-    refines = _refines(refine, method) or share > 0
-    method = run_search(search, method, callback, spares_time=refines)
-    if not refines:
+    method = run_search(search, callback)
+    if not options.refines:
         return result_of(search, method)
     allowed = search.problem.scale.times(search.upper, 1 + share, search.problem.span)
     start = search.rows, search.columns
@@ -136,13 +130,12 @@ def decide(
     Decimals are compared as decimals: 0.1 and 0.4 may share a cluster at c = 0.3. A "yes" is
     refined within c.
     """
-    effort = make_effort(time_limit, seed, engine, memory_limit, workers, without, keep_proof)
+    effort = Effort.starting(Options.among(locals()))
     problem = Problem.of(matrix, k, l, consecutive)
     search = Search(problem, effort, problem.limit(c))
-    refines = _refines(refine, method)
-    method = run_search(search, method, callback, spares_time=refines)
+    method = run_search(search, callback)
     is_yes = search.upper <= search.goal
-    if is_yes and refines:
+    if is_yes and effort.options.refines:
         best = refined_result(search, method, search.goal, (search.rows, search.columns))
     else:
         best = result_of(search, method, explains=is_yes)
@@ -154,51 +147,15 @@ def decide(
     return Decision(verdict, c, None, None, None, *facts, _proof=search.proof)
 
 
-def _refines(refine: Any, method: str) -> bool:
-    if refine is not None and not isinstance(refine, bool | np.bool_):
-        raise ValueError(f"refine must be True, False or None, got {refine!r}")
-    return method == "auto" if refine is None else bool(refine)
-
-
-def make_effort(
-    time_limit: Any,
-    seed: Any = 0,
-    engine: str = DEFAULT_ENGINE,
-    memory_limit: Any = None,
-    workers: Any = 1,
-    without: Collection[str] = (),
-    keep_proof: bool = False,
-) -> Effort:
-    """Check the options of `solve`, and start its clock."""
-    for name, limit in (("time_limit", time_limit), ("memory_limit", memory_limit)):
-        if limit is not None and not (isinstance(limit, numbers.Real) and float(limit) >= 0):
-            raise ValueError(f"{name} must be None or a number that is at least 0, got {limit!r}")
-    for name, number, least in (("seed", seed, 0), ("workers", workers, 1)):
-        if not isinstance(number, numbers.Integral) or int(number) < least:
-            raise ValueError(f"{name} must be an integer that is at least {least}, got {number!r}")
-    off = frozenset([without] if isinstance(without, str) else without)
-    if not off <= set(_INGREDIENTS) or {"branching", "sat"} <= off:
-        raise ValueError(
-            f"without takes some of {', '.join(_INGREDIENTS)}, but not both branching and sat; "
-            f"got {without!r}"
-        )
-    check_engine(engine)
-    deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
-    return Effort(deadline, memory_limit, engine, int(seed), int(workers), off, bool(keep_proof))
-
-
-def run_search(
-    search: Search,
-    method: str,
-    callback: Callable[[Result], object] | None,
-    spares_time: bool = False,
-) -> str:
-    """Run a method, or the one that "auto" picks, as far as it gets in time. Returns its name."""
-    method, effort = table.choose(method, search), search.effort
+def run_search(search: Search, callback: Callable[[Result], object] | None = None) -> str:
+    """Run the method, or the one that "auto" picks, as far as it gets in time. Returns its name."""
+    effort = search.effort
+    check_engine(effort.options.engine)
+    method = table.choose(effort.options.method, search)
     if callback is not None:
         search.on_progress = lambda _: callback(result_of(search, method, explains=False))
     deadline = effort.deadline
-    if spares_time:
+    if effort.options.refines:
         effort.deadline -= min(_REFINING_SHARE * effort.seconds_left, _REFINING_SECONDS)
     with suppress(OutOfTime):
         table.run(method, search)

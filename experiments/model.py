@@ -14,6 +14,17 @@ TERMINATED = "stopped by SIGTERM at the time limit"
 UNPROVED = "stopped without a proof"
 """The detail of a `timeout` whose solver returned early, as a heuristic does."""
 
+# The axes, by what they say. Every other list of them is made from these. A new one also needs a
+# field in `Spec`, a default in conf/config.yaml and a column in `tables.runs.SCHEMA`.
+SIZES = ("m", "n", "sigma")
+BLOCKS = ("k", "l")
+VARIANTS = ("consecutive",)
+"""Which variant of the problem to solve. A solver that does not take one cannot solve it."""
+LIMITS = ("time_limit", "memory_limit")
+KEYWORDS = ("c", *VARIANTS, "seed", *LIMITS)
+"""Those that a solver is offered by name."""
+AXES = (*SIZES, *BLOCKS, *KEYWORDS)
+
 
 @dataclass(frozen=True)
 class Spec:

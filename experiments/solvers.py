@@ -44,7 +44,7 @@ def method(
 def warm_up() -> None:
     """Once for each worker: compile the kernels and fill the caches."""
     coclust.warm_up()
-    for name in ("lazy", "direct"):  # first calls fill caches in numba and numpy
+    for name in ("lazy", "direct"):  # first calls fill numpy's caches
         coclust.solve(_PRACTICE, 2, 3, name)
     coclust.solve(_PRACTICE[:8], 2, 2, refine=True)
 

@@ -2,6 +2,10 @@ import gc
 import os
 import signal
 
+# Before numpy and polars load. The tests run side by side, so more threads would only wait.
+os.environ.update(OPENBLAS_NUM_THREADS="1", POLARS_MAX_THREADS="1")
+gc.set_threshold(100_000)  # collecting often takes a tenth of the time
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -11,9 +15,8 @@ from coclust.certificate import replay
 
 os.environ["COCLUST_OFFLINE"] = "1"
 os.environ.pop("COLUMNS", None)  # or messages would be wrapped
-# The tests start hundreds of processes, which should neither compile sources nor spin up threads.
+# The tests start hundreds of processes, which should not each compile the sources.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-os.environ["OPENBLAS_NUM_THREADS"] = "1"
 # A shell ignores SIGINT in background jobs, and processes that tests interrupt would inherit it.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 

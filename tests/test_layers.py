@@ -17,12 +17,11 @@ TRUSTED = ("document", "formula", "replay", "values")  # what the verifier stand
 # only from its own room and from earlier layers.
 LAYERS = {
     "coclust": [
-        ["errors", "text", "base.arrays"],
-        ["result", "screen", "base.floats", "base.memory"],
-        ["base.frames"],
-        ["matrix"],
+        ["errors", "text"],
+        ["support", "screen"],
+        ["matrix", "result"],
         ["base", "io", *(f"certificate.{name}" for name in TRUSTED)],
-        ["methods.bounds", "methods.special_case", "certificate.verifier", "datasets"],
+        ["branching", "methods.bounds", "methods.special_case", "certificate.verifier", "datasets"],
         ["methods.sat", "methods.polynomial"],
         ["methods.parameterized", "methods.consecutive", "methods.lazy"],
         ["methods.refining"],
@@ -35,15 +34,12 @@ LAYERS = {
     ],
     "experiments": [
         ["errors", "keys", "model", "targets", "solvers", "baselines", "benchmarks"],
-        ["instances", "ladders", "foreign"],
+        ["instances", "foreign"],
         ["plan"],
-        ["run"],
         ["store"],
-        ["tables"],
-        ["report", "recording", "showing", "terminal"],
-        ["slurm", "verifying"],
-        ["sweep", "perf"],
-        ["commands"],
+        ["run", "tables"],
+        ["report"],
+        ["perf"],
         ["cli"],
         [""],
     ],
@@ -100,8 +96,17 @@ def test_every_module_has_a_layer_and_there_is_no_cycle():
     TopologicalSorter(IMPORTS).prepare()
 
 
-def test_the_librarys_top_level_is_its_public_surface():
+def test_few_modules_are_loose():
     assert len(list((ROOT / "coclust").glob("*.py"))) <= 10
+    assert len(list((ROOT / "experiments").glob("*.py"))) <= 9
+
+
+def test_the_search_is_used_only_through_its_interface():
+    outside = [
+        (a, b) for a, b in imports_within("coclust") if not a.startswith("coclust.branching")
+    ]
+    used = {b for _, b in outside if b.startswith("coclust.branching")}
+    assert used == {"coclust.branching", "coclust.branching.loading", "coclust.branching.question"}
 
 
 def test_the_library_knows_nothing_of_the_harness_and_has_one_door_to_sat_solvers():
@@ -128,9 +133,10 @@ def test_the_harness_uses_only_public_names():
     named = {
         ast.unparse(node)
         for module, path in MODULES.items()
-        for node in ast.walk(ast.parse(path.read_text()))
-        if module.startswith("experiments")
-        and isinstance(node, ast.Attribute)
+        for node in ast.walk(
+            ast.parse(path.read_text() if module.startswith("experiments") else "")
+        )
+        if isinstance(node, ast.Attribute)
         and ast.unparse(node.value) in ("coclust", "coclust.datasets")
     }
     assert {"coclust.solve", "coclust.datasets.uniform"} <= named <= public

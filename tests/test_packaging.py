@@ -35,4 +35,4 @@ def test_the_main_command_works_from_a_wheel_in_an_empty_folder(tmp_path):
         pl.read_parquet(empty / "results/sat_vs_boundary/runs.parquet")["status"].to_list()
         == ["optimal"] * 3
     )
-    assert list((tmp_path / "site").rglob("branching*.pyc")), "the checkout ran, not the wheel"
+    assert list((tmp_path / "site").rglob("brancher*.pyc")), "the checkout ran, not the wheel"

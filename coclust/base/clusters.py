@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coclust.base.arrays import Array, Labels
 from coclust.base.problem import Problem
 from coclust.base.scoring import cluster_extremes
 from coclust.matrix import Matrix
+from coclust.support.arrays import Array, Labels
 
 Cell = tuple[int, int]
 _LARGEST_EXPONENT = 290
@@ -49,16 +49,22 @@ def describe(matrix: Matrix, rows: Labels, columns: Labels) -> Clusters:
 
 
 def drawable(values: Array) -> tuple[Array, str]:
-    """As floats, and their unit if they had to be shrunk: sums and matplotlib overflow sooner."""
+    """The same as `shrunk`, with the unit as people are shown it."""
+    floats, exponent = shrunk(values)
+    return floats, f"× 1e{exponent}" if exponent else ""
+
+
+def shrunk(values: Array) -> tuple[Array, int]:
+    """As floats in units of 10 ** exponent, which is 0 unless sums and plots would overflow."""
     if values.dtype == object:
         values = np.where(values == None, np.nan, values)  # noqa: E711
     known = values[values == values]
     magnitude = max(-int(known.min()), int(known.max())) if known.size else 0
     if magnitude < 10**_LARGEST_EXPONENT:
-        return np.asarray(values, dtype=np.float64), ""
+        return np.asarray(values, dtype=np.float64), 0
     exponent = int(math.log10(magnitude))
-    shrunk = [int(cell) / 10**exponent if cell == cell else np.nan for cell in values.flat]
-    return np.reshape(shrunk, values.shape), f"× 1e{exponent}"
+    cells = [int(cell) / 10**exponent if cell == cell else np.nan for cell in values.flat]
+    return np.reshape(cells, values.shape), exponent
 
 
 def empty_lines(matrix: Matrix) -> tuple[Array, Array]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coclust.base.arrays import Labels
+from coclust.support.arrays import Labels
 
 
 def padded(labels: Labels, blocks: int) -> Labels:

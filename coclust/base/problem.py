@@ -7,10 +7,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from coclust.base.arrays import Array, row_chunks
 from coclust.base.scale import Scale, Value
 from coclust.base.units import scaled
 from coclust.matrix import as_matrix
+from coclust.support.arrays import Array, row_chunks
 
 TINY_ALPHABET = 8
 """Up to this many values, one pass over the matrix for each is quicker than sorting it."""
@@ -89,6 +89,10 @@ class Problem:
         return replace(
             self, low=low, high=np.asfortranarray(self.high) if self.has_missing else low
         )
+
+    def sides_of(self, lines: Array) -> tuple[Array, Array]:
+        """The rows and the columns among lines, which are numbered rows first."""
+        return lines[lines < self.m], lines[lines >= self.m] - self.m
 
     def part(self, rows: Array | slice, columns: Array | slice) -> Self:
         """The instance on a submatrix, whose missing cells hold its own extremes."""

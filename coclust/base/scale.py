@@ -17,8 +17,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from coclust.base import floats
-from coclust.base.arrays import Array
+from coclust.support import floats
+from coclust.support.arrays import Array
 
 Value: TypeAlias = Any
 """An entry or a cost in internal units: a float, or a Python integer on very wide data."""

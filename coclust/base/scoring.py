@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from coclust.base.arrays import Array, Labels, Solution, row_chunks, run_starts
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
+from coclust.support.arrays import Array, Labels, Solution, row_chunks, run_starts
 
 _FEW_CELLS = 10_000  # beyond this it pays to reduce whole rows at a time first
 _LONG_RUN = 500  # cells of one block, on which a plain reduction beats reduceat

@@ -5,18 +5,19 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 
-from coclust.base.arrays import Labels
 from coclust.base.labels import padded
+from coclust.base.options import Options
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.scoring import score
 from coclust.base.windows import next_difference
 from coclust.result import Stats
+from coclust.support.arrays import Labels
 
 Phase = Literal["bounds", "encoding", "solving", "refining"]
 
@@ -32,17 +33,22 @@ class OutOfTime(Exception):
 class Effort:
     """What a call may spend and what it has spent; shared with its sub-searches."""
 
+    options: Options = field(default_factory=Options)
     deadline: float = math.inf
-    memory_limit: float | None = None
-    engine: str = "cadical195"
-    seed: int = 0
-    workers: int = 1
-    without: frozenset[str] = frozenset()
-    keeps_proof: bool = False
     needs_proof: bool = False
     """Whether to give up once the proof is too large to keep."""
     stats: Stats = field(default_factory=Stats)
     current_phase: Phase | None = None
+
+    @classmethod
+    def starting(cls, options: Options) -> Self:
+        """With its time limit counted from now."""
+        limit = math.inf if options.time_limit is None else options.time_limit
+        return cls(options, time.monotonic() + limit)
+
+    def with_options(self, **changes: Any) -> Self:
+        """For a sub-search, with the same deadline and the same counters."""
+        return replace(self, options=replace(self.options, **changes))
 
     @property
     def seconds_left(self) -> float:

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from coclust.base.arrays import Array, Labels, row_chunks
 from coclust.base.problem import Problem
 from coclust.base.scoring import labels_of
+from coclust.support.arrays import Array, Labels, row_chunks
 
 _CHUNK_CELLS = 1 << 18
 _FEW_BLOCKS = 16  # up to here, a product of matrices sums a block faster than sorting it out does

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from coclust.base import floats
-from coclust.base.arrays import Array, row_chunks
 from coclust.base.scale import EXACT_IN_FLOAT64, Entries, Scale, as_written
+from coclust.support import floats
+from coclust.support.arrays import Array, row_chunks
 
 _FIRST_LOOK = 64  # cells that rule out most numbers of decimals before the matrix is read
 

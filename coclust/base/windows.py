@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from coclust.base import floats
-from coclust.base.arrays import Array
 from coclust.base.scale import Scale, Value
+from coclust.support import floats
+from coclust.support.arrays import Array
 
 _LARGEST = np.finfo(np.float64).max
 

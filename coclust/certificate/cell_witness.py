@@ -7,18 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from coclust.base.arrays import Array
 from coclust.base.search import Search
+from coclust.branching import Context
 from coclust.certificate.document import is_formula_too_large
 from coclust.certificate.formula import Cell, Clause, clauses
 from coclust.certificate.values import Values
 from coclust.errors import TooLarge
 from coclust.methods.consecutive.cuts import LazyCuts
-from coclust.methods.lazy.extension import Extension
-from coclust.methods.lazy.stage import Context
 from coclust.methods.sat.engine import Refuter
 from coclust.methods.sat.formula import Formula
 from coclust.methods.sat.thresholds import ThresholdEncoding
+from coclust.support.arrays import Array
 
 Orders = list[list[int]]
 _NEW_PAIRS, _CELLS_PER_NEW_PAIR = 2, 24  # fewer give a smaller witness, in more rounds
@@ -34,7 +33,7 @@ def of_thresholds(
     in order comes to the same.
     """
     problem, c = context.search.problem, context.search.goal
-    extension, cells = Extension(context), set(seeds)
+    extension, cells = context.extension, set(seeds)
     with Formula(context.effort) as formula:
         encoding = ThresholdEncoding(problem, formula, c)
         sides = encoding.rows, encoding.columns

@@ -9,24 +9,21 @@ from typing import Any
 
 import numpy as np
 
-from coclust.base.arrays import Array, run_starts
 from coclust.base.labels import numbered
+from coclust.base.options import Options
 from coclust.base.problem import Problem
 from coclust.base.scale import Scale, Value
 from coclust.base.scoring import score
 from coclust.base.search import Effort, KeptProof, OutOfTime, Search
+from coclust.branching import Context, Core, find_cliques, loading, rank_lines
 from coclust.certificate import cell_witness, tree_witness
 from coclust.certificate.document import FORMAT, MOST_DIGITS, VERSION, Certificate
 from coclust.certificate.values import DECIMAL, ROUNDED, Values
 from coclust.matrix import as_matrix
 from coclust.methods.bounds import column_gaps, first_bounds, separation
-from coclust.methods.lazy.cliques import Cliques
-from coclust.methods.lazy.core import rank_lines
-from coclust.methods.lazy.kernels import loading
-from coclust.methods.lazy.stage import Context
 from coclust.methods.polynomial.one_row_block import ColumnRanges
 from coclust.result import Decision, Result
-from coclust.solving import make_effort
+from coclust.support.arrays import Array, run_starts
 
 # A clique is by far the smallest witness, so the search for one is longer than the solver's.
 _CLIQUE_STEPS, _STEPS_PER_LINE = 20_000, 20
@@ -71,7 +68,7 @@ def certify(
     TooLarge
         If the proof is more than a certificate may hold.
     """
-    effort = make_effort(time_limit, workers=workers)
+    effort = Effort.starting(Options.among(locals()))
     return Prover(matrix, result).certificate(effort, drat, shrink_seconds)
 
 
@@ -161,9 +158,8 @@ def _witness(
     """The first that can be had of a clique, a tree, and cells with a DRAT proof."""
     problem, c = search.problem, search.goal
     first = Search(replace(problem, consecutive=False), search.effort)
-    traversals = first_bounds(first)
-    cliques = [traversal.centres for traversal in traversals]
-    ranking = rank_lines(problem, traversals[0]), rank_lines(problem.T, traversals[1])
+    cliques = [traversal.centres for traversal in first_bounds(first)]
+    ranking = rank_lines(problem, cliques[0]), rank_lines(problem.T, cliques[1])
     context = Context(search, search.effort, ranking, np.random.default_rng(0))
     apart = _apart_in_one_block(problem, c) if first.lower <= c else None
     if apart is not None and not drat and (clique := _clique(problem, apart, c)):
@@ -171,15 +167,15 @@ def _witness(
     if first.lower <= c:
         loading.before_search(problem.low.size, search.effort)
         steps = min(_CLIQUE_STEPS, _STEPS_PER_LINE * max(problem.m, problem.n))
-        cliques = list(Cliques(context).find(c, steps))
+        cliques = list(find_cliques(Core.wide(problem, ranking), c, steps, context.random)[0])
     if not drat and (clique := _clique(problem, cliques, c)):
         return clique
-    if not drat and apart is not None and (tree := tree_witness.on_lines(context, *apart)):
-        return tree_witness.witness(context, tree, shrink_seconds)
+    if not drat and apart is not None and (tree := tree_witness.on_lines(search, *apart)):
+        return tree_witness.witness(search, tree, shrink_seconds)
     if not (drat or problem.consecutive):
         tree = kept.tree if kept and tree_witness.holds(kept, search) else None
         if tree := tree or tree_witness.searched(search):
-            return tree_witness.witness(context, tree, shrink_seconds)
+            return tree_witness.witness(search, tree, shrink_seconds)
     if problem.consecutive:
         cells, orders = cell_witness.of_cuts(search)
     else:

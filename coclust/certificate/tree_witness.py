@@ -1,7 +1,6 @@
 """The branching search's own refutation of a cost, on as few rows and columns as will do."""
 
 import base64
-import math
 import time
 from contextlib import suppress
 from dataclasses import replace
@@ -9,20 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coclust.base.arrays import Array
 from coclust.base.search import KeptProof, OutOfTime, Search
 from coclust.base.windows import reach
+from coclust.branching import EXHAUSTED, Brancher, Conflicts, Core, Tree, TreeTooLarge
 from coclust.certificate.cell_witness import FALSE_BOUND
 from coclust.certificate.document import tree_excess
 from coclust.errors import TooLarge
-from coclust.methods.lazy import portfolio
-from coclust.methods.lazy.brancher import Brancher
-from coclust.methods.lazy.core import Core
-from coclust.methods.lazy.kernels import branching
-from coclust.methods.lazy.kernels.branching import EXHAUSTED
-from coclust.methods.lazy.ranking import Conflicts
-from coclust.methods.lazy.stage import Context
-from coclust.methods.lazy.tree import Tree, TreeTooLarge
+from coclust.methods import table
+from coclust.support.arrays import Array
 
 # Shrinking counts its work, so that a certificate repeats, and mostly ends well within its time.
 _WORK_PER_SECOND, _LARGEST_SHRUNK = 150_000_000, 100_000  # the second is in nodes
@@ -52,10 +45,10 @@ def holds(proof: KeptProof, search: Search) -> bool:
 def searched(search: Search) -> Tree | None:
     """Refute the search's goal by branching. None if too many lines matter for that."""
     without = frozenset({"local_search", "sat", "cliques"})
-    effort = replace(search.effort, without=without, keeps_proof=True, needs_proof=True)
+    effort = replace(search.effort.with_options(without=without, keep_proof=True), needs_proof=True)
     own = Search(search.problem, effort, search.goal)
     try:
-        portfolio.run(own)
+        table.run("lazy", own)
     except TreeTooLarge:
         raise
     except TooLarge:
@@ -65,21 +58,21 @@ def searched(search: Search) -> Tree | None:
     return None if own.proof is None else own.proof.tree
 
 
-def on_lines(context: Context, rows: Array, columns: Array) -> Tree | None:
+def on_lines(search: Search, rows: Array, columns: Array) -> Tree | None:
     """A refutation on just these lines, if it meets hardly any dead end."""
-    problem = context.search.problem
+    problem = search.problem
     lines, weight = np.concatenate([rows, problem.m + columns]), np.ones(problem.m + problem.n)
-    return _attempt(context, lines, weight, _SPARE_DEAD_ENDS, math.inf)[0]
+    return _attempt(search, lines, weight, _SPARE_DEAD_ENDS)[0]
 
 
-def witness(context: Context, tree: Tree, shrink_seconds: float) -> dict[str, Any]:
+def witness(search: Search, tree: Tree, shrink_seconds: float) -> dict[str, Any]:
     """Shrink the tree if it is small, and return the witness's JSON."""
-    problem = context.search.problem
+    problem = search.problem
     if tree.is_too_large:
         raise TreeTooLarge
-    best = _with_its_lines(context.search, tree)
+    best = _with_its_lines(search, tree)
     if tree.nodes <= _LARGEST_SHRUNK and shrink_seconds > 0:
-        best = _shrunk(context, best, shrink_seconds)
+        best = _shrunk(search, best, shrink_seconds)
     (rows, columns), tree = best.sides, best.tree
     if excess := tree_excess(
         len(rows) + len(columns), tree.nodes, tree.depth, problem.k, problem.l
@@ -102,7 +95,7 @@ def _with_its_lines(search: Search, tree: Tree) -> _Witness:
         np.array(own + sorted(seen.difference(own)))
         for own, seen in zip(branched, tree.seen, strict=True)
     )
-    spans = Core.of(search.problem, rows, columns).spans(search.goal)
+    spans = Core(search.problem, rows, columns).spans(search.goal)
     m, n = map(len, branched)
     more_rows = rows[_showing_conflicts(search, spans[:, :, :n], m)]
     more_columns = columns[_showing_conflicts(search, spans[:, :m].swapaxes(1, 2), n)]
@@ -130,21 +123,23 @@ def _showing_conflicts(search: Search, spans: Array, given: int) -> list[int]:
     return added
 
 
-def _shrunk(context: Context, best: _Witness, seconds: float) -> _Witness:
+def _shrunk(search: Search, best: _Witness, seconds: float) -> _Witness:
     """Drop the least blamed lines, fewer after each failure, while the rest can be refuted."""
-    search, m = context.search, context.search.problem.m
-    deadline, work = time.monotonic() + seconds, 0
-    weight, needed = _first_weights(search, best), set[int]()
+    m, work = search.problem.m, 0
+    deadline = min(search.effort.deadline, time.monotonic() + seconds)
+    search = Search(search.problem, replace(search.effort, deadline=deadline), search.goal)
+    needed = set[int]()
     dead_ends = _SPARE_DEAD_ENDS + best.tree.nodes // _NODES_PER_DEAD_END
     at_once = 1 + sum(map(len, best.sides)) // 8
     with suppress(OutOfTime):
-        while work < _WORK_PER_SECOND * seconds and time.monotonic() < deadline:
+        weight = _first_weights(search, best)
+        while work < _WORK_PER_SECOND * seconds:
             lines = [*best.sides[0], *(m + column for column in best.sides[1])]
             if not (spare := sorted(set(lines) - needed, key=weight.__getitem__)):
                 break
             dropped = spare[:at_once]
             kept = np.setdiff1d(lines, dropped)
-            tree, spent = _attempt(context, kept, weight, dead_ends, deadline)
+            tree, spent = _attempt(search, kept, weight, dead_ends)
             work += spent
             if tree is not None:
                 best, at_once = _with_its_lines(search, tree), 1 + len(lines) // 8
@@ -161,32 +156,25 @@ def _first_weights(search: Search, witness: _Witness) -> Array:
         problem.part(rows, slice(None)).part(slice(None), columns), search.effort, search.goal
     )
     weight = np.zeros(problem.m + problem.n)
-    for lines, scores in zip((rows, problem.m + columns), Conflicts.of(part).scores, strict=True):
-        weight[lines] = scores / scores.mean() + 0.1
+    everywhere = np.arange(len(rows)), np.arange(len(columns))
+    weight[np.concatenate([rows, problem.m + columns])] = Conflicts.of(part).weights(*everywhere)
     return weight
 
 
 def _attempt(
-    context: Context, lines: Array, weight: Array, dead_ends: int, deadline: float
+    search: Search, lines: Array, weight: Array, dead_ends: int
 ) -> tuple[Tree | None, int]:
     """A refutation on these lines alone, if one takes at most so many dead ends; and the work."""
-    problem, c, work = context.search.problem, context.search.goal, 0
-    rows, columns = lines[lines < problem.m], lines[lines >= problem.m] - problem.m
+    rows, columns = search.problem.sides_of(lines)
     if not (len(rows) and len(columns)):
-        return None, work
-    keeping = replace(context, effort=replace(context.effort, keeps_proof=True))
-    brancher = Brancher(keeping, Core.of(problem, rows, columns), weight)
+        return None, 0
+    keeping = search.effort.with_options(keep_proof=True)
+    brancher, tree = Brancher(Core(search.problem, rows, columns), keeping, weight), Tree()
     if not brancher.fits:
-        return None, work
-    state = brancher.state_at(c)
-    branching.set_weights(state, weight[lines])
-    turns = brancher.run(state, c, dead_ends)
-    try:
-        while time.monotonic() < deadline:
-            context.effort.check_time()
-            work += next(turns)
-    except StopIteration as end:
-        if end.value == EXHAUSTED:
-            weight[lines] = 0.5 * branching.weights(state) + 0.01
-            return brancher.tree, work
-    return None, work
+        return None, 0
+    keeping.check_time()
+    brancher.restart(search.goal)
+    if brancher.advance(dead_ends, tree=tree) != EXHAUSTED:
+        return None, brancher.take_work()
+    weight[lines] = 0.5 * brancher.learnt_weights() + 0.01
+    return tree, brancher.take_work()

@@ -5,9 +5,9 @@ import warnings
 
 import numpy as np
 
-from coclust.base.arrays import Array
 from coclust.base.clusters import drawable, names
 from coclust.matrix import Matrix
+from coclust.support.arrays import Array
 from coclust.text import printable
 
 _SAMPLE, _FEWEST_CELLS = 250_000, 30

@@ -4,12 +4,12 @@ import argparse
 import math
 from decimal import Decimal
 
-from coclust.base.version import __version__
 from coclust.datasets import DISCRETIZATIONS
 from coclust.datasets.preparing import STANDARDIZATIONS
 from coclust.io.options import COMBINATIONS
 from coclust.methods.table import METHODS
 from coclust.screen.prose import Parser
+from coclust.support.version import __version__
 
 
 def parser() -> argparse.ArgumentParser:

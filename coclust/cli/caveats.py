@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 
+from coclust.base.options import Options
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.search import Effort, Search
@@ -38,11 +39,11 @@ def caveats(
 
 def _fewest_row_blocks(problem: Problem, c: Value, seconds: float) -> int:
     """The fewest that are found to reach c in that time. Mostly, one question shows that k is."""
-    effort = Effort(deadline=time.monotonic() + seconds)
+    effort = Effort(Options(refine=False), time.monotonic() + seconds)
     too_few, enough, k = 0, problem.k, problem.k - 1
     while too_few < k and effort.seconds_left > 0:
         search = Search(replace(problem, k=k), effort, c)
-        run_search(search, "auto", None)
+        run_search(search)
         too_few, enough = (too_few, k) if search.upper <= c else (k, enough)
         k = (too_few + enough) // 2
     return enough

@@ -4,6 +4,8 @@ import sys
 from argparse import Namespace
 from fractions import Fraction
 
+from coclust.base.options import Options
+from coclust.base.search import Effort
 from coclust.certificate import verifier
 from coclust.certificate.document import Certificate
 from coclust.cli import display, files
@@ -13,10 +15,7 @@ from coclust.matrix import Matrix
 from coclust.result import Decision, Result
 from coclust.screen.prose import say, warn
 from coclust.screen.sections import HEIGHT
-from coclust.solving import make_effort
 
-EXPLANATION_HEIGHT = 12
-"""The lines of the screen that `solve` leaves to `--explain`."""
 _LEAST_SECONDS = 1.0  # so that a search which used up its time can still write out its proof
 _MOST_MARKED = 300  # cells; more would hide the heat map
 
@@ -32,7 +31,9 @@ def certify(
     try:
         with display.live() as show:
             show("finding a witness for the lower bound")
-            effort = make_effort(limit, options.seed, workers=options.workers)
+            effort = Effort.starting(
+                Options(time_limit=limit, seed=options.seed, workers=options.workers)
+            )
             certificate = prover.certificate(effort, options.drat)
     except (TimeoutError, TooLarge, KeyboardInterrupt) as error:
         certificate, cause = prover.weaker(), error
@@ -49,7 +50,9 @@ def certify(
                 files.write_plot(options.plot, "heatmap", matrix, answer, marked=marked)
             else:
                 warn("coclust: the witness is too large to mark on the plot")
-        text = explanation_text(matrix, certificate, None if options.all else EXPLANATION_HEIGHT)
+        text = explanation_text(
+            matrix, certificate, None if options.all else display.EXPLANATION_HEIGHT
+        )
         print("", *text, sep="\n", file=sys.stderr if options.json else sys.stdout)
     return isinstance(cause, KeyboardInterrupt)
 

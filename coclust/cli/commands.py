@@ -12,10 +12,11 @@ from typing import Any
 
 from coclust import cost_frontier, solving
 from coclust.base.clusters import empty_lines, names
+from coclust.base.options import options_among
 from coclust.base.problem import Problem
 from coclust.base.scale import share_of
 from coclust.base.squares import explained_variance
-from coclust.cli import certifying, display, files
+from coclust.cli import display, files
 from coclust.cli.advice import advice
 from coclust.cli.caveats import caveats
 from coclust.cli.inspection import inspection_text
@@ -56,6 +57,8 @@ def solve(options: Namespace) -> int:
     except BrokenPipeError as error:  # as after `| head`, which must not lose the certificate
         closed_pipe = error
     if options.certificate or (options.explain and not (interrupted or closed_pipe)):
+        from coclust.cli import certifying
+
         left = options.time_limit and options.time_limit - (time.monotonic() - started)
         interrupted |= certifying.certify(matrix, answer, options, 0 if interrupted else left)
     if closed_pipe:
@@ -80,7 +83,7 @@ def _present(
         else:
             is_final = isinstance(answer, Result) and not interrupted
             hint = advice(matrix, getattr(answer, "best_cost", 0)) if is_final else None
-            height = HEIGHT - certifying.EXPLANATION_HEIGHT * options.explain
+            height = HEIGHT - display.EXPLANATION_HEIGHT * options.explain
             room = None if options.all else height
             _say(options, display.answer_text(matrix, answer, notes, hint, room))
     sys.stdout.flush()
@@ -92,7 +95,8 @@ def _draw_trade_off(matrix: Matrix, answer: Result, options: Namespace) -> None:
     with files.warnings_shown(), display.live() as show:
         show("refining within higher costs")
         if answer.cost != answer.best_cost:  # the curve begins without the slack
-            answer = solving.solve(matrix, options.k, options.l, **_settings(options))
+            settings = options_among(vars(options)) | {"slack": 0}
+            answer = solving.solve(matrix, options.k, options.l, **settings)
         limits = {"seed": options.seed, "time_limit": options.time_limit}
         results = cost_frontier.trade_off(matrix, answer, **limits)
     files.write_plot(options.trade_off, "trade_off", results)
@@ -100,20 +104,17 @@ def _draw_trade_off(matrix: Matrix, answer: Result, options: Namespace) -> None:
 
 def verify(options: Namespace) -> int:
     """Check a certificate. The status is 1 if it does not hold."""
+    from coclust.cli import certifying
+
     matrix = files.load(options)
     _say_how_read(options, matrix)
     return certifying.verify(matrix, options)
 
 
-def _settings(options: Namespace) -> dict[str, Any]:
-    keys = ("method", "consecutive", "time_limit", "seed", "workers", "refine")
-    return {key: getattr(options, key) for key in keys}
-
-
 def _search(matrix: Matrix, options: Namespace) -> tuple[Result | Decision, bool]:
     """The answer, and whether Ctrl-C cut it short."""
     needs_tree = bool(options.certificate or options.explain) and not options.drat
-    settings = _settings(options) | {"keep_proof": needs_tree}
+    settings = options_among(vars(options)) | {"keep_proof": needs_tree}
     instance, c = (matrix, options.k, options.l), options.max_cost
     best: Result | None = None
     try:
@@ -125,9 +126,8 @@ def _search(matrix: Matrix, options: Namespace) -> tuple[Result | Decision, bool
                 show(f"cost {brief(result.cost)}, lower bound {brief(result.lower_bound)}")
 
             if c is None:
-                return solving.solve(
-                    *instance, callback=note, slack=options.slack, **settings
-                ), False
+                return solving.solve(*instance, callback=note, **settings), False
+            del settings["slack"]  # c says what is allowed
             return solving.decide(*instance, c, callback=note, **settings), False
     except KeyboardInterrupt:
         warn("coclust: interrupted; this is the best answer so far")
@@ -187,9 +187,7 @@ def frontier(options: Namespace) -> int:
         min(size, _DEFAULT_BLOCKS) if given is None else given
         for given, size in zip((options.k, options.l), matrix.shape, strict=True)
     ]
-    settings = {
-        key: getattr(options, key) for key in ("consecutive", "time_limit", "seed", "workers")
-    }
+    settings = options_among(vars(options))
     done: dict[tuple[int, int], Result] = {}
     status = 0
     try:

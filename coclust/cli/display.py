@@ -8,7 +8,6 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from coclust.base.arrays import Array, Labels
 from coclust.base.clusters import Cell, Clusters, describe, drawable, empty_lines, names, number
 from coclust.base.scale import at_most
 from coclust.base.squares import means_of
@@ -20,8 +19,11 @@ from coclust.screen.numbers import about, brief, rounded
 from coclust.screen.prose import in_list, packed, shortened, width, wrapped
 from coclust.screen.sections import Section, fitted, height_of
 from coclust.screen.tables import Table
+from coclust.support.arrays import Array, Labels
 from coclust.text import printable
 
+EXPLANATION_HEIGHT = 12
+"""The lines of the screen that `solve` leaves to `--explain`."""
 _RANGE_DIGITS = 4
 _MARGIN = 10  # beside a name that is as long as a line
 # From the most to the least that is said of a block: lines for its members, for the traits of a

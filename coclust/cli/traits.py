@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from coclust.base.arrays import Array, Labels
 from coclust.base.squares import block_sums
+from coclust.support.arrays import Array, Labels
 
 _MOST = 4
 _LEAST_SHARE = 0.4  # of the block's largest difference

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from coclust.base.arrays import Array
 from coclust.base.units import scaled
 from coclust.datasets.synthetic import check_sizes
 from coclust.matrix import Matrix, as_matrix
+from coclust.support.arrays import Array
 
 DISCRETIZATIONS = ("width", "quantile", "deviation")
 """The ways in which `discretize` can choose its bins."""

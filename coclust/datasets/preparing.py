@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from coclust.base.arrays import Array
 from coclust.base.scale import share_of
 from coclust.base.units import scaled
 from coclust.matrix import Matrix, as_matrix
+from coclust.support.arrays import Array
 
 STANDARDIZATIONS = ("rows", "columns")
 # Processors differ in the last digit of a logarithm or a sum, and a certificate is for one matrix.

@@ -1,14 +1,14 @@
 """Real matrices, with entries as they stand in their files. docs/data.md has the credits."""
 
 from collections.abc import Callable
-from functools import partial
+from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from coclust.datasets.files import locate
 from coclust.datasets.levels import discretize as to_levels
 from coclust.datasets.preparing import prepare
-from coclust.io.reader import read_matrix
 from coclust.matrix import Matrix
 
 
@@ -18,12 +18,21 @@ def _awa(file: str) -> Matrix:
             record.split()[1] for record in path.read_text().splitlines() if record.strip()
         )
 
-    values = read_matrix(locate(f"awa/{file}")).values
+    values = _table(f"awa/{file}").values
     return Matrix(values, names(locate("awa/classes.txt")), names(locate("awa/predicates.txt")))
 
 
 def _table(file: str) -> Matrix:
-    return read_matrix(locate(file))
+    path = locate(file)
+    matrix = _read(path, path.stat().st_ctime_ns)
+    return replace(matrix, values=matrix.values.copy())
+
+
+@cache  # a sweep asks for a matrix when it plans, and again for each worker
+def _read(path: Path, _changed: int) -> Matrix:
+    from coclust.io.reader import read_matrix  # generated data should not wait for it
+
+    return read_matrix(path)
 
 
 def _from_scikit_learn(name: str) -> Matrix:

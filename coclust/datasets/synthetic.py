@@ -8,8 +8,8 @@ import numbers
 
 import numpy as np
 
-from coclust.base.arrays import Array, row_chunks
-from coclust.base.memory import require_memory
+from coclust.support.arrays import Array, row_chunks
+from coclust.support.memory import require_memory
 
 
 def uniform(m: int, n: int, sigma: int | None = None, seed: int = 0) -> Array:

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from coclust.base.arrays import Array
 from coclust.io.axis import Axis
 from coclust.io.limits import check_cells
 from coclust.io.options import COMBINATIONS
@@ -15,6 +14,7 @@ from coclust.io.selection import Selection, dropped_rows, leave_out
 from coclust.io.table import Table
 from coclust.io.values import values_of
 from coclust.matrix import as_matrix
+from coclust.support.arrays import Array
 
 
 def pivot(table: Table, reading: Reading) -> Selection:

@@ -10,18 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from coclust.base.arrays import Array
 from coclust.errors import DoubtfulReading
 from coclust.io.axis import listed
+from coclust.io.doubts.strays import doubt_fill_value, doubt_strays
+from coclust.io.doubts.triples import doubt_triples
 from coclust.io.formats import read_table
 from coclust.io.long import pivot
-from coclust.io.net.strays import doubt_fill_value, doubt_strays
-from coclust.io.net.triples import doubt_triples
 from coclust.io.options import Options, Reference
 from coclust.io.packing import File, open_file
 from coclust.io.reading import Reading
 from coclust.io.selection import Selection, as_whole_numbers, select, without_totals
 from coclust.matrix import Matrix
+from coclust.support.arrays import Array
 
 _ADVICE = re.compile(r"(?:(?<=is not a number)|(?<=\d)); .*")  # what follows an error's cause
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from coclust.base.arrays import Array
 from coclust.io.axis import Axis
 from coclust.io.guesses.columns import best_names, doubt_split, doubt_text_columns, find_annotations
 from coclust.io.guesses.totals import find_totals
@@ -13,6 +12,7 @@ from coclust.io.reading import LeftOut, Reading, Rule, by_rule
 from coclust.io.table import Roles, Table
 from coclust.io.text.causes import rows_of_words
 from coclust.io.values import values_of
+from coclust.support.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from coclust.base.arrays import Array
 from coclust.io.axis import Axis
 from coclust.matrix import as_matrix
+from coclust.support.arrays import Array
 
 
 @dataclass

@@ -4,13 +4,13 @@ from decimal import Decimal
 
 import numpy as np
 
-from coclust.base.arrays import Array
-from coclust.base.floats import WHOLE_AMONG_FLOATS
 from coclust.io.reading import Reading
 from coclust.io.table import Table, Written
 from coclust.io.text.causes import refusal
 from coclust.io.text.cells import plain_number, split_unit
 from coclust.matrix import as_matrix
+from coclust.support.arrays import Array
+from coclust.support.floats import WHOLE_AMONG_FLOATS
 
 
 def values_of(table: Table, rows: list[int], columns: list[int], reading: Reading) -> Array:

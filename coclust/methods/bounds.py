@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coclust.base.arrays import Array, Labels, row_chunks
-from coclust.base.memory import require_memory
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.search import Effort, Search
+from coclust.support.arrays import Array, Labels, row_chunks
+from coclust.support.memory import require_memory
 
 
 def rough_distances(problem: Problem, row: int) -> Array:
@@ -53,7 +53,7 @@ class RowDistances:
     """The distance of every two rows, to tell which of them conflict at any cost."""
 
     def __init__(self, problem: Problem, effort: Effort) -> None:
-        require_memory(10 * problem.m**2, "the table of row distances", effort.memory_limit)
+        require_memory(10 * problem.m**2, "the table of row distances", effort.options.memory_limit)
         self._problem, self._effort = problem, effort
         self._table = np.empty((problem.m, problem.m), dtype=problem.low.dtype)
         for row in range(problem.m):

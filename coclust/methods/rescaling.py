@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from coclust.base.arrays import Array
 from coclust.base.problem import Problem
 from coclust.base.windows import reach
+from coclust.support.arrays import Array
 
 
 def rescale(matrix: Any, c: float) -> tuple[Array, int]:

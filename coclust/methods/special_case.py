@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import TypeAlias
 
-from coclust.base.arrays import Array, Solution
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.search import Search
 from coclust.base.windows import middle_difference, next_difference
 from coclust.errors import NotApplicable
+from coclust.support.arrays import Array, Solution
 
 Decider: TypeAlias = Callable[[Value], Solution | None]
 """A solution of cost at most c, or None if there is none."""

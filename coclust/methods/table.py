@@ -5,11 +5,11 @@ from importlib import import_module
 from itertools import chain
 from typing import NamedTuple
 
-from coclust.base.arrays import Solution
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.search import Effort, Search
 from coclust.errors import NotApplicable
+from coclust.support.arrays import Solution
 
 
 class _Modules(NamedTuple):
@@ -90,5 +90,4 @@ def warm_up() -> None:
     """Import every method and compile the kernels now, so that no later solve waits for it."""
     for module in ("psutil", "pysat.solvers", "scipy.cluster.hierarchy", *METHOD_MODULES["auto"]):
         import_module(module)
-    import_module(f"{__package__}.lazy.kernels.loading").load(Effort())
-    import_module("coclust.certificate.replay").compiled()
+    import_module("coclust.branching").loading.load(Effort())

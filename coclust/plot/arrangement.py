@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from coclust.base.arrays import Array, Labels, row_chunks, run_starts
 from coclust.base.squares import block_sums, means_of
+from coclust.support.arrays import Array, Labels, row_chunks, run_starts
 
 INCH_PER_NAME = 0.125
 _MOST_NAMED = 100

@@ -4,7 +4,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.colors import AsinhNorm, Colormap, Normalize
 
-from coclust.base.arrays import Array
+from coclust.support.arrays import Array
 
 RED = "#E8112D"
 _SAMPLE = 200_000

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from coclust.base.arrays import Array, Labels
 from coclust.datasets.synthetic import check_sizes
 from coclust.reductions.reduction import Reduction, as_points
+from coclust.support.arrays import Array, Labels
 
 
 def from_box_cover(points: Any, squares: int, side: float = 2) -> Reduction[Array]:

@@ -12,10 +12,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from coclust.base.arrays import Labels
-from coclust.base.memory import require_memory
 from coclust.datasets.synthetic import check_sizes
 from coclust.reductions.reduction import Reduction
+from coclust.support.arrays import Labels
+from coclust.support.memory import require_memory
 
 
 def from_coloring(

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from coclust.base.arrays import Array, Labels
-from coclust.base.memory import require_memory
 from coclust.datasets.synthetic import check_sizes
 from coclust.reductions.reduction import Reduction, as_points
+from coclust.support.arrays import Array, Labels
+from coclust.support.memory import require_memory
 
 
 @dataclass(frozen=True, eq=False)

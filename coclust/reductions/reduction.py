@@ -6,11 +6,11 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from coclust.base.arrays import Array, Labels
 from coclust.base.scale import at_most
 from coclust.base.scoring import cost
 from coclust.result import Decision, Result, Verdict
 from coclust.solving import decide
+from coclust.support.arrays import Array, Labels
 
 Answer = TypeVar("Answer")
 

@@ -21,11 +21,11 @@ import coclust
 from experiments.errors import UsageError, unknown
 from experiments.foreign.printed import Printed
 from experiments.keys import digest_of_file
-from experiments.model import Run
+from experiments.model import BLOCKS, KEYWORDS, Run
 from experiments.targets import arguments_of
 
 TARGET = f"{__name__}.solve"
-_OF_THE_RUN = ("m", "n", "k", "l", "c", "consecutive", "seed", "time_limit", "memory_limit")
+_OF_THE_RUN = ("m", "n", *BLOCKS, *KEYWORDS)
 _POLL_SECONDS, _PIPE_BYTES = 0.005, 1 << 20
 _OF_SIGTERM = (-signal.SIGTERM, 128 + signal.SIGTERM)  # exit statuses
 _SHOWN = 200  # characters of a line that cannot be read

@@ -14,11 +14,11 @@ import polars as pl
 import pyperf
 from scipy.stats import ttest_ind
 
-from experiments import terminal
 from experiments.errors import UsageError
 from experiments.model import FAILED, Outcome, Run
 from experiments.plan.config import Request
 from experiments.plan.runs import make_plan
+from experiments.report import terminal
 from experiments.run.local import run_locally, worker_environment
 from experiments.tables.derived import finished, run_name, solved
 from experiments.tables.runs import runs_table

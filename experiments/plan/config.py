@@ -13,11 +13,11 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from experiments.errors import UsageError, unknown
+from experiments.model import AXES
 from experiments.plan.catalogue import Catalogue
 from experiments.plan.overrides import parse, values_of
 
 GROUPS = ("data", "solver", "launcher", "sweep")
-AXES = ("m", "n", "sigma", "k", "l", "c", "consecutive", "seed", "time_limit", "memory_limit")
 OF_THE_REPORT = ("question", "about", "analyses")
 """The keys of a sweep that change no run."""
 _LISTS_ARE_AXES = (*AXES, "data", "solver", "data.path", "grid", "sweep")

@@ -15,7 +15,8 @@ from omegaconf.errors import OmegaConfBaseException
 
 from experiments.errors import UsageError, unknown
 from experiments.foreign import commits, executables
-from experiments.plan.config import AXES, OF_THE_REPORT, Request, grids_of
+from experiments.model import AXES, LIMITS
+from experiments.plan.config import OF_THE_REPORT, Request, grids_of
 from experiments.plan.dependencies import with_listed_files
 from experiments.plan.files import for_each_file
 
@@ -175,7 +176,7 @@ def _check_values(values: dict[str, Any]) -> None:
         value = values[key]
         if not (type(value) is int and value >= smallest) and (key, value) != ("sigma", None):
             raise UsageError(f"{key} must be an integer that is at least {smallest}, got {value!r}")
-    for key in ("c", "time_limit", "memory_limit"):
+    for key in ("c", *LIMITS):
         value = values[key]
         is_number = type(value) in (int, float) and math.isfinite(value)
         if value is not None and not (is_number and (value >= 0 if key == "c" else value > 0)):

@@ -7,8 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from experiments.model import Spec
-from experiments.plan.config import AXES
+from experiments.model import AXES, Spec
 from experiments.targets import arguments_of
 
 

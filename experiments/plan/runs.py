@@ -13,14 +13,14 @@ from experiments import keys
 from experiments.errors import UsageError, unknown
 from experiments.instances import digest, load_matrix
 from experiments.keys import Key, digest_of_file
-from experiments.model import Run, Spec
+from experiments.model import BLOCKS, KEYWORDS, Run, Spec
 from experiments.plan.config import Request
 from experiments.plan.fingerprint import CERTIFYING, LIBRARIES_OF_COCLUST, Code, fingerprint
 from experiments.plan.grids import Point, points
 from experiments.plan.naming import labels, options_of, with_matrices_apart
 from experiments.targets import BUILT_IN, arguments_of
 
-_IN_KEY = ("k", "l", "c", "consecutive", "seed", "time_limit", "memory_limit")
+_IN_KEY = (*BLOCKS, *KEYWORDS)
 PARAMETERS = (*_IN_KEY, "repetition")
 """With the matrix and the solver, these fields of a spec tell one run from another."""
 _UNREADABLE = "could not be read: "

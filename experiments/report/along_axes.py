@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from experiments.model import SIZES, VARIANTS
 from experiments.report.chart import (
     HOLLOW_NOTE,
     Chart,
@@ -63,8 +64,7 @@ def times(runs: pl.DataFrame, styles: Styles) -> Chart | None:
 def _series_panel(one: Series, styles: Styles) -> Panel:
     name, edge = one.along, range_of_times(one.runs)[1]
     medians = (
-        derived.evenly(one.runs)
-        .group_by("solver", name)
+        one.runs.group_by("solver", name)
         .agg(
             time=derived.median_time(),
             ran=derived.attempted.sum(),
@@ -137,7 +137,7 @@ def costs(runs: pl.DataFrame) -> Chart | None:
     """A panel for each data set and shape, on the first seed. Optima are never averaged."""
     table = derived.optimal_cost(runs.filter(pl.col("c").is_null())).drop_nulls("cost")
     first_seed = table.filter(pl.col("seed") == pl.col("seed").min()).sort("l", "k")
-    keys = "dataset", "m", "n", "sigma", "consecutive", "seed"
+    keys = "dataset", *SIZES, *VARIANTS, "seed"
     groups = (group for _, group in first_seed.group_by(keys, maintain_order=True))
     wanted = [group for group in groups if _cost_curves(group)[1]]
     if not wanted:

@@ -10,7 +10,7 @@ from experiments.report.chart import Chart
 from experiments.report.styles import Styles, styles_of
 from experiments.tables import derived
 from experiments.tables.findings import Findings
-from experiments.tables.runs import TASK
+from experiments.tables.runs import TASK, numbered
 
 
 class Figure(NamedTuple):
@@ -62,11 +62,6 @@ _TEXTS = {
 OF_GAPS = ("mean_gap", "final_gap", "traces")
 
 
-def numbered(runs: pl.DataFrame) -> pl.DataFrame:
-    """With the row numbers by which a chart's points name their runs."""
-    return runs.with_row_index("#")
-
-
 def solver_styles(runs: pl.DataFrame) -> Styles:
     """One for each solver of the report, the same in all of its figures."""
     return styles_of(runs["solver"].unique(maintain_order=True).to_list())
@@ -74,26 +69,32 @@ def solver_styles(runs: pl.DataFrame) -> Styles:
 
 def figures_of(findings: Findings) -> list[Figure]:
     """Each figure that these runs have something to show in, those of times first."""
-    runs, styles, traces = numbered(findings.runs), solver_styles(findings.runs), findings.traces
+    runs, styles, traces = findings.runs, solver_styles(findings.runs), findings.traces
+    repeated = numbered(findings.every_run)  # for a band around each instance
     chosen = derived.chosen_solvers(runs, findings.about)
     charts: dict[str, Chart | None] = {}
     if runs.n_unique(TASK) > 1:
-        charts |= _of_proofs(runs, styles, chosen) | {"optimal_cost": along_axes.costs(runs)}
+        charts |= _of_proofs(runs, repeated, styles, chosen) | {
+            "optimal_cost": along_axes.costs(runs)
+        }
     if len(runs.filter(derived.is_open)):
         charts["mean_gap"] = over_time.mean_gaps(runs, traces, styles)
         charts["final_gap"] = over_time.final_gaps(runs, styles, chosen)
-        charts["traces"] = over_time.costs_and_bounds(runs, traces, styles, chosen)
+        charts["traces"] = over_time.costs_and_bounds(repeated, traces, styles, chosen)
     return [Figure(name, *_TEXTS[name], chart) for name, chart in charts.items() if chart]
 
 
-def _of_proofs(runs: pl.DataFrame, styles: Styles, chosen: list[str]) -> dict[str, Chart | None]:
+def _of_proofs(
+    runs: pl.DataFrame, repeated: pl.DataFrame, styles: Styles, chosen: list[str]
+) -> dict[str, Chart | None]:
     heuristics = ", ".join(runs.filter(derived.is_heuristic)["solver"].unique(maintain_order=True))
-    timed = runs.filter(~derived.is_heuristic, derived.attempted | derived.not_run)
+    is_timed = ~derived.is_heuristic & (derived.attempted | derived.not_run)
+    timed = runs.filter(is_timed)
     if not len(timed.filter(derived.solved)):
         return {}
     styles = {solver: style for solver, style in styles.items() if solver in timed["solver"]}
     charts = {
-        "cactus": side_by_side.cactus(timed, styles),
+        "cactus": side_by_side.cactus(repeated.filter(is_timed), styles),
         "axes": along_axes.times(timed, styles),
         "scatter": side_by_side.scatter(timed, styles, chosen),
         "relative": side_by_side.relative(timed, styles, chosen),

@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from experiments.model import LIMITS
 from experiments.report.chart import Chart, Curve, Look, Panel, Rule, Scale, left_out, limit_rules
 from experiments.report.side_by_side import pairs
 from experiments.report.styles import Styles
 from experiments.tables import anytime, derived
 from experiments.tables.axes import alphabet_of, by_limits, described, is_swept, varying
-from experiments.tables.runs import LIMITS, PROBLEM, TASK
+from experiments.tables.runs import PROBLEM, TASK
 
 _MOST_PANELS, _MOST_MOMENTS = 12, 150
 _ROUNDING = 1e-12
@@ -45,9 +46,7 @@ def _time_scale(moments: Any) -> Scale:
 
 def mean_gaps(runs: pl.DataFrame, traces: pl.DataFrame, styles: Styles) -> Chart | None:
     """Each solver's mean gap and mean distance, on the instances that all of them ran."""
-    panels, even = [], derived.evenly(runs)
-    if len(even) < len(runs):  # one run stands for each instance, so they make one round
-        runs = even.with_columns(repetition=pl.lit(0))
+    panels = []
     for limits, own in by_limits(runs.filter(pl.col("c").is_null())):
         shared = derived.comparable(own.filter(anytime.has_trace().all().over("solver")))
         if not len(own.filter(derived.is_open)) or not len(steps := anytime.steps(shared, traces)):

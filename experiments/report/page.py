@@ -33,11 +33,11 @@ def render(findings: Findings, figures: list[Figure]) -> str:
         *(_table(view) for view in analyses.values() if view.answer),
         _table(overview.groups(runs)),
         _table(overview.solvers(runs)),
-        *_trouble(runs),
+        *_trouble(findings.every_run),
         *(_figure(figure) for figure in figures if figure not in of_gaps),
         *(_table(view) for view in analyses.values() if not view.answer),
         _table(overview.timing(runs)),
-        _table(overview.costs(runs)),
+        _table(overview.costs(findings.every_run)),
         _table(gaps if of_gaps else None),
         *map(_figure, of_gaps),
     ]

@@ -6,12 +6,12 @@ from typing import Any
 
 import polars as pl
 
-from experiments.model import FAILED
-from experiments.report.figures import numbered, solver_styles
+from experiments.model import FAILED, LIMITS
+from experiments.report.figures import solver_styles
 from experiments.tables import derived, settings
 from experiments.tables.axes import varying
 from experiments.tables.findings import Findings
-from experiments.tables.runs import LIMITS, PROBLEM, SCHEMA
+from experiments.tables.runs import PROBLEM, SCHEMA, numbered
 from experiments.tables.views import heading
 
 _ANSWER = ("solver", "status", "seconds", "cost", "lower_bound")
@@ -22,7 +22,7 @@ _MOST_LOG_BYTES, _LEAST_LOG_BYTES = 10 << 20, 400
 
 def page_data(findings: Findings) -> dict[str, Any]:
     """Columns with one value stand apart, which halves the size."""
-    runs = findings.runs.with_columns(pl.col(_MEASURED).cast(pl.Float64).round_sig_figs(4))
+    runs = findings.every_run.with_columns(pl.col(_MEASURED).cast(pl.Float64).round_sig_figs(4))
     counters = [name for name in runs.columns if name not in SCHEMA and "." not in name]
     implied = settings.implied_columns(runs)
     names = [name for name in settings.setting_columns(runs) if name not in implied]

@@ -57,8 +57,9 @@ def write_figures(folder: Path, figures: list[Figure], files: FigureFiles) -> No
 def write_typeset(folder: Path, findings: Findings) -> None:
     """Replace the files in `tables/`."""
     _remove(tables := folder / "tables", "md", "tex")
-    of_every_sweep = overview.solvers, overview.timing, overview.costs, overview.optima
-    for view in (*(make(findings.runs) for make in of_every_sweep), *findings.analyses):
+    pooled = overview.solvers(findings.runs), overview.timing(findings.runs)
+    by_instance = overview.costs(findings.every_run), overview.optima(findings.every_run)
+    for view in (*pooled, *by_instance, *findings.analyses):
         if view is not None and len(view.table) <= _MOST_TYPESET_ROWS:
             write_atomically(tables / f"{view.name}.md", typeset.markdown(view))
             latex = typeset.latex(view, f"{findings.name}:{view.name}")

@@ -20,14 +20,13 @@ import numpy as np
 import coclust
 from experiments.foreign import commits, executables
 from experiments.foreign.printed import Printed
-from experiments.model import Run
+from experiments.model import KEYWORDS, VARIANTS, Run
 from experiments.run import processes
 from experiments.targets import arguments_of, function_of
 
 HEADER_BYTES = 8
 COUNTERS = tuple(field.name for field in dataclasses.fields(coclust.Stats))
 """Those that every table of runs has a column for."""
-_OFFERED = ("c", "consecutive", "seed", "time_limit", "memory_limit")
 _CALLERS = ("experiments.run", "experiments.targets", "importlib", "__main__")
 _CLAIMS = ("row_labels", "column_labels", "cost", "lower_bound", "status", "method", "stats")
 
@@ -86,15 +85,16 @@ def traceback_of(error: BaseException) -> str:
 def bound_solver(run: Run, report: Callable[..., None]) -> Callable[[Any], Any]:
     """The run's solver as a function of the matrix, given the keywords that it asks for."""
     function, spec = function_of(run.solver), run.spec
-    offered = {key: getattr(spec, key) for key in _OFFERED} | {"report": report}
+    offered = {key: getattr(spec, key) for key in KEYWORDS} | {"report": report}
     keywords = {key: offered[key] for key in _keywords_of(run.solver["_target_"])}
     keywords |= arguments_of(run.solver)
     if "files" in keywords and not _takes_files(function):
         del keywords["files"]
 
     def solve(matrix: Any) -> Any:
-        if spec.consecutive and "consecutive" not in keywords:
-            raise coclust.NotApplicable("the solver takes no `consecutive` argument")
+        for variant in VARIANTS:
+            if getattr(spec, variant) and variant not in keywords:
+                raise coclust.NotApplicable(f"the solver takes no `{variant}` argument")
         return function(matrix, spec.k, spec.l, **keywords)
 
     return solve
@@ -126,7 +126,7 @@ def _keywords_of(target: str) -> list[str]:
     """Those on offer that the function names, or all if it takes any."""
     parameters = inspect.signature(function_of({"_target_": target})).parameters
     takes_all = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
-    return [key for key in (*_OFFERED, "report") if takes_all or key in parameters]
+    return [key for key in (*KEYWORDS, "report") if takes_all or key in parameters]
 
 
 def _claim(answer: Any) -> dict[str, Any]:

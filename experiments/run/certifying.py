@@ -1,6 +1,7 @@
 """Certifying a proved run. It takes a process and limits of its own, after the timed one."""
 
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from experiments.run.supervise import supervise
 
 def certify_run(run: Run, matrix: Any, outcome: Outcome, lifeline: int, cpus: list[int]) -> None:
     """Add the certificate's fate to the outcome. A refused one makes the run `wrong`."""
-    coclust.warm_up()
+    _warm_up()
     limit = run.spec.time_limit and certifying_limit(run.spec.time_limit)
     task = {"_target_": f"{__name__}.check", "spec": run.spec, "outcome": outcome}
     second = replace(run, spec=replace(run.spec, time_limit=limit), solver=task)
@@ -22,6 +23,15 @@ def certify_run(run: Run, matrix: Any, outcome: Outcome, lifeline: int, cpus: li
     outcome.certificate = claim.get("method") or f"not finished: {claim['failure']}"
     if claim.get("status") == "wrong":
         outcome.status, outcome.detail = "wrong", outcome.certificate
+
+
+@cache
+def _warm_up() -> None:
+    """Once for each worker, with a proof long enough for the verifier to compile its check."""
+    coclust.warm_up()
+    matrix = coclust.datasets.uniform(30, 30, 1000)
+    answer = coclust.solve(matrix, 6, 6, "lazy", keep_proof=True)
+    coclust.verify(matrix, coclust.certify(matrix, answer, shrink_seconds=0))
 
 
 def check(

@@ -18,9 +18,9 @@ from pathlib import Path
 from typing import Any, cast
 
 from experiments.instances import digest, load_matrix
-from experiments.ladders import Ladder
 from experiments.model import Outcome, Run
 from experiments.plan.dependencies import as_stored
+from experiments.plan.ladders import Ladder
 from experiments.run import processes
 from experiments.run.limits import longest_seconds
 from experiments.run.loading import linker_environment

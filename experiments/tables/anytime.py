@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from experiments.model import Outcome
-from experiments.tables.derived import attempted, comparable, evenly, gap_between, is_open, solved
+from experiments.tables.derived import attempted, comparable, gap_between, is_open, solved
 from experiments.tables.runs import PROBLEM, TASK
 
 TRACE = pl.Schema(
@@ -110,7 +110,7 @@ def by_solver(runs: pl.DataFrame, settings: Mapping[str, Any]) -> pl.DataFrame:
 
     to_gap = pl.col("seconds_to_gap").fill_null(float("inf")).median()
     return (
-        comparable(evenly(runs).filter(pl.col("c").is_null()))
+        comparable(runs.filter(pl.col("c").is_null()))
         .group_by("solver", maintain_order=True)
         .agg(
             instances=pl.struct(TASK).n_unique(),

@@ -10,10 +10,10 @@ from typing import Any
 
 import polars as pl
 
-from experiments.tables.runs import LIMITS
+from experiments.model import BLOCKS, LIMITS, SIZES, VARIANTS
 
 _SYMBOLS = {"l": "ℓ"}
-_OF_THE_QUESTION = ("m", "n", "sigma", "k", "l", "c", "consecutive")
+_OF_THE_QUESTION = (*SIZES, *BLOCKS, "c", *VARIANTS)
 
 
 def varying(runs: pl.DataFrame, names: tuple[str, ...] | list[str]) -> list[str]:

@@ -6,9 +6,11 @@ from typing import NamedTuple, Self
 import numpy as np
 import polars as pl
 
+from experiments.tables.runs import PROBLEM
+
 _RESAMPLES, _MOST_DRAWS, _FEWEST_RESAMPLES = 2000, 4_000_000, 200
 _FEWEST = 6  # fewer all fall on one side by chance more than one time in twenty
-_PROBLEM = ("dataset", "matrix", "k", "l", "c", "consecutive")
+_PROBLEM = ("dataset", *PROBLEM, "c")
 
 
 class Estimate(NamedTuple):

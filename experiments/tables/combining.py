@@ -23,7 +23,10 @@ def combined(parts: dict[Path, Findings], name: str, command: str) -> Findings:
         key: value for part in parts.values() for key, value in part.provenance["runs"].items()
     }
     runs = pl.concat(
-        (part.runs.with_columns(pl.lit(short).alias(_FOLDER)) for short, part in named.items()),
+        (
+            part.every_run.with_columns(pl.lit(short).alias(_FOLDER))
+            for short, part in named.items()
+        ),
         how="diagonal_relaxed",
     )
     measurement = "key", "provenance", "seconds", "dataset", "solver"

@@ -6,9 +6,10 @@ from pathlib import Path
 import polars as pl
 
 from experiments.errors import UsageError
+from experiments.model import LIMITS
 from experiments.tables.axes import varying_options
 from experiments.tables.derived import attempted, median_time, median_time_to_end, solved
-from experiments.tables.runs import INSTANCE, LIMITS
+from experiments.tables.runs import INSTANCE
 from experiments.tables.views import View, heading
 
 CHANGED, UNSOLVED, SLOWER, NOTHING_SHARED, COSTLIER, MISSING = range(3, 9)

@@ -10,13 +10,12 @@ from typing import Any
 
 import polars as pl
 
-from experiments.model import FAILED, GAVE_OUT, SOLVED, STATUSES, UNPROVED
+from experiments.model import FAILED, GAVE_OUT, LIMITS, SOLVED, STATUSES, UNPROVED
 from experiments.tables.axes import varying, varying_options
 from experiments.tables.runs import (
     EXACT_BELOW,
     GAVE_UP,
     INSTANCE,
-    LIMITS,
     NOT_RUN,
     NOT_STORED,
     STILL_RUNNING,
@@ -96,9 +95,11 @@ def once_each(runs: pl.DataFrame) -> pl.DataFrame:
 
 
 def evenly(runs: pl.DataFrame) -> pl.DataFrame:
-    """Runs to count or to average. If only some were repeated, that must not give them weight."""
-    repeats = runs.group_by(*TASK, "solver").agg(pl.col("repetition").n_unique())["repetition"]
-    return runs if repeats.n_unique() <= 1 else once_each(runs)
+    """With as many rows for each task as for any other, each of which `stands_for` some runs."""
+    counted = runs.with_columns(stands_for=pl.col("repetition").n_unique().over(*TASK, "solver"))
+    if counted["stands_for"].n_unique() <= 1:
+        return runs.with_columns(stands_for=1)
+    return once_each(counted).with_columns(repetition=pl.lit(0, pl.Int64))
 
 
 def timing(runs: pl.DataFrame) -> pl.DataFrame:
@@ -164,7 +165,7 @@ def by_solver(runs: pl.DataFrame) -> pl.DataFrame:
     ratio = pl.when(pl.col("cost") == best).then(1.0).otherwise(pl.col("cost") / best)
     others = [status for status in STATUSES if status not in SOLVED]
     table = (
-        evenly(runs.with_columns(ratio=ratio))
+        runs.with_columns(ratio=ratio)
         .group_by("solver", *varying(runs, LIMITS), maintain_order=True)
         .agg(
             pl.len().alias("runs"),
@@ -234,14 +235,10 @@ def comparable(runs: pl.DataFrame) -> pl.DataFrame:
 
 def ranked_solvers(runs: pl.DataFrame) -> list[str]:
     """The best first: by the number solved, then by the gaps and costs left, then by the time."""
-    totals = (
-        evenly(runs)
-        .group_by("solver", maintain_order=True)
-        .agg(
-            solved.sum().alias("solved"),
-            pl.col("final_gap", "distance_to_best").mean(),
-            pl.col("seconds").filter(solved).sum(),
-        )
+    totals = runs.group_by("solver", maintain_order=True).agg(
+        solved.sum().alias("solved"),
+        pl.col("final_gap", "distance_to_best").mean(),
+        pl.col("seconds").filter(solved).sum(),
     )
     order = totals.columns[1:]
     ranked = totals.sort(

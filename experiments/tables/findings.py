@@ -15,8 +15,8 @@ from experiments.store.records import Store
 from experiments.tables import anytime, best_known, headline
 from experiments.tables.agreement import with_agreement
 from experiments.tables.analyses import analyse
-from experiments.tables.derived import plain_name
-from experiments.tables.runs import runs_table, with_all_columns
+from experiments.tables.derived import evenly, plain_name
+from experiments.tables.runs import numbered, runs_table, with_all_columns
 from experiments.tables.views import View
 
 
@@ -25,7 +25,8 @@ class Findings:
     """The runs of one report, and what is known about them."""
 
     name: str
-    runs: pl.DataFrame
+    every_run: pl.DataFrame
+    """The contents of `runs.parquet`. Use it only to list runs, or for one instance at a time."""
     traces: pl.DataFrame
     provenance: dict[str, Any]
     """The contents of `provenance.json`. Under "runs" is each invocation that contributed."""
@@ -36,6 +37,15 @@ class Findings:
     unstored: frozenset[str] = frozenset()
     """The keys of runs that come from tables alone, which have no labels to record."""
 
+    @cached_property
+    def runs(self) -> pl.DataFrame:
+        """The runs to count and to average, with their rows in `every_run` under "#".
+
+        If only some runs were repeated, that must not give their instances more weight. So each is
+        then here once, with its median time.
+        """
+        return evenly(numbered(self.every_run))
+
     @property
     def target_gap(self) -> float:
         """The gap that `seconds_to_gap` is about."""
@@ -43,8 +53,8 @@ class Findings:
 
     def measured(self, known: pl.DataFrame) -> "Findings":
         """With the runs held against these best known bounds, and their gaps filled in."""
-        runs = best_known.checked(self.runs, known)
-        return replace(self, runs=anytime.with_measures(runs, self.traces, self.target_gap))
+        runs = best_known.checked(self.every_run, known)
+        return replace(self, every_run=anytime.with_measures(runs, self.traces, self.target_gap))
 
     @property
     def about(self) -> list[str]:
@@ -69,23 +79,23 @@ class Findings:
     def answer(self) -> list[str]:
         """The sentences that answer the question."""
         return [
-            *headline.of_machines(self.runs, self.provenance["runs"]),
+            *headline.of_machines(self.every_run, self.provenance["runs"]),
             *(view.answer for view in self.analyses if view.answer),
             *headline.headline(self.runs, self.about),
-            headline.of_checks(self.runs),
+            headline.of_checks(self.every_run),
         ]
 
     @cached_property
     def news(self) -> list[str]:
         """What beats the best known bounds, and can be recorded."""
-        better = best_known.improvements(self.runs, best_known.in_force())
+        better = best_known.improvements(self.every_run, best_known.in_force())
         is_stored = [key not in self.unstored for key in better["key"]]
         return headline.of_improvements(better.filter(pl.Series(is_stored, dtype=pl.Boolean)))
 
     @property
     def exit_status(self) -> int:
         """1 if a run failed or was wrong."""
-        return int(self.runs["status"].is_in(FAILED).any())
+        return int(self.every_run["status"].is_in(FAILED).any())
 
     @property
     def record_command(self) -> list[str]:
@@ -97,10 +107,8 @@ def from_store(store: Store, manifest: Manifest, if_absent: str) -> Findings:
     """Those of one plan. `if_absent` says why a run that the store lacks was not run."""
     outcomes = store.outcomes(manifest.runs)
     runs = runs_table(manifest.runs, outcomes, if_absent)
-    if "groupings" in _sweep_of(manifest.provenance).get(
-        "analyses", ()
-    ):  # reading all labels is slow
-        runs = with_agreement(runs, manifest.runs, store)
+    if "groupings" in _sweep_of(manifest.provenance).get("analyses", ()):
+        runs = with_agreement(runs, manifest.runs, store)  # which reads all labels, and is slow
     of_runs = store.provenance(runs["provenance"].drop_nulls().unique())
     files, records = store.logs(), {key: o.reused or key for key, o in outcomes.items()}
     return Findings(

@@ -103,7 +103,7 @@ def _tally(runs: pl.DataFrame, solver: str) -> str:
 def _alone(runs: pl.DataFrame) -> Iterator[str]:
     if len(times := derived.times(runs)["time"].drop_nulls()):
         yield f"Its slowest proof took {seconds(max(times))} s."
-    left = derived.evenly(runs).filter(derived.is_open)
+    left = runs.filter(derived.is_open)
     if len(left.filter(pl.col("lower_bound") > 0)):
         yield f"Where it had no proof, the mean gap was {percent(_mean(left['final_gap']))}."
 

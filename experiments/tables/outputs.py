@@ -14,7 +14,7 @@ from experiments.tables.findings import Findings
 
 def write_tables(folder: Path, findings: Findings) -> None:
     """Write the runs, their traces and all that follows from them."""
-    for name, table in (("runs", findings.runs), ("trace", findings.traces)):
+    for name, table in (("runs", findings.every_run), ("trace", findings.traces)):
         parquet = io.BytesIO()
         table.write_parquet(parquet)
         write_atomically(folder / f"{name}.parquet", parquet.getvalue())
@@ -29,8 +29,8 @@ def write_provenance(folder: Path, findings: Findings) -> None:
 
 def write_derived(folder: Path, findings: Findings) -> None:
     """Write the CSV files."""
-    write_csv(folder / "timing.csv", derived.timing(findings.runs))
-    write_csv(folder / "optimal_cost.csv", derived.optimal_cost(findings.runs))
+    write_csv(folder / "timing.csv", derived.timing(findings.every_run))
+    write_csv(folder / "optimal_cost.csv", derived.optimal_cost(findings.every_run))
     (folder / "gaps.csv").unlink(missing_ok=True)  # it may be from a plan with open runs
     for analysis in findings.analyses:
         write_csv(folder / f"{analysis.name}.csv", analysis.table)

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from coclust.screen.numbers import digits_for, rounded
+from experiments.model import LIMITS, VARIANTS
 from experiments.tables import anytime, axes, derived, settings
 from experiments.tables.derived import attempted, solved
 from experiments.tables.headline import listed
-from experiments.tables.runs import LIMITS, TASK
+from experiments.tables.runs import TASK
 from experiments.tables.views import View, seconds
 
 IN_BOLD = "The lowest of each row is in bold."
@@ -22,7 +23,7 @@ def solvers(runs: pl.DataFrame) -> View:
     legend = ["PAR-2 is the mean time, with an unsolved run counted as twice the limit."]
     if len(times := derived.times(runs)) < times.n_unique(TASK) * times["solver"].n_unique():
         legend.append("It does not compare these solvers, which ran on different instances.")
-    if len(derived.evenly(runs)) < len(runs):
+    if (runs["stands_for"] > 1).any():
         legend.append("A run that was repeated counts once, with its median.")
     if "finished" in table:
         legend.append("The cost of runs that ended unproved is a median.")
@@ -60,7 +61,7 @@ def _grouping(times: pl.DataFrame) -> list[str]:
     if 1 < times["grid"].n_unique() <= _MOST_GROUPS:
         return ["grid", *limits]
     keys: list[str] = []
-    for axis in axes.varying(times, ["dataset", "m", "n", "k", "l", "c", "sigma", "consecutive"]):
+    for axis in axes.varying(times, ["dataset", "m", "n", "k", "l", "c", "sigma", *VARIANTS]):
         if times.n_unique([*keys, axis, *limits]) <= _MOST_GROUPS:
             keys.append(axis)
     return keys + limits

@@ -5,8 +5,8 @@ from typing import Any
 
 import polars as pl
 
-from experiments.ladders import Ladder, chains
-from experiments.model import Outcome, Run
+from experiments.model import BLOCKS, LIMITS, SIZES, VARIANTS, Outcome, Run
+from experiments.plan.ladders import Ladder, chains
 
 NOT_RUN = "not run yet: the sweep was interrupted"
 STILL_RUNNING = "not run yet: a sweep is still running"
@@ -42,11 +42,10 @@ SCHEMA = pl.Schema(
         "bound_rounding": _REAL,
     }
 )
-INSTANCE = ("dataset", "m", "n", "sigma", "k", "l", "consecutive", "seed")
+INSTANCE = ("dataset", *SIZES, *BLOCKS, *VARIANTS, "seed")
 """The columns that name an instance."""
-LIMITS = ("time_limit", "memory_limit")
 TASK = (*INSTANCE, "c", *LIMITS)
-PROBLEM = ("matrix", "k", "l", "consecutive")
+PROBLEM = ("matrix", *BLOCKS, *VARIANTS)
 """Runs that agree in these have the same optimum, whatever their names, seeds and limits."""
 EXACT_BELOW = 2**53
 """Costs, bounds and c are columns of floats. From here on, two that differ can look equal."""
@@ -73,6 +72,11 @@ def runs_table(
     counters = _columns([rows[id(run)]["counters"] for run in runs])
     own = (c.alias(f"stats.{c.name}") if _is_taken(c.name) else c for c in counters)
     return cross_checked(table.hstack([*options, *own]))
+
+
+def numbered(runs: pl.DataFrame) -> pl.DataFrame:
+    """With the row numbers, in the column "#", by which a chart's points name their runs."""
+    return runs.with_columns(pl.int_range(pl.len(), dtype=pl.UInt32).alias("#"))
 
 
 def with_all_columns(table: pl.DataFrame) -> pl.DataFrame:

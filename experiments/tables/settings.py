@@ -10,10 +10,10 @@ from typing import Any
 import polars as pl
 
 from coclust.screen.numbers import digits_for, rounded
-from experiments.model import UNPROVED
+from experiments.model import BLOCKS, LIMITS, SIZES, UNPROVED, VARIANTS
 from experiments.tables import axes, derived
 from experiments.tables.derived import attempted, finished, not_run, solved
-from experiments.tables.runs import EXACT_BELOW, LIMITS
+from experiments.tables.runs import EXACT_BELOW
 from experiments.tables.views import seconds
 
 POOLING_NOTE = "A median is over seeds and repetitions, and over nothing else."
@@ -23,11 +23,10 @@ _MIXED, _VARIES = "†", "varies"
 
 def setting_columns(runs: pl.DataFrame) -> list[str]:
     """The columns that name a setting: always those of the instance, and others if in use."""
-    keys = ["dataset", *axes.varying_options(runs, "data"), "m", "n", "sigma", "k", "l"]
+    keys = ["dataset", *axes.varying_options(runs, "data"), *SIZES, *BLOCKS]
     if runs["c"].is_not_null().any():
         keys.append("c")
-    if runs["consecutive"].any():
-        keys.append("consecutive")
+    keys += [variant for variant in VARIANTS if runs[variant].any()]
     return keys + axes.varying(runs, LIMITS)
 
 
@@ -62,7 +61,7 @@ def by_setting(runs: pl.DataFrame) -> pl.DataFrame:
     keys = setting_columns(runs)
     repeats = pl.col(" repeats")
     counted = runs.with_columns(
-        pl.col("repetition").n_unique().over(*keys, "seed", "solver").alias(" repeats")
+        pl.col("stands_for").sum().over(*keys, "seed", "solver").alias(" repeats")
     )
     table = counted.group_by(keys, maintain_order=True).agg(
         seeds=pl.col("seed").n_unique(), fewest=repeats.min(), most=repeats.max()
@@ -149,8 +148,7 @@ def _entries(runs: pl.DataFrame, keys: list[str]) -> dict[tuple[Any, ...], str]:
         .otherwise("status")
     )
     facts = (
-        derived.evenly(runs)
-        .with_columns(ending=ending)
+        runs.with_columns(ending=ending)
         .group_by(*keys, "solver", maintain_order=True)
         .agg(
             time=derived.median_time(),

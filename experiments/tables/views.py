@@ -15,7 +15,8 @@ from coclust.screen.prose import width
 from coclust.screen.sections import Section
 from coclust.screen.tables import Table
 from coclust.text import printable
-from experiments.tables.runs import INSTANCE, LIMITS
+from experiments.model import LIMITS
+from experiments.tables.runs import INSTANCE
 
 _KEYS = {*INSTANCE, *LIMITS, "c", "grid", "solver", "over", "series", "claim", "instance", "reason"}
 _HEADINGS = {

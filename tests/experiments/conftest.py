@@ -6,6 +6,8 @@ from pathlib import Path
 import polars as pl
 import pytest
 
+from tests.experiments import forked
+
 ROOT = Path(__file__).parents[2]
 
 
@@ -17,11 +19,14 @@ class Harness:
         self.env = {**os.environ, "PYTHONPATH": str(ROOT)}
         self.draws = False  # the files of figures would take a third of the time of most commands
 
-    def start(self, *arguments, **options):
+    def words(self, arguments):
         if arguments[0] in ("run", "report") and "--figures" not in arguments and not self.draws:
             arguments = *arguments, "--figures", "none"
+        return list(map(str, arguments))
+
+    def start(self, *arguments, **options):
         return subprocess.Popen(
-            [sys.executable, "-m", "experiments", *map(str, arguments)],
+            [sys.executable, "-m", "experiments", *self.words(arguments)],
             cwd=self.folder,
             env=self.env,
             stdout=subprocess.PIPE,
@@ -31,12 +36,15 @@ class Harness:
         )
 
     def __call__(self, *arguments, status=0, **options):
-        with self.start(*arguments, **options) as process:
-            try:
-                output = process.communicate(timeout=240)[0]
-            finally:
-                process.kill()
-        assert process.returncode == status, output
+        if options or self.env["PYTHONPATH"] != str(ROOT):  # these need a start from scratch
+            with self.start(*arguments, **options) as process:
+                try:
+                    output, found = process.communicate(timeout=240)[0], process.returncode
+                finally:
+                    process.kill()
+        else:
+            found, output = forked.run(self.words(arguments), self.folder, self.env, seconds=240)
+        assert found == status, output
         assert "\nTraceback" not in f"\n{output}"  # that of a solver is indented
         return output
 

@@ -23,7 +23,7 @@ def table(*outcomes, **spec):
         bound = cost if status == "optimal" else 0
         stored[str(number)] = Outcome(status, cost=cost, lower_bound=bound, seconds=seconds)
     found = Findings("", runs_table(runs, stored), trace_table({}), {"config": {}})
-    return found.measured(pl.DataFrame(schema=best_known.SCHEMA)).runs
+    return found.measured(pl.DataFrame(schema=best_known.SCHEMA)).every_run
 
 
 def test_list_help_and_the_configuration(harness):

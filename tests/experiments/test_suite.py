@@ -6,11 +6,11 @@ import polars as pl
 import pytest
 
 import coclust
+from experiments.cli.recording import labels_file
 from experiments.instances import load_matrix
 from experiments.plan.catalogue import Catalogue
 from experiments.plan.config import read_request
 from experiments.plan.runs import make_plan
-from experiments.recording import labels_file
 from experiments.tables import best_known
 from tests.experiments.test_commands import table
 from tests.optima import OPTIMA

@@ -3,9 +3,9 @@
 import io
 from typing import Any
 
-from coclust.base.arrays import Array
 from coclust.io.formats.libraries import Refusal, check_array, extra
 from coclust.io.packing import File
+from coclust.support.arrays import Array
 
 
 def open_hdf5(file: File, kind: str) -> Any:

@@ -8,7 +8,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from coclust.base.arrays import Array
 from coclust.io.guesses.outline import MISSING, NUMBER, WORD, Outline, Sketch
 from coclust.io.guesses.signs import (
     LABEL,
@@ -22,6 +21,7 @@ from coclust.io.guesses.signs import (
 from coclust.io.guesses.totals import TOTAL
 from coclust.io.reading import Reading, Rule
 from coclust.io.text.cells import plain_number, split_unit
+from coclust.support.arrays import Array
 
 _COMPARED_ROWS, _COMPARED_COLUMNS = 50, 200
 
@@ -139,51 +139,67 @@ def _check_is_title(
         )
 
 
-@np.errstate(over="ignore")  # a step past the largest float still has its sign
 def _header_of_numbers(outline: Outline, reading: Reading) -> Rule | None:
     """The rule by which the first record of numbers names the columns, as `id,1,2,3` does."""
-    top, *below = outline.body
-    start, text = outline.start, outline.columns.text
-    if not below or top.width <= start:
+    top, start = outline.body[0], outline.start
+    if len(outline.body) < 2 or top.width <= start:
         return None
-    has_names = start in text or bool(reading.options.name_columns)
-    if top.width == outline.end - 1 and has_names and top.kinds[0] != WORD:
+    has_names = start in outline.columns.text or bool(reading.options.name_columns)
+    if has_names and top.width == outline.end - 1 and top.kinds[0] != WORD:
         return Rule.SHORT_HEADER
-    corner, is_cell = top.fields[start], top.kinds[start] == NUMBER and not has_names
-    if has_names and LABEL.fullmatch(corner):
-        own = numbers_of([top], outline.places)[0]
-        steps, are_decimals = np.diff(own), 2 * (own != np.rint(own)).sum() > len(own)
-        if are_decimals and (steps < 0).any() and (steps > 0).any() and _share_round(own) < 1:
-            reading.doubt(
-                f"line {top.number} is taken for the header because of {corner!r}, but its "
-                "numbers look like data; say --header or --no-header"
-            )
+    if has_names and LABEL.fullmatch(top.fields[start]):
+        _doubt_if_like_data(top, outline, reading)
         return Rule.LABEL_IN_THE_CORNER
-    first = start + (reading.options.name_columns or 0)
-    places = [j for j in outline.places if first <= j < top.width and (j > start or is_cell)]
-    labels, others = [top.fields[j] for j in places], numbers_of(below, places)
-    doubt = ""
-    if are_years([top.fields[j] for j in places if top.kinds[j] == NUMBER]):
-        after_first = others[:, int(is_cell) :]
-        if not np.isin(after_first, YEARS).any():
+    return _header_by_its_numbers(outline, has_names, reading)
+
+
+@np.errstate(over="ignore")  # a step past the largest float still has its sign
+def _doubt_if_like_data(top: Sketch, outline: Outline, reading: Reading) -> None:
+    """Numbers that name columns are whole, round or in order."""
+    own = numbers_of([top], outline.places)[0]
+    steps, are_decimals = np.diff(own), 2 * (own != np.rint(own)).sum() > len(own)
+    if are_decimals and (steps < 0).any() and (steps > 0).any() and _share_round(own) < 1:
+        reading.doubt(
+            f"line {top.number} is taken for the header because of "
+            f"{top.fields[outline.start]!r}, but its numbers look like data; "
+            "say --header or --no-header"
+        )
+
+
+def _header_by_its_numbers(outline: Outline, has_names: bool, reading: Reading) -> Rule | None:
+    """Where the corner does not settle it. A strong sign stops the reading; a weak one warns."""
+    (top, *below), start = outline.body, outline.start
+    corner_is_data = top.kinds[start] == NUMBER and not has_names
+    first = start + (reading.options.name_columns or (0 if corner_is_data else 1))
+    places = [place for place in outline.places if first <= place < top.width]
+    labels, others = [top.fields[place] for place in places], numbers_of(below, places)
+    if are_years([top.fields[place] for place in places if top.kinds[place] == NUMBER]):
+        under_years = others[:, int(corner_is_data) :]
+        if not np.isin(under_years, YEARS).any():
             return Rule.HEADER_OF_YEARS
-        if not (np.isin(after_first[0], YEARS).all() and after_first.shape[1] > 1):
-            doubt = "looks like a header of years"
-    elif stands_out(labels, others):
-        doubt = "looks like numbered columns"
-    if not (has_names or is_cell):
-        is_index = counts_up([record.fields[start] for record in below if record.width > start])
-        if LABEL.fullmatch(corner) and (corner or doubt or is_index or counts_up(labels)):
+        data_are_years = np.isin(under_years[0], YEARS).all() and under_years.shape[1] > 1
+        sign = "" if data_are_years else "looks like a header of years"
+    else:
+        sign = "looks like numbered columns" if stands_out(labels, others) else ""
+    if not (has_names or corner_is_data):
+        if _corner_is_a_label(outline, bool(sign) or counts_up(labels)):
             return Rule.LABEL_IN_THE_CORNER
-        if corner == "" and not doubt:
-            doubt = "begins with an empty field"
-    if hint := doubt or _weak_sign(top, below, places, others, outline):
+        sign = sign or ("" if top.fields[start] else "begins with an empty field")
+    if hint := sign or _weak_sign(top, below, places, others, outline):
         reading.doubt(
             f"line {top.number}, column {min(places, default=start) + 1} onwards, {hint}; "
             "say --header or --no-header",
-            stops=bool(doubt),
+            stops=bool(sign),
         )
     return None
+
+
+def _corner_is_a_label(outline: Outline, has_other_sign: bool) -> bool:
+    """Above a column of numbers. An empty corner may be a missing cell, so it needs support."""
+    (top, *below), start = outline.body, outline.start
+    is_index = counts_up([record.fields[start] for record in below if record.width > start])
+    corner = top.fields[start]
+    return bool(LABEL.fullmatch(corner) and (corner or has_other_sign or is_index))
 
 
 @np.errstate(over="ignore")  # a step past the largest float still has its sign

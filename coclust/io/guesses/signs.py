@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from coclust.base.arrays import Array
+from coclust.support.arrays import Array
 
 YEARS = range(1800, 2201)
 _IDS = r"(.*[\W_])?(id|ids|idx|uid|key)\.?|id[\W_].*|.*(?-i:[a-z]I[Dd])|(gene|user|item)id"

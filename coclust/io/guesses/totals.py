@@ -5,7 +5,7 @@ import warnings
 
 import numpy as np
 
-from coclust.base.arrays import Array
+from coclust.support.arrays import Array
 
 TOTAL = re.compile(
     r"(?i)(grand |row[ _]?|col(umn)?[ _]?|overall )?"

@@ -8,7 +8,6 @@ from itertools import islice
 
 import numpy as np
 
-from coclust.base.arrays import Array
 from coclust.io.axis import Axis
 from coclust.io.limits import check_records
 from coclust.io.reading import Reading
@@ -17,6 +16,7 @@ from coclust.io.text import decimal_mark
 from coclust.io.text.bulk import read_in_bulk
 from coclust.io.text.cells import PLAIN_CHARACTERS, Numbers, is_number, split_unit
 from coclust.io.text.records import Record, Source, padded
+from coclust.support.arrays import Array
 
 _SAMPLE_FIELDS = 20_000
 

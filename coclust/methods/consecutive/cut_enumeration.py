@@ -8,12 +8,12 @@ cuts of the other side.
 import math
 from itertools import combinations
 
-from coclust.base.arrays import Solution
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.search import Search
 from coclust.methods.consecutive.greedy import Strips, labels_of_cuts
 from coclust.methods.special_case import Case
+from coclust.support.arrays import Solution
 
 
 def run(search: Search) -> None:

@@ -9,7 +9,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from coclust.base.arrays import Array, Labels, Solution
 from coclust.base.problem import Problem
 from coclust.base.scale import Scale, Value
 from coclust.base.scoring import cluster_extremes
@@ -17,6 +16,7 @@ from coclust.base.search import Search
 from coclust.methods.consecutive.greedy import Strips, labels_of_cuts
 from coclust.methods.sat.descent import descend
 from coclust.methods.sat.formula import Formula
+from coclust.support.arrays import Array, Labels, Solution
 
 Rectangle = tuple[int, int, int, int]
 """First row, row after the last, first column, column after the last."""

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from coclust.base.arrays import Array, Labels
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.scoring import block_extremes
+from coclust.support.arrays import Array, Labels
 
 
 class Strips:

@@ -1,1 +1,4 @@
-"""The fast exact method. docs/algorithm.md explains it and why it is exact."""
+"""The fast exact method: which questions to ask, and when. `coclust.branching` answers them.
+
+`portfolio` is the place to start reading. docs/algorithm.md explains why the whole is exact.
+"""

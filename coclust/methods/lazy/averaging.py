@@ -8,9 +8,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from coclust.base.arrays import Array, Labels, row_chunks
 from coclust.base.problem import Problem
-from coclust.methods.lazy.stage import Context, Stage
+from coclust.branching import Context
+from coclust.methods.lazy.stage import Stage
+from coclust.support.arrays import Array, Labels, row_chunks
 
 _FEWEST_CELLS = 20_000  # on fewer, the means say no more than the extremes
 _MOST_BLOCKS = 100  # a sample cannot tell more apart

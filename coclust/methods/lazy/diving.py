@@ -1,7 +1,9 @@
 """The stage that finds better solutions: many short searches, each near the best one.
 
-A *dive* branches at a cost below the best, and tries first the block that each line has in the best
-solution. Lines come in another order each time, so each dive changes another part of it.
+A *dive* branches at a cost below the best, and tries first the block that each line has in a
+*guide*, which is mostly the best solution. This is known as solution-guided search, a form of large
+neighbourhood search. Noise in the weights puts the lines in another order each time, so each dive
+changes another part of the guide.
 """
 
 import itertools
@@ -10,16 +12,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from coclust.base.arrays import Labels
 from coclust.base.scale import Value
-from coclust.methods.lazy.brancher import Brancher
-from coclust.methods.lazy.core import Core
-from coclust.methods.lazy.kernels import branching
-from coclust.methods.lazy.kernels.branching import EXHAUSTED, FOUND
-from coclust.methods.lazy.ranking import Conflicts
-from coclust.methods.lazy.stage import SET_UP_WORK, Context, Stage
+from coclust.branching import EXHAUSTED, FOUND, Brancher, Conflicts, Context, Core, question
+from coclust.methods.lazy.stage import Stage, aim
+from coclust.support.arrays import Labels
 
-_FIRST_LINES = 256
 _SHORTEST_DIVE, _LONGEST_DIVE = 50, 64  # dead ends; and as a multiple of that
 _LEAST_NOISE, _MOST_NOISE = 0.5, 2.0  # the spread of the logarithm of a weight
 _MEMORY, _LEAST_GAIN = 0.8, 0.01  # what a dive leaves of a weight, and adds to each
@@ -38,7 +35,6 @@ class Diver:
         self._context, self._conflicts = context, conflicts
         self._best: Value = None
         self._guide: Labels = np.empty(0, dtype=np.int64)
-        self._found = self._guide  # on the core; another stage may replace the guide at any yield
         self._stride, self._failed = _LONGEST_STRIDE, 0
         self._work = self._work_at_last_gain = 0
 
@@ -65,22 +61,18 @@ class Diver:
 
     def _dives(self) -> Stage:
         context, search, scores = self._context, self._context.search, self._conflicts.scores
-        core = Core(search.problem, self._conflicts.ranking, at_least=_FIRST_LINES)
+        core = Core.wide(search.problem, self._conflicts.ranking)
         weight = np.concatenate([side / side.max() for side in scores]) + 0.05
-        brancher = Brancher(context, core, weight)
+        brancher = Brancher(core, context.effort, weight)
         for number in itertools.takewhile(lambda _: brancher.fits, itertools.count(1)):
             if self._best != search.upper:
                 self._best, self._work_at_last_gain = search.upper, self._work
                 self._guide = np.concatenate([search.rows, search.columns])
-            # Lengths 1, 2, 1, 4, 1, 2, 1, 8, …: no one length suits all matrices.
-            length = _SHORTEST_DIVE * min(number & -number, _LONGEST_DIVE, 1 + self._failed)
-            c = context.aim(self._stride)
-            outcome = yield from self._dive(brancher, c, length)
+            length = _SHORTEST_DIVE * min(_luby(number), _LONGEST_DIVE, 1 + self._failed)
+            outcome = yield from self._dive(brancher, aim(search, self._stride), length)
             if outcome == EXHAUSTED:
-                if "branching" not in context.effort.without:
-                    search.refute(c, brancher.tree)
-                elif not self._stride:
-                    return
+                if not self._stride and "branching" in context.effort.options.without:
+                    return  # the best solution is optimal, though another stage must prove that
                 self._stride = 0  # or on floats it would halve the gap for ever
             elif outcome != FOUND:
                 self._failed += 1
@@ -88,10 +80,9 @@ class Diver:
                     self._stride = self._stride / 2 if self._stride > _SHORTEST_STRIDE else 0
                 if self._failed % _STUCK == 0:
                     yield from self._start_afresh(brancher)
-            elif (yield from brancher.extend(self._found, c)):
-                again = _SHORTEST_STRIDE * (self._failed <= _PATIENCE)
+            elif (yield from question.extend(context, brancher)):
+                again = _SHORTEST_STRIDE if self._failed <= _PATIENCE else 0
                 self._stride, self._failed = min(_LONGEST_STRIDE, max(2 * self._stride, again)), 0
-            yield 0  # the search may be finished
 
     def _start_afresh(self, brancher: Brancher) -> Stage:
         """Forget a part of the guide, and descend from a higher cost to another solution."""
@@ -105,8 +96,7 @@ class Diver:
         for step in range(_STEPS_UP, 0, -1):
             c = problem.scale.times(search.target, 1 + step * _STEP_UP, problem.span)
             for number in range(1, 1 + _DIVES_FOR_A_STEP):
-                length = _SHORTEST_DIVE * (number & -number)
-                if (yield from self._dive(brancher, c, length)) == FOUND:
+                if (yield from self._dive(brancher, c, _SHORTEST_DIVE * _luby(number))) == FOUND:
                     break
             else:
                 self._guide = before
@@ -116,18 +106,20 @@ class Diver:
         """A solution of the core that it finds becomes the guide."""
         problem, random = self._context.search.problem, self._context.random
         lines = brancher.core.lines
-        price = random.random((len(lines), max(problem.k, problem.l)))
-        price[np.arange(len(lines)), self._guide[lines]] = -1
-        state = brancher.state_at(c)._replace(price=price)
+        prices = random.random((len(lines), max(problem.k, problem.l)))
+        prices[np.arange(len(lines)), self._guide[lines]] = -1
         noise = random.lognormal(0, random.uniform(_LEAST_NOISE, _MOST_NOISE), len(lines))
-        branching.set_weights(state, brancher.weight[lines] * noise)
-        before = branching.weights(state)
-        branching.restart(state)
-        outcome = yield from brancher.run(state, c, dead_ends)
-        blame = branching.weights(state) - before
+        brancher.restart(c, brancher.weight[lines] * noise, prices)
+        before = brancher.learnt_weights()
+        outcome = yield from question.run(self._context, brancher, dead_ends)
+        blame = brancher.learnt_weights() - before  # which is kept, while the noise is not
         brancher.weight[lines] = _MEMORY * brancher.weight[lines] + blame + _LEAST_GAIN
         if outcome == FOUND:
-            sides = (lines >= problem.m).astype(np.int64)
-            self._guide[lines] = self._found = state.label[sides, branching.labels(state)]
-        yield 2 * SET_UP_WORK + 80 * len(lines)
+            self._guide[lines] = brancher.labels()
+        yield 100_000 + 80 * len(lines)
         return outcome
+
+
+def _luby(number: int) -> int:
+    """1, 2, 1, 4, 1, 2, 1, 8, …: as in Luby's restarts, each length gets about the same work."""
+    return number & -number

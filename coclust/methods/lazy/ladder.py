@@ -8,12 +8,10 @@ run that is cut short has a bound near the best that its time allowed.
 import math
 import threading
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
-from coclust.base.arrays import Array
 from coclust.base.scale import Value
 from coclust.base.search import Search
-from coclust.methods.lazy.tree import Tree
+from coclust.branching import Branch, Tree
 
 # Effort is counted in dead ends.
 _GROWTH = 5.0  # from one step to the next
@@ -21,19 +19,6 @@ _PATIENCE = 20  # times the last step's; then the proof is put off, and a lower 
 _CHEAP = 300  # a step that takes fewer says nothing about the next
 _BLIND_STEP, _MOST_BLIND_STEPS = 0.4, 5  # of the gap, while all were cheap
 _LEAP = 1.7  # steps; from so near, go straight to the top
-
-
-class Branch(NamedTuple):
-    """A part of a proof that is yet to be searched."""
-
-    steps: Array
-    """Side, line of the matrix and block, for each depth down to where the search is to go on."""
-    given: int
-    """How many of the steps are fixed. Below them, later blocks are yet to be tried."""
-    lines: Array
-    """The core that it was last searched on."""
-    weight: Array
-    """Of those lines."""
 
 
 @dataclass(eq=False)
@@ -126,7 +111,7 @@ class Ladder:
         if proofs and proofs[-1].c <= c:
             proofs[-1].budget = max(budget, 3 * proofs[-1].dead_ends)
         else:
-            proofs.append(Proof(c, budget, Tree() if search.effort.keeps_proof else None))
+            proofs.append(Proof(c, budget, Tree() if search.effort.options.keep_proof else None))
         return proofs[-1]
 
     def _next_cost(self, lower: Value, top: Value) -> Value:

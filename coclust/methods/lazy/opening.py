@@ -1,19 +1,14 @@
 """The stage that narrows the gap from both ends while that is easy. Most instances end here.
 
-The gap is between the bound and the best cost. The stage asks about one cost at a time, and its
-*stride* is how far below the best that cost lies, as a share of the gap.
+It is a binary search on the cost, except that it does not always ask about the middle. A question
+is hard only near the optimum, so it tries to get there with as few near misses as it can. Its
+*stride* is how far below the best cost it asks, as a share of the gap.
 """
-
-from collections.abc import Generator
 
 import numpy as np
 
-from coclust.base.scale import Value
-from coclust.methods.lazy.brancher import Brancher
-from coclust.methods.lazy.core import Core
-from coclust.methods.lazy.kernels import branching
-from coclust.methods.lazy.kernels.branching import EXHAUSTED, FAILURES, FOUND, PAUSED
-from coclust.methods.lazy.stage import Context, Stage
+from coclust.branching import Brancher, Context, Core, question
+from coclust.methods.lazy.stage import Stage, aim, is_nearly_closed
 
 # Dead ends before a restart, and before the question counts as hard. On a large matrix the later
 # stages take long to set up, so there it may take more.
@@ -21,7 +16,7 @@ _FIRST_RUN, _HARD, _CELLS_PER_DEAD_END = 30, 480, 200
 _MOST_WORK, _MOST_WORK_PER_CELL = 25_000_000, 12
 _EASY = 100  # dead ends; an answer this cheap was far from the optimum
 _LAST_STEP = 0.0  # just below the best cost: a "no" there ends the search
-_CAUTIOUS_STRIDE, _HALF = 1 / 8, 1 / 2
+_CAUTIOUS_STRIDE = 1 / 8
 _LONGEST_STRIDE = 0.8  # past a half, because an easy "no" is cheaper than an easy "yes"
 _MOST_REFUTED = 3  # guesses in a row; after that the best solution is probably optimal
 
@@ -31,55 +26,29 @@ def stage(context: Context) -> Stage:
     most = _MOST_WORK + _MOST_WORK_PER_CELL * context.search.problem.low.size
     for work in _bisect(context):
         yield work
-        if context.work > most and not context.is_nearly_closed:
+        if context.work > most and not is_nearly_closed(context.search):
             return
 
 
 def _bisect(context: Context) -> Stage:
-    """It leans to where answers are cheap."""
     search, problem = context.search, context.search.problem
-    core, weight = Core(problem, context.ranking), np.ones(problem.m + problem.n)
+    core, weight = Core.narrow(problem, context.ranking), np.ones(problem.m + problem.n)
     # Falling with the ranking, with a little noise so that seeds differ.
     falling = np.concatenate([np.linspace(1.0, 0.5, lines) for lines in core.shape])
     weight[core.lines] = falling + 0.05 * context.random.random(len(falling))
-    brancher = Brancher(context, core, weight)
-    stride, refuted = _LAST_STEP if context.is_nearly_closed else _LONGEST_STRIDE, 0
-    while brancher.fits:
-        c = context.aim(stride)
+    brancher = Brancher(core, context.effort, weight)
+    runs = _FIRST_RUN, _HARD + problem.low.size // _CELLS_PER_DEAD_END
+    stride, refuted = _LAST_STEP if is_nearly_closed(search) else _LONGEST_STRIDE, 0
+    while True:
+        c = aim(search, stride)
         is_last_step = c == search.target
-        is_possible, dead_ends = yield from _probe(brancher, c)
-        was_easy = dead_ends < _EASY
-        refuted = refuted + 1 if is_possible is False else 0
+        is_possible, dead_ends = yield from question.ask(context, brancher, c, runs)
         if is_possible is None:
             return
+        was_easy, refuted = dead_ends < _EASY, 0 if is_possible else refuted + 1
         if not is_possible:  # the bound rose: bisect on only while that is cheap
-            stride = _HALF if was_easy and refuted < _MOST_REFUTED else _LAST_STEP
+            stride = 1 / 2 if was_easy and refuted < _MOST_REFUTED else _LAST_STEP
         elif is_last_step:  # the best was not optimal after all, so guess again
-            stride = _HALF if was_easy else _CAUTIOUS_STRIDE
+            stride = 1 / 2 if was_easy else _CAUTIOUS_STRIDE
         else:  # a guess found a better solution: dare more
             stride = min(_LONGEST_STRIDE, 2 * stride)
-
-
-def _probe(brancher: Brancher, c: Value) -> Generator[int, None, tuple[bool | None, int]]:
-    """Whether cost c is possible, as also told to the search, or None; and the dead ends."""
-    dead_ends, cells = 0, brancher.context.search.problem.low.size
-    runs = _FIRST_RUN, _HARD + cells // _CELLS_PER_DEAD_END
-    while brancher.fits and dead_ends < sum(runs):
-        state, lines, outcome = brancher.state_at(c), brancher.core.lines, PAUSED
-        branching.set_weights(state, brancher.weight[lines])
-        for run in runs:
-            if outcome == PAUSED:
-                branching.restart(state)
-                outcome = yield from brancher.run(state, c, run)
-                dead_ends += int(state.tally[FAILURES])
-        brancher.weight[lines] = branching.weights(state)
-        dead_ends += 1  # so that growing counts too
-        if outcome == EXHAUSTED:
-            brancher.context.search.refute(c, brancher.tree)
-            yield 0  # the search may be finished
-            return False, dead_ends
-        if outcome != FOUND:
-            break
-        if (yield from brancher.extend(branching.labels(state), c)):
-            return True, dead_ends
-    return None, dead_ends

@@ -10,22 +10,23 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from coclust.base.search import OutOfTime, Phase, Search
+from coclust.branching import Conflicts, Context, loading, rank_lines
 from coclust.errors import TooLarge
 from coclust.methods.bounds import first_bounds
 from coclust.methods.lazy import averaging, cliques, opening, proving, sat
-from coclust.methods.lazy.core import rank_lines
 from coclust.methods.lazy.diving import Diver
-from coclust.methods.lazy.kernels import loading
 from coclust.methods.lazy.ladder import Ladder
-from coclust.methods.lazy.ranking import Conflicts
-from coclust.methods.lazy.stage import Context, Stage
+from coclust.methods.lazy.stage import Stage, is_nearly_closed
 from coclust.result import Stats
 
-# The shares of diving: while nearly every dive succeeds, while some still do, while the bound is
-# far below, and during the proof that would end the search.
-_DESCENDING, _PAYING, _STALLED, _BESIDE_THE_LAST_PROOF = 4.0, 1.0, 0.4, 0.07
-_AVERAGING = 12.0  # its share
-_LARGE = 500_000  # cells, from which averaging does not wait for the dives
+# A stage's *share* is the work that it does for each unit that the proof does. That of the dives
+# falls with their success: while nearly all succeed, while some still do, and once none does.
+_DESCENDING_SHARE, _PAYING_SHARE, _STALLED_SHARE = 4.0, 1.0, 0.4
+# When the proof is at the cost just below the best, it will end the search unless the best is not
+# optimal. Stalled dives are then mostly wasted.
+_FINAL_PROOF_SHARE = 0.07
+_AVERAGING_SHARE = 12.0
+_AVERAGING_GOES_FIRST = 500_000  # cells; on fewer, it waits until the dives have stalled
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +37,7 @@ class _Role:
     phase: Phase | None
     """What its time counts as. None if it tells its phases apart itself."""
     share: Callable[[], float] = lambda: 1.0
-    """Work that it does for each unit that the proof does. At 0 it waits."""
+    """At 0 it waits."""
     is_exact: bool = False
     """Whether the turns go on only while one such stage is left."""
 
@@ -48,10 +49,13 @@ def run(search: Search) -> None:
         by_rows, by_columns = first_bounds(search)
         if search.finished:
             return
-        ranking = rank_lines(problem.long_way, by_rows), rank_lines(problem.long_way.T, by_columns)
-    context = Context(search, effort, ranking, np.random.default_rng(effort.seed))
+        ranking = (
+            rank_lines(problem.long_way, by_rows.centres),
+            rank_lines(problem.long_way.T, by_columns.centres),
+        )
+    context = Context(search, effort, ranking, np.random.default_rng(effort.options.seed))
     loading.before_search(problem.low.size, effort)
-    if "branching" not in effort.without:
+    if "branching" not in effort.options.without:
         _take_turns(context, [_Role(opening.stage(context), "solving", is_exact=True)])
         if not search.finished:
             _branch(context)
@@ -68,29 +72,34 @@ def _branch(context: Context) -> None:
     def work(own: Context) -> None:
         _take_turns(own, _roles(own, ladder, conflicts, is_first=own is context))
 
-    if effort.workers == 1:
+    if effort.options.workers == 1:
         work(context)
     else:
         _in_parallel(context, work)
 
 
 def _roles(context: Context, ladder: Ladder, conflicts: Conflicts, is_first: bool) -> list[_Role]:
+    """Every worker proves and dives. Only the first averages: the rest would repeat it."""
     search, diver = context.search, Diver(context, conflicts)
 
-    def of_diving() -> float:
-        if diver.is_descending or diver.is_paying:
-            return _DESCENDING if diver.is_descending else _PAYING
-        return _BESIDE_THE_LAST_PROOF if ladder.is_at_the_top else _STALLED
+    def share_of_diving() -> float:
+        if diver.is_descending:
+            return _DESCENDING_SHARE
+        if diver.is_paying:
+            return _PAYING_SHARE
+        return _FINAL_PROOF_SHARE if ladder.is_at_the_top else _STALLED_SHARE
 
-    def of_averaging() -> float:
-        is_due = search.problem.low.size > _LARGE or not diver.is_descending
-        return _AVERAGING if is_due and not context.is_nearly_closed else 0
+    def share_of_averaging() -> float:
+        is_due = search.problem.low.size > _AVERAGING_GOES_FIRST or not diver.is_descending
+        return _AVERAGING_SHARE if is_due and not is_nearly_closed(search) else 0
 
-    proof = _Role(proving.stage(context, ladder, conflicts), "solving", is_exact=True)
-    if "local_search" in context.effort.without:
-        return [proof]
-    least_squares = _Role(averaging.stage(context, diver.start_from), "bounds", of_averaging)
-    return [*[least_squares] * is_first, _Role(diver.stage(), "solving", of_diving), proof]
+    roles = []
+    if "local_search" not in context.effort.options.without:
+        if is_first:
+            least_squares = averaging.stage(context, diver.start_from)
+            roles.append(_Role(least_squares, "bounds", share_of_averaging))
+        roles.append(_Role(diver.stage(), "solving", share_of_diving))
+    return [*roles, _Role(proving.stage(context, ladder, conflicts), "solving", is_exact=True)]
 
 
 def _by_sat(context: Context) -> None:
@@ -100,13 +109,13 @@ def _by_sat(context: Context) -> None:
         ("sat", _Role(sat.stage(context), None, is_exact=True)),
         ("cliques", _Role(cliques.stage(context), "bounds", lambda: 0.5)),
     ]
-    if "branching" in effort.without:
+    if "branching" in effort.options.without:
         diver = Diver(context, Conflicts.of(context.search))
         least_squares = averaging.stage(context, diver.start_from)
         roles.append(("local_search", _Role(diver.stage(), "bounds")))
         roles.append(("local_search", _Role(least_squares, "bounds")))
     try:
-        _take_turns(context, [role for name, role in roles if name not in effort.without])
+        _take_turns(context, [role for name, role in roles if name not in effort.options.without])
         if not context.search.finished:
             raise TooLarge("the rows and columns that matter are too many to branch on")
     except TooLarge:
@@ -115,7 +124,7 @@ def _by_sat(context: Context) -> None:
 
 
 def _take_turns(context: Context, roles: list[_Role]) -> None:
-    """Each role has a clock that runs at its work over its share. The earliest goes next."""
+    """Fair queueing: each role's clock runs at its work over its share, and the earliest goes."""
     search, effort, started = context.search, context.effort, time.monotonic()
     clock = dict.fromkeys(roles, 0.0)
     with ExitStack() as stack:
@@ -126,7 +135,6 @@ def _take_turns(context: Context, roles: list[_Role]) -> None:
             shares = {role: role.share() for role in clock}
             role = min((role for role in clock if shares[role]), key=clock.__getitem__)
             clock |= {other: clock[role] for other in clock if not shares[other]}
-            turn_started = time.monotonic()
             with effort.phase(role.phase) if role.phase else nullcontext():
                 work = next(role.stage, None)
             if work is None:
@@ -135,7 +143,7 @@ def _take_turns(context: Context, roles: list[_Role]) -> None:
                 clock[role] += work / shares[role]
                 context.work += work
             if not search.finished:
-                loading.after_turn(started, turn_started, effort)
+                loading.after_turn(started, effort)
 
 
 def _in_parallel(context: Context, work: Callable[[Context], None]) -> None:
@@ -144,7 +152,7 @@ def _in_parallel(context: Context, work: Callable[[Context], None]) -> None:
     loading.load(effort)
     helpers = [
         replace(context, effort=replace(effort, stats=Stats()), random=random)
-        for random in context.random.spawn(effort.workers - 1)
+        for random in context.random.spawn(effort.options.workers - 1)
     ]
     with ThreadPoolExecutor(len(helpers)) as pool:
         futures = [pool.submit(work, helper) for helper in helpers]

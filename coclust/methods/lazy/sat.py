@@ -5,15 +5,15 @@ Clause learning pays where branching repeats itself, as on instances with struct
 
 import numpy as np
 
-from coclust.base.arrays import Array
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
+from coclust.branching import Context
 from coclust.methods.bounds import rough_distances, separation
 from coclust.methods.lazy.cliques import Cliques
-from coclust.methods.lazy.extension import Extension
-from coclust.methods.lazy.stage import Context, Stage
+from coclust.methods.lazy.stage import Stage
 from coclust.methods.sat.formula import Formula
 from coclust.methods.sat.thresholds import Lines, ThresholdEncoding
+from coclust.support.arrays import Array
 
 _CLIQUE_STEPS = 300  # enough for a clique worth pinning; the cliques stage looks harder
 _NEW_PAIRS, _CELLS_PER_NEW_PAIR = 4, 16  # more takes fewer rounds, on a larger formula
@@ -51,7 +51,6 @@ class _Descent:
     ) -> None:
         self._context, self._formula, self._pairs = context, formula, pairs
         problem, c = context.search.problem, context.search.target
-        self._extension = Extension(context)
         self._encoding = encoding = ThresholdEncoding(problem, formula, c)
         with context.effort.phase("encoding"):
             self._pins = [
@@ -66,7 +65,7 @@ class _Descent:
         context, formula, encoding = self._context, self._formula, self._encoding
         with context.effort.phase("encoding"):
             encoding.lower_cost(c)
-        while context.is_open(c):
+        while context.search.lower <= c < context.search.upper:
             answer = formula.solve(conflicts=100 + context.turn // _WORK_PER_CONFLICT)
             if answer is False:
                 context.search.refute(c)
@@ -76,7 +75,7 @@ class _Descent:
                     encoding.rows.choices(rows), encoding.columns.choices(columns)
                 )
                 with context.effort.phase("solving"):
-                    pairs = self._extension.extend(
+                    pairs = context.extension.extend(
                         rows,
                         columns,
                         np.concatenate(labels),
@@ -87,7 +86,7 @@ class _Descent:
                 if pairs is not None:
                     self._pairs.append(pairs)
                     self._add(pairs)
-            yield self._new_work() + (self._extension.work if answer else 0)
+            yield self._new_work() + (context.extension.work if answer else 0)
 
     def _add(self, pairs: Array) -> None:
         with self._context.effort.phase("encoding"):

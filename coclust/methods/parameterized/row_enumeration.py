@@ -12,13 +12,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from coclust.base.arrays import Array, Labels, Solution
 from coclust.base.problem import Problem
 from coclust.base.scale import Scale, Value
 from coclust.base.scoring import block_extremes
 from coclust.base.search import Effort, Search
 from coclust.base.windows import can_cover
 from coclust.methods.special_case import Case
+from coclust.support.arrays import Array, Labels, Solution
 
 
 def run(search: Search) -> None:

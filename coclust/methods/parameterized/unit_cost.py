@@ -15,7 +15,6 @@ from itertools import combinations
 
 import numpy as np
 
-from coclust.base.arrays import Array, Solution
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.search import Effort, Search
@@ -26,6 +25,7 @@ from coclust.methods.polynomial.one_row_block import ColumnRanges
 from coclust.methods.polynomial.two_sat import choose_blocks
 from coclust.methods.polynomial.zero_cost import perfect_solution
 from coclust.methods.special_case import Case, require_complete
+from coclust.support.arrays import Array, Solution
 
 _NEEDS = "unit_cost needs integer entries and c = 1, or an optimum of at most 1"
 

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from coclust.base.arrays import Labels, Solution
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.search import Search
 from coclust.base.windows import reach
 from coclust.methods.special_case import Case
+from coclust.support.arrays import Labels, Solution
 
 
 def run(search: Search) -> None:

@@ -9,12 +9,12 @@ import numpy as np
 from scipy.sparse import block_array, csr_array
 from scipy.sparse.csgraph import connected_components
 
-from coclust.base.arrays import Array, Labels, Solution
-from coclust.base.memory import require_memory
 from coclust.base.scale import Value
 from coclust.base.search import Search
 from coclust.methods.bounds import RowDistances
 from coclust.methods.special_case import Case
+from coclust.support.arrays import Array, Labels, Solution
+from coclust.support.memory import require_memory
 
 
 def run(search: Search) -> None:
@@ -25,7 +25,9 @@ def run(search: Search) -> None:
     distances = cache(lambda: RowDistances(problem, effort))
 
     def solution_within(c: Value) -> Solution | None:
-        require_memory(80 * problem.m**2, "the graph of conflicting rows", effort.memory_limit)
+        require_memory(
+            80 * problem.m**2, "the graph of conflicting rows", effort.options.memory_limit
+        )
         rows = _two_colouring(distances().conflicts(c))
         return None if rows is None else (rows, np.arange(problem.n))
 

@@ -12,7 +12,6 @@ from functools import partial
 
 import numpy as np
 
-from coclust.base.arrays import Array, Solution
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.search import Effort, Search
@@ -21,6 +20,7 @@ from coclust.methods.polynomial.one_row_block import ColumnRanges
 from coclust.methods.polynomial.two_by_two import two_by_two
 from coclust.methods.polynomial.zero_cost import perfect_solution
 from coclust.methods.special_case import Case, require_complete
+from coclust.support.arrays import Array, Solution
 
 _WINDOWS = np.array([0, 1]), np.array([1, 2])  # {α, β} and {β, γ}, by first and last rank
 

@@ -6,13 +6,13 @@ the boundary. For each of the O(|Σ|²) choices of the other two, the formula is
 
 import numpy as np
 
-from coclust.base.arrays import Array, Solution
 from coclust.base.problem import TINY_ALPHABET
 from coclust.base.scale import Value
 from coclust.base.search import Effort, Search
 from coclust.base.windows import maximal_windows
 from coclust.methods.polynomial.two_sat import choose_blocks
 from coclust.methods.special_case import Case
+from coclust.support.arrays import Array, Solution
 
 # With the lowest window in cluster 0, the highest is beside it, below it or opposite.
 _PLACES = ((0, 1, 2, 3), (0, 2, 1, 3), (0, 2, 3, 1))

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from coclust.base.arrays import Array, Solution, row_chunks
+from coclust.support.arrays import Array, Solution, row_chunks
 
 _FIRST_SAMPLE, _SAMPLE_GROWTH = 48, 4  # lines; a small sample is quick, and refutes less
 

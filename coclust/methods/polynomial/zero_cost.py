@@ -7,10 +7,10 @@ lines by radix sort; hashing them is linear too.
 
 import numpy as np
 
-from coclust.base.arrays import Array, Labels, Solution
 from coclust.base.search import Search
 from coclust.errors import NotApplicable
 from coclust.methods.special_case import Case, require_complete
+from coclust.support.arrays import Array, Labels, Solution
 
 _NEEDS = "zero_cost needs c = 0, an optimum of 0, or a matrix with at most two different values"
 

@@ -1,15 +1,14 @@
-"""A solution that is improved by moving single lines."""
+"""Simulated annealing on the squared error, by moving single lines."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from coclust.base.arrays import Array, Labels
 from coclust.base.problem import Problem
 from coclust.base.search import Effort
-from coclust.methods.lazy.kernels import means
-from coclust.methods.lazy.kernels.means import HIGH, LOW, MOVES, WORK
+from coclust.branching import means
+from coclust.support.arrays import Array, Labels
 
 ROWS, COLUMNS = 0, 1
 ANY_WIDTH = math.inf
@@ -46,11 +45,11 @@ class Annealer:
     @property
     def work(self) -> int:
         """All that was done so far."""
-        return int(self.state.tally[WORK])
+        return int(self.state.tally[means.WORK])
 
     def spend(self, work: float) -> None:
         """Count work that was done outside the kernel."""
-        self.state.tally[WORK] += int(work)
+        self.state.tally[means.WORK] += int(work)
 
     def start_from(self, labels: Labels) -> None:
         """Take these labels."""
@@ -71,7 +70,7 @@ class Annealer:
         self.effort.check_time()
         self.explained = means.sweep(self.state, side, warmth * self.heat[side], width)
         self.spend(_CALL_WORK)
-        return int(self.state.tally[MOVES])
+        return int(self.state.tally[means.MOVES])
 
     def anneal(self, sweeps: int, hot: float, cold: float, width: float) -> None:
         """Sweep both sides that often, while the noise falls."""
@@ -102,7 +101,7 @@ class Annealer:
             self.state.part[:, : problem.l, : problem.m],
             self.state.part[:, : problem.k, problem.m :],
         ):
-            least, most = part[LOW].min(axis=0), part[HIGH].max(axis=0)
+            least, most = part[means.LOW].min(axis=0), part[means.HIGH].max(axis=0)
             margin = np.minimum(most.max() - most, least - least.min())
             ranked.append(np.argsort(margin, kind="stable"))
         return ranked[0], ranked[1]

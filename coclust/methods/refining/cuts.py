@@ -6,12 +6,12 @@ take turns. A long side is cut only at some places: the present cuts, those near
 
 import numpy as np
 
-from coclust.base.arrays import Array, Labels, Solution, run_starts
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.scoring import block_extremes
 from coclust.base.search import Effort
 from coclust.base.squares import block_sums, explained, tamed
+from coclust.support.arrays import Array, Labels, Solution, run_starts
 
 _GRID, _MOST_PLACES, _MOST_TURNS = 100, 400, 12
 _MOST_WORK = 12_000_000  # cells, and clusters weighed
@@ -23,7 +23,8 @@ class Cuts:
 
     def __init__(self, problem: Problem, c: Value, start: Solution, effort: Effort) -> None:
         self._problem, self._c, self._effort = problem, c, effort
-        self._work, self._random = 0, np.random.default_rng(effort.seed)
+        self._work, self._random = 0, np.random.default_rng(effort.options.seed)
+        self._known: dict[tuple[int, bytes, bytes, Value], Labels | None] = {}
         self.best, self._explained = start, explained(problem, *start)
 
     def run(self) -> None:
@@ -46,8 +47,7 @@ class Cuts:
         labels, unchanged = list(start), 0
         for turn in range(first, first + _MOST_TURNS):
             side = turn % 2
-            problem = self._problem.T if side else self._problem
-            found = self._best_cuts(problem, labels[side], labels[1 - side], c)
+            found = self._recalled_cuts(side, labels[side], labels[1 - side], c)
             unchanged = unchanged + 1 if found is None or (found == labels[side]).all() else 0
             if found is not None:
                 labels[side] = found
@@ -61,12 +61,20 @@ class Cuts:
         if (share := explained(self._problem, *solution)) > self._explained + _ALIKE:
             self.best, self._explained = solution, share
 
+    def _recalled_cuts(self, side: int, own: Labels, others: Labels, c: Value) -> Labels | None:
+        """Different starts often meet, and then need not be followed again."""
+        problem = self._problem.T if side else self._problem
+        places = _places(own, problem.k)
+        key = side, places.tobytes(), run_starts(others).tobytes(), c
+        if key not in self._known:
+            self._known[key] = self._best_cuts(problem, places, others, c)
+        return self._known[key]
+
     def _best_cuts(
-        self, problem: Problem, rows: Labels, columns: Labels, c: Value
+        self, problem: Problem, places: Array, columns: Labels, c: Value
     ) -> Labels | None:
         """The rows' best labels at cost c for these columns, if they have any."""
         self._effort.check_time()
-        places = _places(rows, problem.k)
         if len(places) > _MOST_PLACES:
             return None
         strips = np.searchsorted(places, np.arange(problem.m), side="right") - 1

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from coclust.base.arrays import Solution
 from coclust.base.labels import padded
-from coclust.base.memory import MIB
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.search import Effort, OutOfTime
-from coclust.methods.lazy.kernels import loading, means
+from coclust.branching import loading, means
 from coclust.methods.refining.cuts import Cuts
 from coclust.methods.refining.rounds import Rounds
+from coclust.support.arrays import Solution
+from coclust.support.memory import MIB
 
 _MOST_COPIED = 1 << 21  # cells
 _LARGEST_STATE = 1024 * MIB

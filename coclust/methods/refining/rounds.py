@@ -2,26 +2,26 @@
 
 Moving single lines gets stuck, because a few extreme cells pin their lines to their blocks. So each
 round first disturbs the solution with no heed to the cost, then has the exact search repair it, and
-only then moves single lines.
+only then moves single lines. This is large neighbourhood search, with an exact repair step.
 """
 
 import time
 
 import numpy as np
 
-from coclust.base.arrays import Labels, Solution
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.scoring import score
 from coclust.base.search import Effort
-from coclust.methods.lazy.kernels import loading
+from coclust.branching import loading
 from coclust.methods.refining import starts
 from coclust.methods.refining.annealing import ANY_WIDTH, COLUMNS, ROWS, Annealer, Found, as_floats
 from coclust.methods.refining.repair import Repair
+from coclust.support.arrays import Labels, Solution
 
 _MOST_WORK, _WORK_PER_CELL, _WORK_PER_PAIR_OF_CELLS = 220_000_000, 60_000, 150
 # Cells. Up to the first, long annealing is cheap. Past the second, even one round is dear.
-_SMALL, _LARGE = 20_000, 1_000_000
+_CHEAP_ANNEALING, _FEW_ROUNDS_FROM = 20_000, 1_000_000
 # As shares of the work: fresh starts come first, and polishing the best solution last.
 _FRESH_UNTIL, _POLISH_FROM, _FOR_LONG_ANNEALING = 0.1, 0.94, 0.55
 _HASTY_UNTIL = 0.6  # where cooling is dear, more rounds gain more than it does, at first
@@ -41,7 +41,7 @@ class Rounds:
 
     def __init__(self, problem: Problem, c: Value, start: Solution, effort: Effort) -> None:
         self._problem, self._c = problem, c
-        self._random = np.random.default_rng(effort.seed)
+        self._random = np.random.default_rng(effort.options.seed)
         self._annealer = Annealer(problem, effort, self._random)
         cells = problem.low.size
         self._work = min(_MOST_WORK, cells * max(_WORK_PER_CELL, _WORK_PER_PAIR_OF_CELLS * cells))
@@ -65,7 +65,7 @@ class Rounds:
         annealer.sweep(ROWS, -1.0, ANY_WIDTH)
         self._best = self._present = annealer.found
         self._descend_while_it_pays()
-        if self._problem.low.size <= _LARGE:
+        if self._problem.low.size <= _FEW_ROUNDS_FROM:
             self._many_rounds(Repair(annealer, self._c))
         elif starts.from_a_sample(annealer, self._best):
             self._few_rounds(Repair(annealer, self._c), annealer.found.labels)
@@ -83,7 +83,7 @@ class Rounds:
         annealer, started = self._annealer, time.monotonic()
         long_work, repeats = 0, []
         while (done := annealer.work / self._work) < 1:
-            round_started, before = time.monotonic(), annealer.work
+            before = annealer.work
             owed = _FOR_LONG_ANNEALING * (done - _FRESH_UNTIL) * self._work - long_work
             if done < _FRESH_UNTIL:
                 starts.least_squares(annealer)
@@ -95,13 +95,13 @@ class Rounds:
                 annealer.start_from(self._best.labels)
                 self._cool(12, self._warmth(), cold_sweeps=10)
                 self._keep()
-            elif owed > 0 and self._problem.low.size <= _SMALL:
+            elif owed > 0 and self._problem.low.size <= _CHEAP_ANNEALING:
                 self._anneal_from_afar(repair)
                 long_work += annealer.work - before
             else:
                 pinned, tolerance = self._disturb(repair), _TOLERANCE * (_POLISH_FROM - done)
                 self._repair_and_improve(repair, pinned, _FOR_A_LATER_REPAIR, tolerance)
-            loading.after_turn(started, round_started, annealer.effort)
+            loading.after_turn(started, annealer.effort)
 
     def _disturb(self, repair: Repair) -> int | None:
         """Change the present labels, and return any line that must stay where it was put."""
@@ -124,7 +124,7 @@ class Rounds:
         annealer.descend(1, self._width)
         if annealer.explained < _HOPELESS * present:
             return
-        if self._problem.low.size > _SMALL and annealer.work < _HASTY_UNTIL * self._work:
+        if self._problem.low.size > _CHEAP_ANNEALING and annealer.work < _HASTY_UNTIL * self._work:
             annealer.descend(2, self._width)
             self._keep()
             return

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from coclust.base.arrays import Array
 from coclust.base.squares import errors_in_blocks, means_of
 from coclust.methods.refining.annealing import ANY_WIDTH, COLUMNS, ROWS, Annealer, Found
+from coclust.support.arrays import Array
 
 _SWEEPS, _HOT, _COLD = 5, 1.0, 0.2
 _SAMPLE_CELLS, _SAMPLE_TRIES = 60_000, 4
@@ -65,8 +65,9 @@ def with_one_line_moved(annealer: Annealer, lines: Array) -> int:
     labels, errors, random = annealer.found.labels, annealer.errors()[lines], annealer.random
     own = np.arange(len(lines)), labels[lines]
     staying, errors[own] = errors[own], np.inf
-    longing = np.sqrt(np.maximum(staying - errors.min(axis=1), 0)) + 1e-6
-    at = int(np.argmax(longing * random.exponential(size=len(lines)) ** 2))
+    # What it would gain in its best other block. The root and the noise give all lines a chance.
+    gain = np.sqrt(np.maximum(staying - errors.min(axis=1), 0)) + 1e-6
+    at = int(np.argmax(gain * random.exponential(size=len(lines)) ** 2))
     line = int(lines[at])
     if np.isfinite(errors[at]).any():
         noise = annealer.heat[line >= annealer.problem.m] * random.gumbel(size=errors.shape[1])

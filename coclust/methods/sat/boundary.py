@@ -14,13 +14,13 @@ from operator import itemgetter
 
 import numpy as np
 
-from coclust.base.arrays import Solution, row_chunks
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.search import Effort, Search
 from coclust.base.windows import maximal_windows
 from coclust.methods.sat.descent import descend, one_sided_bounds
 from coclust.methods.sat.formula import Formula, block_choices
+from coclust.support.arrays import Solution, row_chunks
 
 Strip = tuple[int, ...]
 """The windows of the clusters that one block takes part in."""

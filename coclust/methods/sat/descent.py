@@ -9,12 +9,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from coclust.base.arrays import Array, Labels, Solution, row_chunks
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.search import Search
 from coclust.methods.bounds import RowDistances, farthest_first
 from coclust.methods.sat.formula import Formula, block_choices
+from coclust.support.arrays import Array, Labels, Solution, row_chunks
 
 _CLIQUE_STARTS = 8  # more find a slightly larger clique, at a quadratic time each
 

@@ -7,12 +7,12 @@ from typing import IO, Any
 
 import numpy as np
 
-from coclust.base.arrays import Array, row_chunks
 from coclust.base.problem import Problem
 from coclust.errors import TooLarge
 from coclust.methods.sat.direct import PairwiseEncoding
 from coclust.methods.sat.formula import clause_table
 from coclust.methods.sat.thresholds import ThresholdEncoding
+from coclust.support.arrays import Array, row_chunks
 
 _MOST_CLAUSES = 100_000_000
 

@@ -9,13 +9,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from coclust.base.arrays import Array, Solution, row_chunks
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.search import Search
 from coclust.base.windows import reach
 from coclust.methods.sat.descent import descend, one_sided_bounds
 from coclust.methods.sat.formula import Clauses, Formula, block_choices
+from coclust.support.arrays import Array, Solution, row_chunks
 
 
 def run(search: Search) -> None:

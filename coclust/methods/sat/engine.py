@@ -19,12 +19,10 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from coclust.base.arrays import Array
-from coclust.base.interrupts import interrupt_deferred
 from coclust.base.search import Effort
 from coclust.errors import NotApplicable
-
-DEFAULT_ENGINE = "cadical195"
+from coclust.support.arrays import Array
+from coclust.support.interrupts import interrupt_deferred
 
 _SET_PARENT_DEATH_SIGNAL = 1
 _starting = threading.Lock()
@@ -107,7 +105,7 @@ class Refuter:
     def __init__(
         self, clauses: Iterable[list[int]], effort: Effort, with_proof: bool = False
     ) -> None:
-        self._engine, self._effort = _Cadical195(DEFAULT_ENGINE, effort, with_proof), effort
+        self._engine, self._effort = _Cadical195("cadical195", effort, with_proof), effort
         self._solver = self._engine._solver
         try:
             for clause in clauses:
@@ -235,6 +233,6 @@ def check_engine(name: str) -> None:
 
 def open_engine(effort: Effort) -> Engine:
     """A new solver of the kind that `effort` names. The caller must close it."""
-    if effort.engine == "picosat" and find_spec("pycosat") is None:
+    if effort.options.engine == "picosat" and find_spec("pycosat") is None:
         raise NotApplicable("the engine picosat needs pycosat: install the extra `picosat`")
-    return _ENGINES[effort.engine](effort.engine, effort)
+    return _ENGINES[effort.options.engine](effort.options.engine, effort)

@@ -6,10 +6,10 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from coclust.base.arrays import Array, Labels, row_chunks
-from coclust.base.memory import require_memory
 from coclust.base.search import Effort
 from coclust.methods.sat.engine import open_engine
+from coclust.support.arrays import Array, Labels, row_chunks
+from coclust.support.memory import require_memory
 
 _BYTES_PER_CLAUSE = 120  # CaDiCaL: the clause, its two watches, and a copy while it collects
 # Conflicts in a slice. Longer slices lose less to restarting, and overrun a time limit by more.
@@ -68,7 +68,7 @@ class Formula:
         """Raise `TooLarge` unless this many more clauses fit in memory."""
         total = self.clauses + clauses
         what = f"{what}, with about {total:,} clauses,"
-        require_memory(total * _BYTES_PER_CLAUSE, what, self._effort.memory_limit)
+        require_memory(total * _BYTES_PER_CLAUSE, what, self._effort.options.memory_limit)
 
     def add(self, *literals: Array | int) -> None:
         """Add one clause for each position of the arrays, broadcast together."""

@@ -9,11 +9,11 @@ from bisect import bisect_left, bisect_right
 
 import numpy as np
 
-from coclust.base.arrays import Array, row_chunks
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.windows import reach
 from coclust.methods.sat.formula import Clauses
+from coclust.support.arrays import Array, row_chunks
 
 
 class ThresholdEncoding:

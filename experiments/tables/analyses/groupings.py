@@ -5,10 +5,10 @@ from typing import Any
 
 import polars as pl
 
-from experiments.model import FAILED
-from experiments.tables.derived import evenly
+from experiments.model import BLOCKS, FAILED, VARIANTS
+from experiments.tables.runs import PROBLEM
 
-_SETTING = ("dataset", "m", "n", "k", "l", "consecutive")
+_SETTING = ("dataset", "m", "n", *BLOCKS, *VARIANTS)
 _AGREEMENTS = ("row_agreement", "column_agreement", "class_agreement")
 
 
@@ -52,10 +52,9 @@ def answer(table: pl.DataFrame) -> str:
 
 
 def _means(runs: pl.DataFrame) -> pl.DataFrame:
-    best = pl.col("cost").min().over("matrix", "k", "l", "consecutive")
+    best = pl.col("cost").min().over(PROBLEM)
     return (
-        evenly(runs)
-        .filter(pl.col("explained_variance").is_not_null(), ~pl.col("status").is_in(FAILED))
+        runs.filter(pl.col("explained_variance").is_not_null(), ~pl.col("status").is_in(FAILED))
         .with_columns(cost_over_best=pl.when(best > 0).then(pl.col("cost") / best))
         .group_by(*_SETTING, "solver", maintain_order=True)
         .agg(

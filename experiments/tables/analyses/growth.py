@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from experiments.tables.axes import described, series
-from experiments.tables.derived import evenly, median_time, not_run
+from experiments.tables.derived import median_time, not_run
 
 _FITTED_SIZES = 3  # the largest that were solved; on small ones the time is all overhead
 
@@ -17,7 +17,7 @@ def exponents(runs: pl.DataFrame, theorems: Mapping[str, Any]) -> pl.DataFrame:
     rows = []
     for one in series(runs.with_columns(size=pl.col("m") * pl.col("n")), along="size"):
         for (solver,), own in one.runs.group_by("solver", maintain_order=True):
-            times = evenly(own).group_by("size").agg(time=median_time()).drop_nulls().sort("size")
+            times = own.group_by("size").agg(time=median_time()).drop_nulls().sort("size")
             if times.is_empty():
                 continue
             row: dict[str, Any] = {"grid": one.grid, "solver": solver}

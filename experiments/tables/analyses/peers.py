@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from experiments.tables import bootstrap
-from experiments.tables.derived import evenly, not_run, side_by_side, tasks_not_run
+from experiments.tables.derived import not_run, side_by_side, tasks_not_run
 from experiments.tables.runs import INSTANCE
 
 HEADINGS = {
@@ -71,7 +71,7 @@ def quality(runs: pl.DataFrame, _: Mapping[str, Any]) -> pl.DataFrame:
     best = pl.col("cost").min().over(INSTANCE)
     ratio = pl.col("ratio")
     return (
-        evenly(runs.with_columns(ratio=pl.when(best > 0).then(pl.col("cost") / best)))
+        runs.with_columns(ratio=pl.when(best > 0).then(pl.col("cost") / best))
         .group_by("solver", maintain_order=True)
         .agg(
             instances=ratio.count(),

@@ -6,9 +6,9 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from coclust.base import floats
 from coclust.base.scale import Entries
 from coclust.base.units import scaled
+from coclust.support import floats
 
 
 def objects(*cells):

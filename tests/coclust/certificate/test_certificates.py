@@ -258,8 +258,9 @@ def test_verifying_runs_no_solver_code(kind, module):
     program = f"""
 import sys, coclust
 matrix, ran = coclust.read_matrix({str(SAMPLES / "matrix.csv")!r}), set()
+verify = coclust.verify
 sys.setprofile(lambda frame, *_: ran.add(frame.f_globals.get("__name__", "")))
-coclust.verify(matrix, {str(path_of(kind))!r})
+verify(matrix, {str(path_of(kind))!r})
 sys.setprofile(None)
 assert not {{"pysat", "pysolvers", "numba"}} & set(sys.modules)
 assert ("dratify" in sys.modules) == {kind == "cells"}

@@ -14,10 +14,11 @@ import pytest
 
 import coclust
 from coclust import datasets
+from coclust.branching import brancher, core, tree
+from coclust.branching.ranking import Conflicts
 from coclust.certificate import document, tree_witness
 from coclust.cli import main
-from coclust.methods.lazy import brancher, core, ladder, opening, proving, stage, tree
-from coclust.methods.lazy.ranking import Conflicts
+from coclust.methods.lazy import ladder, opening, proving
 from tests import trees
 from tests.coclust.certificate.test_verifier import verify, written
 from tests.coclust.cli.test_cli import ENV, answer_after_ctrl_c
@@ -35,11 +36,11 @@ MEDIUM = datasets.uniform(36, 36, 1000, seed=1)
 def check_each_kept_tree(matrix, context, turns):
     """Returns the trees, each of which proved the bound that the search took from it."""
     search, kept = context.search, []
-    problem, search.effort.keeps_proof = search.problem, True
+    problem, search.effort.options = search.problem, replace(search.effort.options, keep_proof=True)
     for _ in turns() if not search.finished else ():
         if search.proof and search.proof.tree not in kept:
             kept.append(search.proof.tree)
-            asked = replace(context, search=type(search)(problem, search.effort, search.proof.c))
+            asked = type(search)(problem, search.effort, search.proof.c)
             witness = tree_witness.witness(asked, kept[-1], shrink_seconds=0)
             arithmetic = "decimal" if problem.scale.units_per_one else "rounded decimal"
             bound = repr(problem.scale.to_user(search.lower))
@@ -61,8 +62,8 @@ def test_each_refutation_of_each_stage_is_a_proof(start):
 @pytest.mark.usefixtures("_any_core")
 @pytest.mark.parametrize("levels", [core._LEVELS, 200])
 def test_a_proof_that_workers_share_put_off_and_lower_is_one_tree(monkeypatch, levels):
-    monkeypatch.setattr(stage, "_SHORTEST_TURN", 3000)
-    monkeypatch.setattr(stage, "_LONGEST_SHARED_TURN", 3000)
+    monkeypatch.setattr("coclust.branching.context._SHORTEST_TURN", 3000)
+    monkeypatch.setattr("coclust.branching.context._LONGEST_SHARED_TURN", 3000)
     monkeypatch.setattr(ladder, "_CHEAP", 3)
     monkeypatch.setattr(proving, "_IDLE_SECONDS", 0)
     monkeypatch.setattr(core, "_LEVELS", levels)

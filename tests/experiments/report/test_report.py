@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 from experiments.report import along_axes, figures, static, typeset
-from experiments.tables import overview
+from experiments.tables import derived, overview
 from experiments.tables.analyses import analyse
 from experiments.tables.findings import from_tables
 from experiments.tables.views import View
@@ -65,7 +65,7 @@ def test_costs_show_what_a_heuristic_reached_with_the_best_in_bold_and_proofs_ma
     ).with_columns(lower_bound=pl.when(solver="exact").then("cost"))
     cells = typeset.markdown(overview.costs(runs)).splitlines()[2].split(" | ")[-5:]
     assert cells == [r"**4.00000001\***", "**4.00000001**", "4.00000002", "wrong", "timeout |"]
-    assert overview.timing(runs).table["whole budget "].item() == "(10.1)"
+    assert overview.timing(derived.evenly(runs)).table["whole budget "].item() == "(10.1)"
     caption = typeset.latex(overview.costs(runs), "").partition(r"\caption")[2]
     assert "in bold" in caption.splitlines()[0]
 
@@ -96,12 +96,12 @@ def test_every_part_of_a_wide_table_names_its_rows_and_long_names_stay_apart():
 
 def test_people_see_no_column_that_is_zero_or_constant_and_files_keep_all():
     runs = table(("a", "optimal", 0.0000345, 1), ("b", "timeout", 10, 2))
-    shown = overview.solvers(runs).for_people()
+    shown = overview.solvers(derived.evenly(runs)).for_people()
     assert shown.table.header == ["solver", "solved", "out of time", "PAR-2 time (s)"]
     assert shown.table.rows[0] == ["a", "1", "0", "0.0000345"]
     assert "runs = 1" in shown.legend
     assert r"| memout | skipped | error | wrong | par2\_seconds" in typeset.markdown(
-        overview.solvers(runs)
+        overview.solvers(derived.evenly(runs))
     )
 
 

@@ -156,7 +156,7 @@ def test_the_key_of_each_method_covers_every_module_that_its_solve_loads():
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     loaded = dict(map(json.loads, done.stdout.splitlines()))
     assert set(loaded) == set(coclust.METHODS), done.stderr
-    assert any(path.endswith("vector_code.py") for path in loaded["lazy"])
+    assert any(path.endswith("depth_first.py") for path in loaded["lazy"])
     words = [f"solver.method={','.join(coclust.METHODS)}"]
     for run in make_plan(read_request(words, Catalogue())):
         paths = set(map(os.path.normpath, loaded[run.solver["method"]]))

@@ -22,6 +22,8 @@ def counting(matrix, k, l, seed):
     with open("calls", "a") as file:
         print(seed, file=file)
     time.sleep(PAUSE)
+    while pathlib.Path("hold").exists():
+        time.sleep(0.01)
     if pathlib.Path("fail").exists():
         raise OSError(f"cannot reach {pathlib.Path('fail').resolve()}")
     m, n = matrix.shape
@@ -85,7 +87,9 @@ def test_a_record_under_a_key_of_one_part_is_not_run_again(harness):
 def test_a_key_depends_on_the_code_that_can_affect_its_solver(harness):
     copy = harness.folder / "copy"
     for package in ("coclust", "experiments", "conf"):
-        shutil.copytree(ROOT / package, copy / package, ignore=shutil.ignore_patterns("*.nb?"))
+        shutil.copytree(
+            ROOT / package, copy / package, ignore=shutil.ignore_patterns("*.nb?", "*.bin")
+        )
     harness.add_solvers("import coclust as c\ndef own(m, k, l): c.cost(m, [], [])", "own")
     program = """
 import sys
@@ -105,7 +109,7 @@ for file in sys.argv[1:]:
     affected = {
         "plot": "",
         "io/reader": "",
-        "methods/lazy/kernels/spans": " lazy",
+        "branching/kernels/spans": " lazy",
         "methods/sat/direct": " direct",
         "solving": " direct lazy",
         "base/scale": " direct lazy own",
@@ -180,11 +184,14 @@ def test_after_kill_9_the_same_command_does_only_what_is_missing(harness):
 
 
 def test_two_sweeps_in_one_folder_take_turns(harness):
-    run = *counting(harness, pause=1.5), "seed=range(6)"
+    run = *counting(harness), "seed=range(6)"
+    harness.write("hold", "")
     with harness.start(*run) as first:
-        assert eventually(lambda: records(harness))
-        assert "another sweep is using" in harness(*run)
-        assert first.wait(60) == 0
+        assert eventually((harness.folder / "calls").exists)
+        with harness.start(*run) as second:
+            assert "another sweep is using" in second.stdout.readline()
+            (harness.folder / "hold").unlink()
+            assert first.wait(60) == second.wait(60) == 0
     assert calls(harness) == list(range(6))
 
 

@@ -60,7 +60,7 @@ def test_integrals_and_mean_curves_are_those_of_the_step_functions(seed):
         ):
             area = LIMIT * np.mean([gap_at(trace, moment, bound) for moment in moments])
             assert row[name] == pytest.approx(area, abs=0.01)
-    chart = over_time.mean_gaps(figures.numbered(found.runs), found.traces, styles_of(["a"]))
+    chart = over_time.mean_gaps(found.runs, found.traces, styles_of(["a"]))
     (curve,) = chart.panels[0].curves
     for at, moment in enumerate(curve.x):
         gaps = [gap_at(trace, moment) for trace in traces]

@@ -5,16 +5,14 @@ from pathlib import Path
 import polars as pl
 import pytest
 
-from experiments import terminal
-from experiments.report import along_axes, side_by_side
-from experiments.report.figures import numbered
+from experiments.report import along_axes, side_by_side, terminal
 from experiments.report.styles import styles_of
 from experiments.tables import derived, settings
 from experiments.tables.analyses import analyse
 from experiments.tables.anytime import trace_table
 from experiments.tables.findings import Findings
 from experiments.tables.headline import headline
-from experiments.tables.runs import GAVE_UP, NOT_RUN
+from experiments.tables.runs import GAVE_UP, NOT_RUN, numbered
 from tests.experiments.test_commands import table
 
 
@@ -50,7 +48,12 @@ def test_counts_and_par2_cover_only_what_ran(runs):
     assert peer["par2_seconds"] == (2 + 8 + 20) / 3
     timing = derived.timing(runs).filter(solver="peer", m=50)
     assert timing.select("status", "par2_seconds", "not_run").rows() == [("skipped", None, 1)]
-    assert settings.by_setting(runs)["peer "].to_list() == ["2", "8", "timeout", *["not run"] * 2]
+    assert settings.by_setting(derived.evenly(runs))["peer "].to_list() == [
+        "2",
+        "8",
+        "timeout",
+        *["not run"] * 2,
+    ]
 
 
 def test_par2_does_not_drop_a_failure_that_had_no_limit():
@@ -60,7 +63,7 @@ def test_par2_does_not_drop_a_failure_that_had_no_limit():
 
 def test_a_median_is_marked_if_it_lacks_runs():
     runs = pl.concat(one_run("a", time, seed=seed) for seed, time in enumerate([3, None, None]))
-    assert settings.by_setting(runs)["a "].to_list() == ["3†"]
+    assert settings.by_setting(derived.evenly(runs))["a "].to_list() == ["3†"]
 
 
 def test_the_analyses_compare_only_what_ran(runs):

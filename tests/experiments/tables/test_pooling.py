@@ -12,11 +12,11 @@ from experiments.plan.catalogue import Catalogue
 from experiments.plan.config import read_request
 from experiments.plan.runs import make_plan
 from experiments.report import along_axes, side_by_side
-from experiments.report.figures import numbered, solver_styles
+from experiments.report.figures import solver_styles
 from experiments.tables import derived, settings
 from experiments.tables.analyses import analyse
 from experiments.tables.headline import headline
-from experiments.tables.runs import runs_table
+from experiments.tables.runs import numbered, runs_table
 from tests.experiments.test_commands import table
 
 AXES = {
@@ -64,7 +64,7 @@ PRIMES = [p for p in range(2, 400) if all(p % d for d in range(2, p))]
 def test_every_setting_of_a_random_grid_keeps_its_own_time(seed):
     runs, times = random_sweep(seed)
     assert set(derived.timing(runs)["median_seconds"]) == times
-    shown = settings.by_setting(runs)
+    shown = settings.by_setting(derived.evenly(runs))
     entries = [text for column in shown if column.name.endswith(" ") for text in column if text]
     assert set(entries) == {f"{time:.3g}" for time in times}
     assert shown.n_unique(settings.setting_columns(runs)) == len(shown)
@@ -113,7 +113,7 @@ def test_each_time_limit_is_told_apart_everywhere():
         for limit in (0.1, 5)
         for k in (2, 3)
     )
-    assert settings.by_setting(runs).filter(k=2)["time_limit", "slow "].rows() == [
+    assert settings.by_setting(derived.evenly(runs)).filter(k=2)["time_limit", "slow "].rows() == [
         (0.1, "timeout"),
         (5, "2"),
     ]
@@ -154,7 +154,7 @@ def test_a_spread_over_seeds_and_an_open_gap_read_differently(outcomes, shown):
     )
     is_open = pl.col("status") == "timeout"
     runs = runs.with_columns(lower_bound=pl.when(is_open).then(60).otherwise("lower_bound"))
-    assert settings.by_setting(runs)["optimum"].item() == shown
+    assert settings.by_setting(derived.evenly(runs))["optimum"].item() == shown
 
 
 def test_a_heuristic_is_finished_with_its_cost_unless_the_limit_stopped_it():
@@ -162,7 +162,7 @@ def test_a_heuristic_is_finished_with_its_cost_unless_the_limit_stopped_it():
         ("exact", "optimal", 1, 4), ("quick", "timeout", 0.5, 5), ("slow", "timeout", 9.9, 6)
     )
     runs = runs.with_columns(detail=pl.when(status="timeout").then(pl.lit(UNPROVED)))
-    assert settings.by_setting(runs).row(0)[-2:] == ("(0.5)", "timeout")
+    assert settings.by_setting(derived.evenly(runs)).row(0)[-2:] == ("(0.5)", "timeout")
     counts = derived.by_solver(runs)["timeout", "finished", "finished_over_best", "par2_seconds"]
     assert counts.rows()[1:] == [(0, 1, 1.25, None), (1, 0, None, 20)]
     assert (
@@ -174,9 +174,12 @@ def test_a_heuristic_is_finished_with_its_cost_unless_the_limit_stopped_it():
 def test_a_cell_is_marked_if_its_runs_ended_in_different_ways():
     runs = pl.concat(table(("h", "timeout", time, 5), seed=s) for s, time in enumerate((1, 3, 11)))
     runs = runs.with_columns(detail=pl.lit(UNPROVED))
-    entry = settings.by_setting(runs)["h "].item()
+    entry = settings.by_setting(derived.evenly(runs))["h "].item()
     assert entry == "(2)†"
-    assert "† Some of these runs ended otherwise" in settings.legend(settings.by_setting(runs))[0]
+    assert (
+        "† Some of these runs ended otherwise"
+        in settings.legend(settings.by_setting(derived.evenly(runs)))[0]
+    )
 
 
 def test_a_real_sweep_shows_answers_options_and_a_finished_heuristic(harness):
@@ -185,7 +188,7 @@ def test_a_real_sweep_shows_answers_options_and_a_finished_heuristic(harness):
     assert harness.runs()["data.noise"].to_list() == [0.1, 0.1, 0.9, 0.9] * 2
     assert harness.table("timing")["data.noise"].n_unique() == 2
     assert harness.table("optimal_cost")["data.noise"].to_list() == [0.1, 0.9]
-    shown = settings.by_setting(harness.runs())
+    shown = settings.by_setting(derived.evenly(harness.runs()))
     assert shown["answer"].to_list() == ["", "", "yes", "no"]
     assert "A time in parentheses ended without a proof" in printed
     assert "timeout" in harness.runs().filter(solver="k_means")["status"]

@@ -7,13 +7,14 @@ import pytest
 
 import coclust
 from coclust import datasets, reductions
+from coclust.base.options import Options
 from coclust.base.problem import Problem
 from coclust.base.search import Effort, Search
+from coclust.branching import Context, core
+from coclust.branching.ranking import Conflicts
 from coclust.methods.bounds import farthest_first, separation
-from coclust.methods.lazy import averaging, cliques, core, ladder, opening, proving, sat, stage
+from coclust.methods.lazy import averaging, cliques, ladder, opening, proving, sat
 from coclust.methods.lazy.diving import Diver
-from coclust.methods.lazy.ranking import Conflicts
-from coclust.methods.lazy.stage import Context
 from tests import cases, oracle
 
 CASES = [
@@ -31,7 +32,9 @@ NEAR_TIES = [
 def context_for(matrix, k, l, c=None, workers=1):
     """With no first bounds, and the lines in any order."""
     problem, random = Problem.of(matrix, k, l), np.random.default_rng(0)
-    search = Search(problem, Effort(workers=workers), None if c is None else problem.limit(c))
+    search = Search(
+        problem, Effort(Options(workers=workers)), None if c is None else problem.limit(c)
+    )
     ranking = random.permutation(problem.m), random.permutation(problem.n)
     return Context(search, search.effort, ranking, random)
 
@@ -61,10 +64,9 @@ EXACT = [*BRANCHING, sat.stage]
 @pytest.fixture(params=["whole matrix", "growing core"])
 def _any_core(request, monkeypatch):
     if request.param == "growing core":
-        monkeypatch.setattr(core, "_WHOLE_SIDE", 0)
+        monkeypatch.setattr(core, "_SHORT_SIDE", 0)
         monkeypatch.setattr(core, "_FIRST_LINES", -1)
-        for name in ("proving", "diving"):
-            monkeypatch.setattr(f"coclust.methods.lazy.{name}._FIRST_LINES", 1)
+        monkeypatch.setattr(proving, "_FIRST_LINES", 1)
 
 
 @pytest.mark.usefixtures("_any_core")
@@ -144,7 +146,7 @@ def test_with_more_values_than_levels_hidden_conflicts_are_found_again(start, mo
 def test_short_spans_never_make_a_conflict_and_hide_none_while_the_values_fit(values):
     row = np.resize(np.arange(values) * 3, (512, 257))
     problem = Problem.of(row, 2, 2)
-    whole = core.Core(problem, (np.arange(512), np.arange(257)), at_least=512)
+    whole = core.Core(problem, np.arange(512), np.arange(257))
     begin, end = whole.short_spans(3000).reshape(2, -1)[:, :values]
     assert not (begin[1000:] > end[:-1000]).any()
     assert (begin[1001:] > end[:-1001]).all() == (values == 2**16) == (not whole.is_blurred)
@@ -172,7 +174,7 @@ def workers_for(matrix, k, l, c=None):
 @pytest.fixture
 def _eager_to_split(monkeypatch):
     """Turns of a step or two, and proofs that are soon put off."""
-    monkeypatch.setattr(stage, "_SHORTEST_TURN", 200)
+    monkeypatch.setattr("coclust.branching.context._SHORTEST_TURN", 200)
     monkeypatch.setattr(proving, "_IDLE_SECONDS", 0)
     for name, value in (("_CHEAP", 1), ("_PATIENCE", 2)):
         monkeypatch.setattr(ladder, name, value)
@@ -291,7 +293,7 @@ def test_threads_that_are_stopped_at_any_time_leave_true_bounds():
 
 
 def test_sat_takes_over_when_the_core_outgrows_branching(monkeypatch):
-    monkeypatch.setattr("coclust.methods.lazy.brancher._LARGEST_STATE", 0)
+    monkeypatch.setattr("coclust.branching.brancher._LARGEST_STATE", 0)
     matrix = datasets.uniform(12, 12, 100)
     result = coclust.solve(matrix, 3, 3, "lazy")
     assert (result.cost, result.stats.dead_ends) == (coclust.solve(matrix, 3, 3, "direct").cost, 0)

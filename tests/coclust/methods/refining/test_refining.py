@@ -112,7 +112,7 @@ def checkerboard(m, n, spikes):
 def test_blocks_that_the_cost_does_not_see_are_found(shape, as_if_large, monkeypatch):
     monkeypatch.setattr(rounds, "_MOST_WORK", 60_000_000)
     if as_if_large:
-        monkeypatch.setattr(rounds, "_LARGE", 0)
+        monkeypatch.setattr(rounds, "_FEW_ROUNDS_FROM", 0)
     matrix, *planted = checkerboard(*shape, spikes=16)
     plain, result = (coclust.decide(matrix, 4, 4, 14, refine=refine) for refine in (False, True))
     worth = coclust.explained_variance(matrix, *planted)

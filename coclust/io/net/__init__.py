@@ -1,1 +1,0 @@
-"""The net under all guesses: doubts about the finished matrix, however it was read."""

@@ -1,0 +1,1 @@
+"""Helpers that know nothing of co-clustering, and import nothing of the library but `errors`."""
