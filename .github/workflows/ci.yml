@@ -12,13 +12,17 @@ jobs:
   ci:
     runs-on: ubuntu-latest
     timeout-minutes: 45
+    strategy:
+      fail-fast: false
+      matrix:
+        python: ["3.11", "3.13"]
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
         with:
           fetch-depth: 0 # asv reads the history
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v7
         with:
-          python-version: "3.11" # constraints.txt is for this one
+          python-version: ${{ matrix.python }}
       - run: .ci/run
 
   benchmarks:
@@ -28,10 +32,10 @@ jobs:
     env:
       BASE: ${{ github.event.pull_request.base.sha }}
     steps:
-      - uses: actions/checkout@v4 # the pull request, merged into its base
+      - uses: actions/checkout@v7 # the pull request, merged into its base
         with:
           fetch-depth: 0
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
       - run: make bench-compare BASE="$BASE"

@@ -10,7 +10,6 @@ from coclust.base.search import Search
 from coclust.support.arrays import Array, row_chunks
 
 _BINS, _SAMPLE = 1024, 1 << 15
-_POWER = 0.7  # below 1, so that several fairly extreme cells count for more than one outlier
 
 
 def rank_lines(problem: Problem, centres: Array) -> Array:
@@ -47,7 +46,7 @@ class Conflicts(NamedTuple):
 
 
 def _scores(search: Search, c: Value) -> tuple[Array, Array]:
-    """For each row and each column, roughly the sum of (conflicts of a cell) ** 0.7."""
+    """For each row and each column, about how many conflicts its cells have in all."""
     problem = search.problem
     smallest, span = problem.extremes[0], problem.span
 
@@ -59,8 +58,8 @@ def _scores(search: Search, c: Value) -> tuple[Array, Array]:
     lows, highs = problem.low[sample], problem.high[sample]
     counts = 0.01 + np.bincount(bins(lows[lows <= highs]), minlength=_BINS)
     reach, place = min(int(c / span * (_BINS - 1)), _BINS - 2), np.arange(_BINS)
-    below = np.concatenate([np.zeros(reach + 1), counts.cumsum()])[place] ** _POWER
-    above = np.concatenate([np.zeros(reach + 1), counts[::-1].cumsum()])[place][::-1] ** _POWER
+    below = np.concatenate([np.zeros(reach + 1), counts.cumsum()])[place]
+    above = np.concatenate([np.zeros(reach + 1), counts[::-1].cumsum()])[place][::-1]
     rows, columns = np.zeros(problem.m), np.zeros(problem.n)
     for chunk in row_chunks(problem.m, problem.n):
         search.effort.check_time()

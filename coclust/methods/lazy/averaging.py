@@ -11,13 +11,13 @@ import numpy as np
 from coclust.base.problem import Problem
 from coclust.branching import Context
 from coclust.methods.lazy.stage import Stage
-from coclust.support.arrays import Array, Labels, row_chunks
+from coclust.support.arrays import Array, Labels
 
 _FEWEST_CELLS = 20_000  # on fewer, the means say no more than the extremes
 _MOST_BLOCKS = 100  # a sample cannot tell more apart
 _SAMPLE = 600  # points; Ward's clustering takes time quadratic in them
 # Each of these buys a better start for more passes over the matrix or the sample.
-_TRIES, _POWER_STEPS, _ROUNDS, _LLOYD_STEPS = 2, 2, 2, 3
+_TRIES, _POWER_STEPS, _ROUNDS = 2, 2, 2
 _PAUSE = 60  # passes; the stage counts so many after a start, to let the dives make use of it
 
 
@@ -64,18 +64,11 @@ def _means(problem: Problem, columns: Labels) -> Array:
 
 def _k_means(points: Array, count: int, random: np.random.Generator) -> Labels:
     """Fitted on a sample, from Ward's clustering, which does not merge groups that stand apart."""
-    from scipy.cluster.hierarchy import fcluster, ward
+    from scipy.cluster import hierarchy, vq
 
+    if count == 1:
+        return np.zeros(len(points), dtype=np.int64)
     sample = points[random.permutation(len(points))[:_SAMPLE]]
-    labels = fcluster(ward(sample), count, "maxclust") - 1 if count > 1 else 0 * sample[:, 0]
-    centres = np.zeros((count, points.shape[1]))
-    for _ in range(_LLOYD_STEPS):
-        member = labels[:, None] == np.arange(count)
-        used = member.any(axis=0)
-        centres[used] = (member.T @ sample)[used] / member.sum(axis=0)[used, None]
-        labels = _nearest(sample, centres)
-    return np.concatenate([_nearest(points[part], centres) for part in row_chunks(*points.shape)])
-
-
-def _nearest(points: Array, centres: Array) -> Labels:
-    return np.asarray(((centres**2).sum(axis=1) - 2 * points @ centres.T).argmin(axis=1))
+    labels = hierarchy.fcluster(hierarchy.ward(sample), count, "maxclust")
+    centres = [sample[labels == block].mean(axis=0) for block in np.unique(labels)]
+    return np.asarray(vq.vq(points, vq.kmeans(sample, np.array(centres))[0])[0], dtype=np.int64)

@@ -8,7 +8,6 @@ changes another part of the guide.
 
 import itertools
 from collections.abc import Generator
-from fractions import Fraction
 
 import numpy as np
 
@@ -17,15 +16,10 @@ from coclust.branching import EXHAUSTED, FOUND, Brancher, Conflicts, Context, Co
 from coclust.methods.lazy.stage import Stage, aim
 from coclust.support.arrays import Labels
 
-_SHORTEST_DIVE, _LONGEST_DIVE = 50, 64  # dead ends; and as a multiple of that
-_LEAST_NOISE, _MOST_NOISE = 0.5, 2.0  # the spread of the logarithm of a weight
+_SHORTEST_DIVE = 50  # dead ends
 _MEMORY, _LEAST_GAIN = 0.8, 0.01  # what a dive leaves of a weight, and adds to each
 _LONGEST_STRIDE, _SHORTEST_STRIDE = 0.5, 0.1  # below the best cost, as shares of the gap
 _PATIENCE, _STALLED = 2, 8  # dives that fail in a row: to halve the stride, and to lose the lead
-# Starting afresh: after so many dives without a gain, from so many steps of this size above.
-_STUCK, _STEPS_UP, _STEP_UP = 120, 3, Fraction(1, 200)
-_KEPT, _DIVES_FOR_A_STEP = 0.95, 40  # more forgetting leads to solutions that are seldom as good
-_GRACE, _GRACE_WORK = 1.5, 5_000_000  # how long it counts as paying, after the work up to a gain
 
 
 class Diver:
@@ -36,17 +30,11 @@ class Diver:
         self._best: Value = None
         self._guide: Labels = np.empty(0, dtype=np.int64)
         self._stride, self._failed = _LONGEST_STRIDE, 0
-        self._work = self._work_at_last_gain = 0
 
     @property
     def is_descending(self) -> bool:
         """Whether one of the last few dives found a better solution."""
         return self._failed < _STALLED
-
-    @property
-    def is_paying(self) -> bool:
-        """Whether the best cost fell in the latter part of its work so far."""
-        return self._work < _GRACE * self._work_at_last_gain + _GRACE_WORK
 
     def start_from(self, rows: Labels, columns: Labels) -> None:
         """Follow these labels until the best cost falls, whatever their own is."""
@@ -55,20 +43,15 @@ class Diver:
 
     def stage(self) -> Stage:
         """Dive for as long as the core is small enough."""
-        for work in self._dives():
-            self._work += work
-            yield work
-
-    def _dives(self) -> Stage:
         context, search, scores = self._context, self._context.search, self._conflicts.scores
         core = Core.wide(search.problem, self._conflicts.ranking)
         weight = np.concatenate([side / side.max() for side in scores]) + 0.05
         brancher = Brancher(core, context.effort, weight)
         for number in itertools.takewhile(lambda _: brancher.fits, itertools.count(1)):
             if self._best != search.upper:
-                self._best, self._work_at_last_gain = search.upper, self._work
+                self._best = search.upper
                 self._guide = np.concatenate([search.rows, search.columns])
-            length = _SHORTEST_DIVE * min(_luby(number), _LONGEST_DIVE, 1 + self._failed)
+            length = _SHORTEST_DIVE * min(_luby(number), 1 + self._failed)
             outcome = yield from self._dive(brancher, aim(search, self._stride), length)
             if outcome == EXHAUSTED:
                 if not self._stride and "branching" in context.effort.options.without:
@@ -78,29 +61,9 @@ class Diver:
                 self._failed += 1
                 if self._failed % _PATIENCE == 0:
                     self._stride = self._stride / 2 if self._stride > _SHORTEST_STRIDE else 0
-                if self._failed % _STUCK == 0:
-                    yield from self._start_afresh(brancher)
             elif (yield from question.extend(context, brancher)):
                 again = _SHORTEST_STRIDE if self._failed <= _PATIENCE else 0
                 self._stride, self._failed = min(_LONGEST_STRIDE, max(2 * self._stride, again)), 0
-
-    def _start_afresh(self, brancher: Brancher) -> Stage:
-        """Forget a part of the guide, and descend from a higher cost to another solution."""
-        search, random = self._context.search, self._context.random
-        problem = search.problem
-        before = self._guide.copy()
-        forgotten = np.flatnonzero(random.random(len(before)) > _KEPT)
-        self._guide[forgotten] = random.integers(
-            np.where(forgotten < problem.m, problem.k, problem.l)
-        )
-        for step in range(_STEPS_UP, 0, -1):
-            c = problem.scale.times(search.target, 1 + step * _STEP_UP, problem.span)
-            for number in range(1, 1 + _DIVES_FOR_A_STEP):
-                if (yield from self._dive(brancher, c, _SHORTEST_DIVE * _luby(number))) == FOUND:
-                    break
-            else:
-                self._guide = before
-                return
 
     def _dive(self, brancher: Brancher, c: Value, dead_ends: int) -> Generator[int, None, int]:
         """A solution of the core that it finds becomes the guide."""
@@ -108,7 +71,7 @@ class Diver:
         lines = brancher.core.lines
         prices = random.random((len(lines), max(problem.k, problem.l)))
         prices[np.arange(len(lines)), self._guide[lines]] = -1
-        noise = random.lognormal(0, random.uniform(_LEAST_NOISE, _MOST_NOISE), len(lines))
+        noise = random.lognormal(size=len(lines))
         brancher.restart(c, brancher.weight[lines] * noise, prices)
         before = brancher.learnt_weights()
         outcome = yield from question.run(self._context, brancher, dead_ends)

@@ -28,8 +28,7 @@ _HASTY_UNTIL = 0.6  # where cooling is dear, more rounds gain more than it does,
 _FOR_A_FRESH_REPAIR, _FOR_A_LATER_REPAIR = 0.15, 0.02
 _LEAST_FOR_A_REPAIR = 1_000_000
 _MOVES_A_LINE, _RENEWS_A_BLOCK = 0.8, 0.7  # the chances of these ways to disturb a solution
-_HOPELESS, _PROMISING, _NEARLY_BEST = 0.93, 0.96, 0.995  # shares of what is explained so far
-_TOLERANCE = 0.05  # how much worse a solution may be at first, and still be gone on from
+_HOPELESS, _PROMISING, _NEARLY_BEST = 0.93, 0.96, 0.995  # shares of what the best labels explain
 _COOLEST, _WARMEST = 0.25, 3.2  # no one value suits all matrices, so each round draws its own
 _ALIKE = 1e-9
 _ENOUGH_REPEATS = 8  # fresh starts, if all of them end in the same solution
@@ -51,7 +50,7 @@ class Rounds:
         self._doubt = 1e-15 if problem.low.dtype == object else noise
         self._width, self._safe_width = width + self._doubt, width - self._doubt
         self._start = np.concatenate(start)
-        self._best = self._present = Found(0.0, self._start)
+        self._best = Found(0.0, self._start)
 
     @property
     def best(self) -> Solution:
@@ -63,7 +62,7 @@ class Rounds:
         annealer = self._annealer
         annealer.start_from(self._start)
         annealer.sweep(ROWS, -1.0, ANY_WIDTH)
-        self._best = self._present = annealer.found
+        self._best = annealer.found
         self._descend_while_it_pays()
         if self._problem.low.size <= _FEW_ROUNDS_FROM:
             self._many_rounds(Repair(annealer, self._c))
@@ -87,7 +86,7 @@ class Rounds:
             owed = _FOR_LONG_ANNEALING * (done - _FRESH_UNTIL) * self._work - long_work
             if done < _FRESH_UNTIL:
                 starts.least_squares(annealer)
-                self._repair_and_improve(repair, None, _FOR_A_FRESH_REPAIR, tolerance=0)
+                self._repair_and_improve(repair, None, _FOR_A_FRESH_REPAIR)
                 repeats.append(_are_alike(annealer.explained, self._best.explained))
                 if len(repeats) == _ENOUGH_REPEATS and all(repeats):
                     return
@@ -99,13 +98,12 @@ class Rounds:
                 self._anneal_from_afar(repair)
                 long_work += annealer.work - before
             else:
-                pinned, tolerance = self._disturb(repair), _TOLERANCE * (_POLISH_FROM - done)
-                self._repair_and_improve(repair, pinned, _FOR_A_LATER_REPAIR, tolerance)
+                self._repair_and_improve(repair, self._disturb(repair), _FOR_A_LATER_REPAIR)
             loading.after_turn(started, annealer.effort)
 
     def _disturb(self, repair: Repair) -> int | None:
-        """Change the present labels, and return any line that must stay where it was put."""
-        self._annealer.start_from(self._present.labels)
+        """Change the best labels, and return any line that must stay where it was put."""
+        self._annealer.start_from(self._best.labels)
         if self._random.random() < _MOVES_A_LINE:
             return starts.with_one_line_moved(self._annealer, repair.lines)
         if self._random.random() < _RENEWS_A_BLOCK:
@@ -113,29 +111,25 @@ class Rounds:
         self._annealer.anneal(int(self._random.integers(3)), 0.1, 0.1, ANY_WIDTH)
         return None
 
-    def _repair_and_improve(
-        self, repair: Repair, pinned: int | None, work: float, tolerance: float
-    ) -> None:
+    def _repair_and_improve(self, repair: Repair, pinned: int | None, work: float) -> None:
         """The better the repaired labels look, the more care they get."""
-        annealer, present = self._annealer, self._present.explained
+        annealer, best = self._annealer, self._best.explained
         noise = self._random.random() * (0.7 if pinned is None else 0.3)
         if not repair.run(noise, self._width, self._share(work), pinned):
             return
         annealer.descend(1, self._width)
-        if annealer.explained < _HOPELESS * present:
+        if annealer.explained < _HOPELESS * best:
             return
         if self._problem.low.size > _CHEAP_ANNEALING and annealer.work < _HASTY_UNTIL * self._work:
             annealer.descend(2, self._width)
             self._keep()
             return
         self._cool(4, warmth := self._warmth(), cold_sweeps=1)
-        if annealer.explained > _PROMISING * present and not _are_alike(
-            annealer.explained, present
-        ):
+        if annealer.explained > _PROMISING * best and not _are_alike(annealer.explained, best):
             self._cool(11, warmth, cold_sweeps=1)
-        if annealer.explained > _NEARLY_BEST * self._best.explained:
+        if annealer.explained > _NEARLY_BEST * best:
             annealer.descend(10, self._width)
-        self._keep(tolerance * self._random.exponential())
+        self._keep()
 
     def _anneal_from_afar(self, repair: Repair) -> None:
         """Slow cooling from any solution reaches some that no small change of a good one does."""
@@ -174,16 +168,14 @@ class Rounds:
         finally:  # on a large matrix, the time limit may come before anything else is kept
             self._keep()
 
-    def _keep(self, tolerance: float = 0) -> None:
-        """Note the annealer's solution if it is the best, and go on from it if good enough."""
+    def _keep(self) -> None:
+        """Note the annealer's solution if it is the best."""
         found, best = self._annealer.found, self._best.explained
         if found.explained > best and not _are_alike(found.explained, best):
             if self._doubt and not self._is_within_c(found.labels):
-                self._width, self._present = self._safe_width, self._best
-                return
-            self._best = found
-        if found.explained > self._present.explained * (1 - tolerance):
-            self._present = found
+                self._width = self._safe_width
+            else:
+                self._best = found
 
     def _is_within_c(self, labels: Labels) -> bool:
         self._annealer.spend(100_000 + 3 * self._problem.low.size)
