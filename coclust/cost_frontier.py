@@ -47,7 +47,8 @@ def frontier(
 ) -> Frontier:
     """Solve for every pair of a grid. More blocks never cost more, so neighbours help each other.
 
-    The labels are not refined.
+    Each pair starts from the best solution of the smaller ones, so the costs never rise with k or
+    ℓ, even under a time limit. The labels are not refined.
 
     Parameters
     ----------
@@ -70,8 +71,9 @@ def frontier(
         searches[pair] = search, run_search(search)
         if callback is not None:
             callback(pair, result_of(*searches[pair], explains=False))
-    for pair, (search, _) in searches.items():  # what later pairs found may close an open one
-        _borrow(search, pair, searches)
+    # What later pairs found may close an open one. From the smallest up, so that no cost rises.
+    for pair in pairs:
+        _borrow(searches[pair][0], pair, searches)
     return Frontier({pair: result_of(*searches[pair]) for pair in pairs})
 
 

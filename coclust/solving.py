@@ -11,6 +11,7 @@ from coclust.base.labels import numbered
 from coclust.base.options import DEFAULT_ENGINE, Options
 from coclust.base.problem import Problem
 from coclust.base.scale import Value, share_of
+from coclust.base.scoring import labels_of, score
 from coclust.base.search import Effort, OutOfTime, Search
 from coclust.base.squares import explained
 from coclust.methods import table
@@ -41,6 +42,7 @@ def solve(
     refine: bool | None = None,
     slack: float | str = 0,
     keep_proof: bool = False,
+    start: tuple[Any, Any] | None = None,
 ) -> Result:
     """Split the rows into k blocks and the columns into ℓ, at the lowest possible cost.
 
@@ -86,6 +88,9 @@ def solve(
     keep_proof
         Keep the search's proof of the lower bound in the result, so that `certify` need not search
         again. A long search takes a little longer, and holds up to 350 MiB more.
+    start
+        Row labels and column labels to start from, with at most k and ℓ different values. The
+        answer never costs more than they do, even with slack.
 
     Raises
     ------
@@ -97,14 +102,15 @@ def solve(
     options = Options.among(locals())
     effort, share = Effort.starting(options), share_of("slack", slack)
     search = Search(Problem.of(matrix, k, l, consecutive), effort)
+    most = _start_from(search, start)
     method = run_search(search, callback)
     if not options.refines:
         return result_of(search, method)
-    allowed = search.problem.scale.times(search.upper, 1 + share, search.problem.span)
-    start = search.rows, search.columns
+    allowed = search.problem.scale.times(search.upper, 1 + share, most)
+    labels = search.rows, search.columns
     if share and search.problem.low.size <= _REFINED_TWICE:
-        start = table.refined(search, search.upper, start)
-    return refined_result(search, method, allowed, start)
+        labels = table.refined(search, search.upper, labels)
+    return refined_result(search, method, allowed, labels)
 
 
 def decide(
@@ -124,6 +130,7 @@ def decide(
     without: Collection[str] = (),
     refine: bool | None = None,
     keep_proof: bool = False,
+    start: tuple[Any, Any] | None = None,
 ) -> Decision:
     """Tell whether a cost of at most c is possible. The other arguments are those of `solve`.
 
@@ -133,10 +140,11 @@ def decide(
     effort = Effort.starting(Options.among(locals()))
     problem = Problem.of(matrix, k, l, consecutive)
     search = Search(problem, effort, problem.limit(c))
+    allowed = min(search.goal, _start_from(search, start))
     method = run_search(search, callback)
     is_yes = search.upper <= search.goal
     if is_yes and effort.options.refines:
-        best = refined_result(search, method, search.goal, (search.rows, search.columns))
+        best = refined_result(search, method, allowed, (search.rows, search.columns))
     else:
         best = result_of(search, method, explains=is_yes)
     facts = best.lower_bound, best.method, best.k, best.l, best.consecutive, best.stats
@@ -145,6 +153,26 @@ def decide(
         return replace(yes, explained_variance=best.explained_variance)
     verdict = Verdict.NO if search.lower > search.goal else Verdict.UNKNOWN
     return Decision(verdict, c, None, None, None, *facts, _proof=search.proof)
+
+
+def _start_from(search: Search, start: Any) -> Value:
+    """Check the user's labels and offer them. Returns the most that an answer may now cost."""
+    problem = search.problem
+    if start is None:
+        return problem.span
+    if not isinstance(start, Collection) or len(start) != 2:
+        raise ValueError("start must be a pair: (row_labels, column_labels)")
+    try:
+        sides = labels_of(problem, *start)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"start: {error}") from None
+    for name, labels, blocks in zip(("row", "column"), sides, (problem.k, problem.l), strict=True):
+        if (used := labels.max() + 1) > blocks:
+            raise ValueError(f"start has {used} {name} blocks, but only {blocks} are allowed")
+        if problem.consecutive and np.count_nonzero(np.diff(labels)) >= used:
+            raise ValueError(f"the {name} blocks of start are not consecutive")
+    search.offer(numbered(sides[0], problem.k), numbered(sides[1], problem.l))
+    return score(problem, *sides)
 
 
 def run_search(search: Search, callback: Callable[[Result], object] | None = None) -> str:

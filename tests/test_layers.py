@@ -11,7 +11,7 @@ import coclust
 
 ROOT = Path(__file__).parents[1]
 
-TRUSTED = ("document", "formula", "replay", "values")  # what the verifier stands on
+TRUSTED = ("document", "formula", "replay", "values", "weighing")  # what the verifier stands on
 
 # From the bottom up. A module belongs to the longest name here that it begins with, and may import
 # only from its own room and from earlier layers.
@@ -21,7 +21,7 @@ LAYERS = {
         ["support", "screen"],
         ["matrix", "result"],
         ["base", "io", *(f"certificate.{name}" for name in TRUSTED)],
-        ["branching", "methods.bounds", "methods.special_case", "certificate.verifier", "datasets"],
+        ["search", "methods.bounds", "methods.special_case", "certificate.verifier", "datasets"],
         ["methods.sat", "methods.polynomial"],
         ["methods.parameterized", "methods.consecutive", "methods.lazy"],
         ["methods.refining"],
@@ -102,11 +102,9 @@ def test_few_modules_are_loose():
 
 
 def test_the_search_is_used_only_through_its_interface():
-    outside = [
-        (a, b) for a, b in imports_within("coclust") if not a.startswith("coclust.branching")
-    ]
-    used = {b for _, b in outside if b.startswith("coclust.branching")}
-    assert used == {"coclust.branching", "coclust.branching.loading", "coclust.branching.question"}
+    outside = [(a, b) for a, b in imports_within("coclust") if not a.startswith("coclust.search")]
+    used = {b for _, b in outside if b.startswith("coclust.search")}
+    assert used == {"coclust.search", "coclust.search.loading", "coclust.search.question"}
 
 
 def test_the_library_knows_nothing_of_the_harness_and_has_one_door_to_sat_solvers():

@@ -1,4 +1,4 @@
-"""The options of a solve, declared and checked once. The docstring of `solve` explains each.
+"""The options of a solve, declared once. The docstring of `solve` explains each.
 
 A public function lists the ones that it takes in its signature, and hands them on with
 `Options.among(locals())`. So a new option needs a field here, and a place in those signatures.
@@ -19,7 +19,11 @@ _INGREDIENTS = ("branching", "cliques", "local_search", "sat")
 
 @dataclass(frozen=True)
 class Options:
-    """How to solve an instance. Bad values raise `ValueError`."""
+    """How to solve an instance. Bad values raise `ValueError`.
+
+    The names of a method and an engine are checked where those are listed. `consecutive` is handed
+    on to the `Problem`, where methods read it.
+    """
 
     method: str = "auto"
     consecutive: bool = False

@@ -69,6 +69,11 @@ class Problem:
         """Whether any cell is missing. If none is, `low` and `high` are one array."""
         return self.low is not self.high
 
+    @property
+    def is_ungrouped(self) -> tuple[bool, bool]:
+        """Whether each row can have a block of its own, and each column. That is never worse."""
+        return self.k == self.m, self.l == self.n
+
     @cached_property
     def T(self) -> Self:
         """The same instance with rows and columns exchanged."""

@@ -79,11 +79,13 @@ class Effort:
 
 
 class KeptProof(NamedTuple):
-    """The highest cost that a search refuted by a tree, and that tree."""
+    """The highest cost that a search refuted with a witness: a tree, or the weights of a cover."""
 
     c: Value
     tree: Any
-    problem: Problem
+    problem: Problem | None
+    """What a tree is about. Weights are small and quick to check again, so they need none."""
+    weights: Any = None
 
 
 class Search:
@@ -143,12 +145,12 @@ class Search:
                 self.lower = bound
                 self._progressed()
 
-    def refute(self, c: Value, tree: Any = None) -> None:
+    def refute(self, c: Value, tree: Any = None, weights: Any = None) -> None:
         """Record that no solution costs c or less."""
         problem = self.problem
         with self._lock:
-            if tree is not None and (self.proof is None or c > self.proof.c):
-                self.proof = KeptProof(c, tree, problem)
+            if (tree or weights) and (self.proof is None or c > self.proof.c):
+                self.proof = KeptProof(c, tree, problem if tree else None, weights)
         if problem.has_few_values:  # then the next cost that can occur is quick to find
             self.prove(next_difference(problem.scale, problem.alphabet, c))
         else:

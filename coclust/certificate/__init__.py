@@ -1,1 +1,1 @@
-"""Certificates. `prover` and the two `_witness` modules use the solver; the rest use none of it."""
+"""Certificates. `prover` and the `_witness` modules use the solver; the rest use none of it."""

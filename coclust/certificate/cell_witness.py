@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from coclust.base.search import Search
-from coclust.branching import Context
 from coclust.certificate.document import is_formula_too_large
 from coclust.certificate.formula import Cell, Clause, clauses
 from coclust.certificate.values import Values
@@ -17,6 +16,7 @@ from coclust.methods.consecutive.cuts import LazyCuts
 from coclust.methods.sat.engine import Refuter
 from coclust.methods.sat.formula import Formula
 from coclust.methods.sat.thresholds import ThresholdEncoding
+from coclust.search import Context
 from coclust.support.arrays import Array
 
 Orders = list[list[int]]

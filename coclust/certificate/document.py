@@ -9,11 +9,12 @@ from typing import Any, Self
 
 from coclust.errors import InvalidCertificate
 
-FORMAT, VERSION = "coclust-certificate", 2
+FORMAT, VERSION = "coclust-certificate", 3
 MOST_DIGITS = 700
 """Of a number. Any difference of floats has fewer."""
 _MOST_BYTES, _MOST_LITERALS = 512 << 20, 50_000_000
 _MOST_LINES, _MOST_NODES, _MOST_CLUSTERS, _MOST_WORK = 5000, 5 * 10**8, 5 * 10**7, 2 * 10**11
+MOST_COVER_STEPS = 10**9
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,11 @@ def tree_excess(lines: int, nodes: int, depth: int, k: int, l: int) -> str | Non
         if size > most:
             return f"{what} is more than {most:,}"
     return None
+
+
+def cover_excess(lines: int, across: int) -> bool:
+    """Whether a cover of so many lines, each with so many cells, is past the limits."""
+    return lines > _MOST_LINES or lines**2 * across > _MOST_WORK
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

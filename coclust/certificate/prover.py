@@ -15,19 +15,20 @@ from coclust.base.problem import Problem
 from coclust.base.scale import Scale, Value
 from coclust.base.scoring import score
 from coclust.base.search import Effort, KeptProof, OutOfTime, Search
-from coclust.branching import Context, Core, find_cliques, loading, rank_lines
-from coclust.certificate import cell_witness, tree_witness
-from coclust.certificate.document import FORMAT, MOST_DIGITS, VERSION, Certificate
+from coclust.certificate import cell_witness, cover_witness, tree_witness
+from coclust.certificate.document import FORMAT, MOST_DIGITS, VERSION, Certificate, cover_excess
 from coclust.certificate.values import DECIMAL, ROUNDED, Values
 from coclust.matrix import as_matrix
 from coclust.methods.bounds import column_gaps, first_bounds, separation
 from coclust.methods.polynomial.one_row_block import ColumnRanges
 from coclust.result import Decision, Result
+from coclust.search import Context, Core, find_cliques, loading, rank_lines
 from coclust.support.arrays import Array, run_starts
 
 # A clique is by far the smallest witness, so the search for one is longer than the solver's.
 _CLIQUE_STEPS, _STEPS_PER_LINE = 20_000, 20
 _SHRINK_SECONDS = 2.0
+_MOST_LISTED = 100  # lines of a clique; beyond, a cover is far shorter than a place for each pair
 
 
 def certify(
@@ -155,7 +156,7 @@ class Prover:
 def _witness(
     search: Search, values: Values, kept: KeptProof | None, drat: bool, shrink_seconds: float
 ) -> dict[str, Any]:
-    """The first that can be had of a clique, a tree, and cells with a DRAT proof."""
+    """The first that can be had of a clique, a cover, a tree, and cells with a DRAT proof."""
     problem, c = search.problem, search.goal
     first = Search(replace(problem, consecutive=False), search.effort)
     cliques = [traversal.centres for traversal in first_bounds(first)]
@@ -170,12 +171,23 @@ def _witness(
         cliques = list(find_cliques(Core.wide(problem, ranking), c, steps, context.random)[0])
     if not drat and (clique := _clique(problem, cliques, c)):
         return clique
+    if (
+        not drat
+        and kept
+        and kept.weights
+        and (cover := cover_witness.witness(search, kept.weights))
+    ):
+        return cover
     if not drat and apart is not None and (tree := tree_witness.on_lines(search, *apart)):
         return tree_witness.witness(search, tree, shrink_seconds)
     if not (drat or problem.consecutive):
-        tree = kept.tree if kept and tree_witness.holds(kept, search) else None
-        if tree := tree or tree_witness.searched(search):
-            return tree_witness.witness(search, tree, shrink_seconds)
+        if kept and kept.tree and tree_witness.holds(kept, search):
+            return tree_witness.witness(search, kept.tree, shrink_seconds)
+        found = tree_witness.searched(search)
+        if found and found.tree:
+            return tree_witness.witness(search, found.tree, shrink_seconds)
+        if found and (cover := cover_witness.witness(search, found.weights)):
+            return cover
     if problem.consecutive:
         cells, orders = cell_witness.of_cuts(search)
     else:
@@ -202,6 +214,8 @@ def _clique(problem: Problem, cliques: list[Array], c: Value) -> dict[str, Any] 
     for kind, side, lines in zip(("rows", "columns"), (problem, problem.T), cliques, strict=True):
         if len(lines) == side.k + 1 and separation(side, lines) > c:
             ordered = sorted(lines.tolist())
+            if side.k > _MOST_LISTED and not cover_excess(len(ordered), side.n):
+                return cover_witness.of_weights(kind == "columns", ordered, [1] * len(ordered), 1)
             places = [_widest(side, *pair) for pair in combinations(ordered, 2)]
             return {"kind": kind, "lines": ordered, "places": places}
     return None

@@ -43,7 +43,7 @@ class _State(NamedTuple):
     line: _Array  # depth
     block: _Array  # depth: where its line is placed, for the nodes below
     used: _Array  # depth, side: how many blocks are not empty
-    cluster: _Array  # depth, row block, column block; HIGH, LIMIT
+    cluster: _Array  # depth, row block, column block; HIGH, LIMIT. Only of blocks in use
     own: _Array  # depth, block of the other side; HIGH, LIMIT of the line's cells in that block
     is_case: _Array  # depth, block: whether a node at this depth has yet to take it up
 
@@ -61,9 +61,11 @@ def _follow(nodes: _Array, last: int, cases: int, s: _State) -> tuple[int, int]:
             side, s.block[up] = s.side[s.line[up]], block
             s.used[depth, side] = max(s.used[up, side], block + 1)
             s.used[depth, 1 - side] = s.used[up, 1 - side]
-            for r in range(s.blocks[0]):
-                for c in range(s.blocks[1]):
-                    high, limit = s.cluster[up, r, c, _HIGH], s.cluster[up, r, c, _LIMIT]
+            for r in range(s.used[depth, 0]):
+                for c in range(s.used[depth, 1]):
+                    high, limit = _NO_CELLS
+                    if r < s.used[up, 0] and c < s.used[up, 1]:
+                        high, limit = s.cluster[up, r, c, _HIGH], s.cluster[up, r, c, _LIMIT]
                     ours, across = (c, r) if side else (r, c)
                     if ours == block:
                         high = max(high, s.own[up, across, _HIGH])
@@ -86,7 +88,8 @@ def _follow(nodes: _Array, last: int, cases: int, s: _State) -> tuple[int, int]:
                 s.is_case[depth + 1, block] &= not s.apart[line, other]
         # or its cells conflict with a cluster that they would join.
         for block in range(s.blocks[side]):
-            for across in range(s.blocks[1 - side] if s.is_case[depth + 1, block] else 0):
+            is_in_use = s.is_case[depth + 1, block] and block < s.used[depth, side]
+            for across in range(s.used[depth, 1 - side] if is_in_use else 0):
                 r, c = (across, block) if side else (block, across)
                 if (
                     s.own[depth, across, _HIGH] > s.cluster[depth, r, c, _LIMIT]
@@ -112,7 +115,11 @@ def cases_left(
     is_named = np.zeros(sum(ranks.shape), bool)
     for nodes in _nodes(witness, ranks.shape, max(blocks)):  # refuses a broken tree before any work
         is_named[nodes[:, 2]] = True
-    state, last, cases = _start(_cells(ranks, conflict), is_named, blocks, witness["depth"]), -1, 1
+    state, last, cases = (
+        _start(cell_limits(ranks, conflict), is_named, blocks, witness["depth"]),
+        -1,
+        1,
+    )
     follow = compiled() if work > _MOST_INTERPRETED else None
     for nodes in _nodes(witness, ranks.shape, max(blocks)):
         if follow is None:  # the interpreter reads a memoryview twice as fast as an array
@@ -123,7 +130,7 @@ def cases_left(
     return cases
 
 
-def _cells(ranks: _Array, conflict: Callable[[int, int], bool]) -> _Array:
+def cell_limits(ranks: _Array, conflict: Callable[[int, int], bool]) -> _Array:
     """Row, column; HIGH, LIMIT. A missing cell conflicts with nothing."""
     present = np.unique(ranks[ranks >= 0]).tolist()
     places, limit = range(len(present)), np.full(len(present) + 1, _NO_CELLS[_LIMIT])

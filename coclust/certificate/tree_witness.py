@@ -4,17 +4,18 @@ import base64
 import time
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from coclust.base.problem import Problem
 from coclust.base.search import KeptProof, OutOfTime, Search
 from coclust.base.windows import reach
-from coclust.branching import EXHAUSTED, Brancher, Conflicts, Core, Tree, TreeTooLarge
 from coclust.certificate.cell_witness import FALSE_BOUND
 from coclust.certificate.document import tree_excess
 from coclust.errors import TooLarge
 from coclust.methods import table
+from coclust.search import EXHAUSTED, Brancher, Conflicts, Core, Tree, TreeTooLarge
 from coclust.support.arrays import Array
 
 # Shrinking counts its work, so that a certificate repeats, and mostly ends well within its time.
@@ -30,7 +31,7 @@ class _Witness(NamedTuple):
 
 def holds(proof: KeptProof, search: Search) -> bool:
     """Whether the tree that a solve kept refutes this search's goal, on this search's matrix."""
-    (c, tree, solved), problem = proof, search.problem
+    c, tree, solved, problem = proof.c, proof.tree, cast(Problem, proof.problem), search.problem
     is_alike = (solved.k, solved.l, solved.scale) == (problem.k, problem.l, problem.scale)
     is_alike = is_alike and np.array_equal(solved.low, problem.low)
     if not (is_alike and np.array_equal(solved.high, problem.high)):
@@ -42,9 +43,9 @@ def holds(proof: KeptProof, search: Search) -> bool:
     return np.array_equal(proved, asked)  # no difference lies between the two
 
 
-def searched(search: Search) -> Tree | None:
-    """Refute the search's goal by branching. None if too many lines matter for that."""
-    without = frozenset({"local_search", "sat", "cliques"})
+def searched(search: Search) -> KeptProof | None:
+    """Refute the search's goal by branching or by a cover. None if too many lines matter."""
+    without = frozenset({"local_search", "sat"})
     effort = replace(search.effort.with_options(without=without, keep_proof=True), needs_proof=True)
     own = Search(search.problem, effort, search.goal)
     try:
@@ -55,7 +56,7 @@ def searched(search: Search) -> Tree | None:
         return None
     if own.upper <= own.goal:
         raise ValueError(FALSE_BOUND)
-    return None if own.proof is None else own.proof.tree
+    return own.proof
 
 
 def on_lines(search: Search, rows: Array, columns: Array) -> Tree | None:

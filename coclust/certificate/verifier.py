@@ -6,12 +6,13 @@ from itertools import combinations, pairwise
 from os import PathLike
 from typing import Any
 
-from coclust.certificate import replay
+from coclust.certificate import replay, weighing
 from coclust.certificate.document import (
     FORMAT,
     MOST_DIGITS,
     VERSION,
     Certificate,
+    cover_excess,
     is_formula_too_large,
     tree_excess,
     tree_work,
@@ -157,11 +158,12 @@ class _Claim:
 
     def check_witness(self) -> None:
         kind = self.witness.get("kind")
-        _require(
-            kind in ("rows", "columns", "cells", "tree"), "a lower bound above 0 needs a witness"
-        )
+        kinds = "rows", "columns", "cells", "tree", "cover"
+        _require(kind in kinds, "a lower bound above 0 needs a witness")
         if kind == "tree":
             self._check_tree()
+        elif kind == "cover":
+            self._check_cover()
         elif kind == "cells":
             self._check_proof()
         else:
@@ -189,6 +191,33 @@ class _Claim:
                 f"{name} {a} and {b} differ at {place} by less than the bound",
             )
 
+    def _conflict(self, high: int, low: int) -> bool:
+        return self.values.gap(high, low) >= self.bound
+
+    def _check_cover(self) -> None:
+        """Lines that weigh more in all than the blocks can hold."""
+        _require(self.version >= 3, "malformed: format versions before 3 have no cover")
+        name, most = _get(self.witness, "side", str), _get(self.witness, "most", int)
+        _require(name in ("rows", "columns"), "malformed: side must be rows or columns")
+        rank, blocks = (
+            (self.values.rank, self.k) if name == "rows" else (self.values.rank.T, self.l)
+        )
+        lines, weights = _get(self.witness, "lines", list), _get(self.witness, "weights", list)
+        _require(not cover_excess(len(lines), len(rank.T)), "the witness is too large to check")
+        _require(
+            _are_below(lines, [len(rank)] * len(lines)) and len(set(lines)) == len(lines),
+            f"malformed: the witness must list {name} of the matrix, once each",
+        )
+        _require(
+            0 < most < 2**63 and _are_below(weights, [most + 1] * len(lines)),
+            "malformed: each line needs a whole weight from 0 to `most`",
+        )
+        _require(sum(weights) > blocks * most, f"{blocks} blocks can hold the weight of the {name}")
+        _require(
+            not weighing.has_heavier_set(rank[lines], self._conflict, weights, most),
+            f"some {name} of the witness fit in one block, and weigh more than {most}",
+        )
+
     def _check_tree(self) -> None:
         """What some rows and columns do not allow, the whole matrix does not."""
         _require(self.version >= 2, "malformed: format version 1 has no tree")
@@ -207,7 +236,7 @@ class _Claim:
         )
         left = replay.cases_left(
             self.values.rank[rows][:, columns],
-            lambda high, low: self.values.gap(high, low) >= self.bound,
+            self._conflict,
             (self.k, self.l),
             self.witness,
             tree_work(nodes, depth, self.k, self.l),

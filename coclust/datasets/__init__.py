@@ -2,7 +2,7 @@
 
 from coclust.datasets.levels import DISCRETIZATIONS, discretize
 from coclust.datasets.real import REAL_DATASETS, WITH_KNOWN_CLASSES, load
-from coclust.datasets.synthetic import planted, uniform
+from coclust.datasets.synthetic import planted, points, ratings, uniform
 
 __all__ = [
     "DISCRETIZATIONS",
@@ -11,5 +11,7 @@ __all__ = [
     "discretize",
     "load",
     "planted",
+    "points",
+    "ratings",
     "uniform",
 ]

@@ -6,6 +6,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+from coclust.datasets import smooth
 from coclust.datasets.files import locate
 from coclust.datasets.levels import discretize as to_levels
 from coclust.datasets.preparing import prepare
@@ -63,6 +64,8 @@ _LOADERS: dict[str, Callable[[], Matrix]] = {
         name: partial(_from_scikit_learn, name)
         for name in ("iris", "wine", "breast_cancer", "digits")
     },
+    **{name: partial(smooth.of_the_site, name) for name in smooth.OF_THE_SITE},
+    **{name: getattr(smooth, name) for name in ("site", "greensboro", "volcano", "airports")},
 }
 REAL_DATASETS = tuple(_LOADERS)
 """The names that `load` takes."""

@@ -41,9 +41,7 @@ def planted(
     window's value nearest the middle of the range, so that comparing two rows tells little.
     """
     check_sizes(m=m, n=n, k=k, l=l, sigma=1 if sigma is None else sigma)
-    for name, share in (("noise", noise), ("density", density)):
-        if not (isinstance(share, numbers.Real) and 0 <= share <= 1):
-            raise ValueError(f"{name} must be between 0 and 1, got {share!r}")
+    _check_shares(noise=noise, density=density)
     require_memory(8 * m * n, "the matrix")
     random = np.random.default_rng(seed)
     rows, columns = _blocks(random, m, k, consecutive), _blocks(random, n, l, consecutive)
@@ -68,6 +66,40 @@ def planted(
                 where=random.random(matrix[chunk].shape) >= density,
             )
     return matrix
+
+
+def points(m: int, n: int, dimensions: int = 3, seed: int = 0) -> Array:
+    """Rows from a mixture of ten Gaussians in that many dimensions, with three decimals.
+
+    Each column is the points' position along a random direction, so the table is smooth.
+    """
+    check_sizes(m=m, n=n, dimensions=dimensions)
+    require_memory(8 * m * (n + 2 * dimensions), "the matrix")
+    random = np.random.default_rng(seed)
+    centres = 2 * random.normal(size=(10, dimensions))
+    places = centres[random.integers(10, size=m)] + random.normal(size=(m, dimensions))
+    directions = random.normal(size=(dimensions, n))
+    return np.asarray((places @ (directions / np.linalg.norm(directions, axis=0))).round(3))
+
+
+def ratings(m: int, n: int, density: float = 0.1, seed: int = 0) -> Array:
+    """Ratings from 1 to 5 by m users of n items. All but the share `density` are missing.
+
+    A rating comes from the item's quality, from how it suits the user's tastes, and from chance.
+    """
+    check_sizes(m=m, n=n)
+    _check_shares(density=density)
+    require_memory(32 * m * n, "the matrix")
+    random = np.random.default_rng(seed)
+    suits = random.normal(size=(m, 3)) @ random.normal(size=(3, n)) / 2
+    stars = np.rint(random.normal(3.5, 0.5, n) + suits + random.normal(0, 0.5, (m, n))).clip(1, 5)
+    return np.where(random.random((m, n)) < density, stars, np.nan)
+
+
+def _check_shares(**shares: float) -> None:
+    for name, share in shares.items():
+        if not (isinstance(share, numbers.Real) and 0 <= share <= 1):
+            raise ValueError(f"{name} must be between 0 and 1, got {share!r}")
 
 
 def _blocks(random: np.random.Generator, lines: int, blocks: int, consecutive: bool) -> Array:

@@ -4,7 +4,8 @@ Two rows *conflict* at c if some column differs by more than c. They cannot shar
 k + 1 mutually conflicting rows refute c.
 """
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from coclust.base.scale import Value
 from coclust.base.search import Effort, Search
 from coclust.support.arrays import Array, Labels, row_chunks
 from coclust.support.memory import require_memory
+
+_NARROWED_FROM = 30  # centres; fewer passes over the matrix do not repay a copy
 
 
 def rough_distances(problem: Problem, row: int) -> Array:
@@ -99,20 +102,36 @@ def farthest_first(problem: Problem, effort: Effort) -> Traversal:
         return Traversal(np.arange(problem.m), np.arange(0), problem.span * 0)
     centres = [int(problem.high.max(axis=1).argmax())]
     labels = np.zeros(problem.m, dtype=np.int64)
-    nearest = rough_distances(problem, centres[0])
+    quick = _narrowed(problem) if problem.k > _NARROWED_FROM else problem
+    is_exact = not problem.scale.noise and quick.low.dtype != np.float32
+    nearest = rough_distances(quick, centres[0])
     while True:
         centres.append(int(nearest.argmax()))
         bound = nearest[centres[-1]]
         if bound == 0:
-            return Traversal(labels, np.array(centres[:-1]), bound)
+            return Traversal(labels, np.array(centres[:-1]), problem.span * 0)
         if len(centres) > problem.k:
-            if problem.scale.noise:
-                bound = separation(problem, np.array(centres))
-            return Traversal(labels, np.array(centres), bound)
+            exact = problem.span * 0 + bound if is_exact else separation(problem, np.array(centres))
+            return Traversal(labels, np.array(centres), exact)
         effort.check_time()
-        distance = rough_distances(problem, centres[-1])
+        distance = rough_distances(quick, centres[-1])
         labels[distance < nearest] = len(centres) - 1
         np.minimum(nearest, distance, out=nearest)
+
+
+def _narrowed(problem: Problem) -> Problem:
+    """In a type and a layout that make a pass several times as quick. float32 may round."""
+    if problem.low.dtype == object or not 0 < problem.span < math.inf:
+        return problem
+    fits = problem.scale.units_per_one is not None and problem.span < 2**15
+    kind, unit = (np.int16, 1) if fits else (np.float32, problem.span)
+
+    def narrow(values: Array) -> Array:
+        shifted = (values - problem.extremes[0]) / unit
+        return np.asarray(shifted, dtype=kind, order="F" if problem.m > problem.n else "C")
+
+    low = narrow(problem.low)
+    return replace(problem, low=low, high=narrow(problem.high) if problem.has_missing else low)
 
 
 def first_bounds(search: Search) -> tuple[Traversal, Traversal]:

@@ -90,4 +90,4 @@ def warm_up() -> None:
     """Import every method and compile the kernels now, so that no later solve waits for it."""
     for module in ("psutil", "pysat.solvers", "scipy.cluster.hierarchy", *METHOD_MODULES["auto"]):
         import_module(module)
-    import_module("coclust.branching").loading.load(Effort())
+    import_module("coclust.search").loading.load(Effort())

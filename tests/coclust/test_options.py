@@ -21,7 +21,7 @@ def defaults_of(function):
 
 
 def test_solve_takes_every_option():
-    assert defaults_of(coclust.solve) == OF_SOLVING | {"callback": None}
+    assert defaults_of(coclust.solve) == OF_SOLVING | {"callback": None, "start": None}
 
 
 @pytest.mark.parametrize(
@@ -33,7 +33,7 @@ def test_solve_takes_every_option():
     ],
 )
 def test_what_else_offers_an_option_hands_it_on_with_the_same_default(offered):
-    own = ("callback", "n_clusters", "random_state")
+    own = ("callback", "start", "n_clusters", "random_state")
     assert {key: offered[key] for key in offered if key not in own}.items() <= OF_SOLVING.items()
 
 

@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 
 from coclust.base.problem import Problem
-from coclust.branching import Context
 from coclust.methods.lazy.stage import Stage
+from coclust.search import Context
 from coclust.support.arrays import Array, Labels
 
 _FEWEST_CELLS = 20_000  # on fewer, the means say no more than the extremes

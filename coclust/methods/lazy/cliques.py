@@ -1,9 +1,14 @@
 """The stage that refutes a cost by k + 1 mutually conflicting rows, or ℓ + 1 columns."""
 
+from collections.abc import Generator
+from itertools import compress
+
+import numpy as np
+
 from coclust.base.scale import Value
-from coclust.branching import Context, Core, find_cliques
 from coclust.methods.bounds import separation
-from coclust.methods.lazy.stage import Stage
+from coclust.methods.lazy.stage import Stage, has_many_blocks
+from coclust.search import Context, Core, find_cliques
 from coclust.support.arrays import Array
 
 _FIRST_STEPS, _MOST_STEPS = 100, 6400  # of one search; longer ones seldom find more
@@ -26,6 +31,23 @@ class Cliques:
             if len(clique) > side.k:
                 search.prove(separation(side, clique))
         return found
+
+
+def to_start_from(
+    context: Context, core: Core, c: Value, steps: int
+) -> Generator[int, None, Array]:
+    """Lines for a proof to place first: a clique of each side that has many blocks.
+
+    They have no choice of block. Without them the proof would try every way to fit too many lines
+    into those blocks, since it cannot count as the pigeonhole principle does.
+    """
+    problem = core.problem
+    has_many = [has_many_blocks(side) for side in (problem, problem.T)]
+    if not any(has_many) or "cliques" in context.effort.options.without:
+        return np.arange(0)
+    (rows, columns), work = find_cliques(core, c, steps, context.random)
+    yield work
+    return np.concatenate(list(compress((rows, problem.m + columns), has_many)))
 
 
 def stage(context: Context) -> Stage:

@@ -12,8 +12,8 @@ from collections.abc import Generator
 import numpy as np
 
 from coclust.base.scale import Value
-from coclust.branching import EXHAUSTED, FOUND, Brancher, Conflicts, Context, Core, question
-from coclust.methods.lazy.stage import Stage, aim
+from coclust.methods.lazy.stage import Stage, aim, luby
+from coclust.search import EXHAUSTED, FOUND, Brancher, Conflicts, Context, Core, question
 from coclust.support.arrays import Labels
 
 _SHORTEST_DIVE = 50  # dead ends
@@ -51,7 +51,7 @@ class Diver:
             if self._best != search.upper:
                 self._best = search.upper
                 self._guide = np.concatenate([search.rows, search.columns])
-            length = _SHORTEST_DIVE * min(_luby(number), 1 + self._failed)
+            length = _SHORTEST_DIVE * min(luby(number), 1 + self._failed)
             outcome = yield from self._dive(brancher, aim(search, self._stride), length)
             if outcome == EXHAUSTED:
                 if not self._stride and "branching" in context.effort.options.without:
@@ -81,8 +81,3 @@ class Diver:
             self._guide[lines] = brancher.labels()
         yield 100_000 + 80 * len(lines)
         return outcome
-
-
-def _luby(number: int) -> int:
-    """1, 2, 1, 4, 1, 2, 1, 8, …: as in Luby's restarts, each length gets about the same work."""
-    return number & -number

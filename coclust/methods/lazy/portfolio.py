@@ -9,15 +9,24 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from coclust.base.problem import Problem
 from coclust.base.search import OutOfTime, Phase, Search
-from coclust.branching import Conflicts, Context, loading, rank_lines
 from coclust.errors import TooLarge
 from coclust.methods.bounds import first_bounds
 from coclust.methods.lazy import averaging, cliques, opening, proving, sat
 from coclust.methods.lazy.diving import Diver
 from coclust.methods.lazy.ladder import Ladder
-from coclust.methods.lazy.stage import Stage, is_nearly_closed
+from coclust.methods.lazy.many_blocks import Colouring
+from coclust.methods.lazy.stage import Stage, has_many_blocks, is_nearly_closed
 from coclust.result import Stats
+from coclust.search import (
+    MOST_GRAPH_ROWS,
+    Conflicts,
+    Context,
+    Greedy,
+    loading,
+    rank_lines,
+)
 
 # A stage's *share* is the work that it does for each unit that the proof does. That of the dives
 # falls with their success: while nearly all succeed, and once few do.
@@ -25,6 +34,8 @@ _DESCENDING_SHARE, _STALLED_SHARE = 4.0, 0.4
 # When the proof is at the cost just below the best, it will end the search unless the best is not
 # optimal. Stalled dives are then mostly wasted.
 _FINAL_PROOF_SHARE = 0.07
+_LEAST_COLOURING_SHARE, _MOST_COLOURING_SHARE = 0.3, 6.0
+_INTERPRETED_ROWS = 40  # on more, colouring waits for its kernels to be compiled
 _AVERAGING_SHARE = 12.0
 _AVERAGING_GOES_FIRST = 500_000  # cells; on fewer, it waits until the dives have stalled
 
@@ -38,8 +49,8 @@ class _Role:
     """What its time counts as. None if it tells its phases apart itself."""
     share: Callable[[], float] = lambda: 1.0
     """At 0 it waits."""
-    is_exact: bool = False
-    """Whether the turns go on only while one such stage is left."""
+    is_needed: bool = False
+    """The turns go on only while one such stage is left."""
 
 
 def run(search: Search) -> None:
@@ -56,11 +67,27 @@ def run(search: Search) -> None:
     context = Context(search, effort, ranking, np.random.default_rng(effort.options.seed))
     loading.before_search(problem.low.size, effort)
     if "branching" not in effort.options.without:
-        _take_turns(context, [_Role(opening.stage(context), "solving", is_exact=True)])
+        if not (_is_colouring(problem) or _is_colouring(problem.T)):
+            _take_turns(context, [_Role(opening.stage(context), "solving", is_needed=True)])
         if not search.finished:
             _branch(context)
     if not search.finished:
         _by_sat(context)
+
+
+def _worth_of_colouring(side: Problem) -> float:
+    """The share of the stages in `many_blocks` for these rows; 0 where they do not run.
+
+    The cover does best on small blocks, and branching on few. So this is k over a block's size.
+    """
+    if not side.is_ungrouped[1]:
+        return _LEAST_COLOURING_SHARE if has_many_blocks(side) else 0
+    return min(max(side.k**2 / side.m, _LEAST_COLOURING_SHARE), _MOST_COLOURING_SHARE)
+
+
+def _is_colouring(side: Problem) -> bool:
+    """Whether the opening and the dives would only be in the way of those stages."""
+    return has_many_blocks(side) and _worth_of_colouring(side) >= 2
 
 
 def _branch(context: Context) -> None:
@@ -79,7 +106,15 @@ def _branch(context: Context) -> None:
 
 
 def _roles(context: Context, ladder: Ladder, conflicts: Conflicts, is_first: bool) -> list[_Role]:
-    """Every worker proves and dives. Only the first averages: the rest would repeat it."""
+    """Every worker proves and looks for solutions. What all would do alike, only the first does."""
+    roles = [role for side in (False, True) for role in _colouring(context, side, is_first)]
+    is_colouring = _is_colouring(context.search.problem) or _is_colouring(context.search.problem.T)
+    if not (is_colouring or "local_search" in context.effort.options.without):
+        roles += _diving(context, ladder, conflicts, is_first)
+    return [*roles, _Role(proving.stage(context, ladder, conflicts), "solving", is_needed=True)]
+
+
+def _diving(context: Context, ladder: Ladder, conflicts: Conflicts, is_first: bool) -> list[_Role]:
     search, diver = context.search, Diver(context, conflicts)
 
     def share_of_diving() -> float:
@@ -91,20 +126,50 @@ def _roles(context: Context, ladder: Ladder, conflicts: Conflicts, is_first: boo
         is_due = search.problem.low.size > _AVERAGING_GOES_FIRST or not diver.is_descending
         return _AVERAGING_SHARE if is_due and not is_nearly_closed(search) else 0
 
-    roles = []
-    if "local_search" not in context.effort.options.without:
-        if is_first:
-            least_squares = averaging.stage(context, diver.start_from)
-            roles.append(_Role(least_squares, "bounds", share_of_averaging))
-        roles.append(_Role(diver.stage(), "solving", share_of_diving))
-    return [*roles, _Role(proving.stage(context, ladder, conflicts), "solving", is_exact=True)]
+    dives = _Role(diver.stage(), "solving", share_of_diving)
+    if not is_first:
+        return [dives]
+    return [_Role(averaging.stage(context, diver.start_from), "bounds", share_of_averaging), dives]
+
+
+def _colouring(context: Context, of_columns: bool, is_first: bool) -> list[_Role]:
+    stages, options = Colouring(context, of_columns), context.effort.options
+    side, roles = stages.problem, []
+    if side.k == side.m or not (share := _worth_of_colouring(side)):
+        return []
+    loading.load(context.effort, waits=side.m > _INTERPRETED_ROWS)
+    # With many blocks against an ungrouped side, SAT has no room where branching has none.
+    outlasts_the_proof = side.is_ungrouped[1] and has_many_blocks(side)
+
+    def share_of_packing() -> float:
+        if stages.is_descending:
+            return _DESCENDING_SHARE * max(share, 1)
+        if side.m > MOST_GRAPH_ROWS and outlasts_the_proof:  # `rounding` cannot take over
+            return max(share, _DESCENDING_SHARE)
+        return 0 if stages.is_idle else share / 2
+
+    def share_of_rounding() -> float:
+        return 0 if stages.is_descending or stages.is_idle else share
+
+    def share_of_covering() -> float:
+        return 0 if stages.is_descending else share
+
+    if "local_search" not in options.without:
+        if is_first and side.is_ungrouped[1] and Greedy.suits(side, options.memory_limit):
+            roles.append(_Role(stages.greedy(), "bounds", lambda: 3 * _DESCENDING_SHARE * share))
+        uses_up_the_time = outlasts_the_proof and context.effort.deadline < math.inf
+        roles.append(_Role(stages.packing(), "bounds", share_of_packing, uses_up_the_time))
+        roles.append(_Role(stages.rounding(), "bounds", share_of_rounding))
+    if is_first and "cliques" not in options.without:
+        roles.append(_Role(stages.covering(), "bounds", share_of_covering, outlasts_the_proof))
+    return roles
 
 
 def _by_sat(context: Context) -> None:
     """Where branching is switched off or has given up. Beside it, these do not earn a share."""
     effort = context.effort
     roles = [
-        ("sat", _Role(sat.stage(context), None, is_exact=True)),
+        ("sat", _Role(sat.stage(context), None, is_needed=True)),
         ("cliques", _Role(cliques.stage(context), "bounds", lambda: 0.5)),
     ]
     if "branching" in effort.options.without:
@@ -128,7 +193,7 @@ def _take_turns(context: Context, roles: list[_Role]) -> None:
     with ExitStack() as stack:
         for role in roles:
             stack.callback(role.stage.close)
-        while any(role.is_exact for role in clock) and not search.finished:
+        while any(role.is_needed for role in clock) and not search.finished:
             effort.check_time()
             shares = {role: role.share() for role in clock}
             role = min((role for role in clock if shares[role]), key=clock.__getitem__)

@@ -10,7 +10,10 @@ from collections.abc import Generator
 
 import numpy as np
 
-from coclust.branching import (
+from coclust.methods.lazy import cliques
+from coclust.methods.lazy.ladder import Ladder, Proof
+from coclust.methods.lazy.stage import Stage
+from coclust.search import (
     EXHAUSTED,
     FOUND,
     PAUSED,
@@ -22,14 +25,13 @@ from coclust.branching import (
     Tree,
     question,
 )
-from coclust.methods.lazy.ladder import Ladder, Proof
-from coclust.methods.lazy.stage import Stage
 
 _FIRST_LINES = 512  # more lines make a proof shorter, and each of its steps slower
 # The top of the tree decides its size, so short trials first learn the weights. They double in
 # length, up to a share of the proof's budget, and each passes on half of its weights.
 _TRIALS, _TRIALS_SHARE = tuple(10 << trial for trial in range(8)), 0.02
 _DEAD_ENDS_FOR_GROWING = 200  # about as much work as extending a solution of the core
+_CLIQUE_STEPS = 1000
 _IDLE_SECONDS, _IDLE_WORK = 1e-4, 200_000
 
 
@@ -49,6 +51,10 @@ def stage(context: Context, ladder: Ladder, conflicts: Conflicts) -> Stage:
         core.add_lines(branch.lines)
         rest: Branch | None = branch
         if brancher.fits:
+            if not len(branch.steps):
+                brancher.first = yield from cliques.to_start_from(
+                    context, core, proof.c, _CLIQUE_STEPS
+                )
             brancher.resume(proof.c, branch)
             outcome = yield from _search(context, brancher, ladder, proof, trials)
             rest = None if outcome == EXHAUSTED else brancher.rest()
@@ -79,6 +85,6 @@ def _search(
         if brancher.dead_ends >= most:  # a trial is over
             del trials[0]
             brancher.restart(brancher.c, brancher.learnt_weights() / 2)
-            proof.tree = proof.tree and Tree()
+            proof.tree = proof.tree and Tree()  # the trial's nodes are no part of the proof
         elif not trials and len(proof.waiting) < context.effort.options.workers - 1:
             ladder.share(proof, brancher.give_away())

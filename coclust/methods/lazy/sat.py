@@ -7,12 +7,12 @@ import numpy as np
 
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
-from coclust.branching import Context
 from coclust.methods.bounds import rough_distances, separation
 from coclust.methods.lazy.cliques import Cliques
 from coclust.methods.lazy.stage import Stage
 from coclust.methods.sat.formula import Formula
 from coclust.methods.sat.thresholds import Lines, ThresholdEncoding
+from coclust.search import Context
 from coclust.support.arrays import Array
 
 _CLIQUE_STEPS = 300  # enough for a clique worth pinning; the cliques stage looks harder

@@ -3,6 +3,7 @@
 from collections.abc import Generator
 from typing import TypeAlias
 
+from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.search import Search
 
@@ -12,7 +13,18 @@ Stage: TypeAlias = Generator[int, None, None]
 Work is counted, in units near a nanosecond, and never timed, so that a seed fixes the result.
 """
 
+_MANY_BLOCKS = 20
 _NEARLY_CLOSED = 0.95  # the bound, as a share of the best cost
+
+
+def has_many_blocks(side: Problem) -> bool:
+    """Whether the rows are grouped, and into so many blocks that counting them matters."""
+    return _MANY_BLOCKS <= side.k < side.m
+
+
+def luby(number: int) -> int:
+    """1, 2, 1, 4, 1, 2, 1, 8, …: as in Luby's restarts, each length gets about the same work."""
+    return number & -number
 
 
 def is_nearly_closed(search: Search) -> bool:

@@ -7,11 +7,12 @@ import numpy as np
 
 from coclust.base.problem import Problem
 from coclust.base.search import Effort
-from coclust.branching import means
+from coclust.search import means
 from coclust.support.arrays import Array, Labels
 
 ROWS, COLUMNS = 0, 1
 ANY_WIDTH = math.inf
+_ONLY_WEIGH = -1.0  # in place of a warmth
 _SAMPLE = 1 << 14  # cells that show the mean and the variance well enough
 _TINY_SPAN = 1e-200
 _CALL_WORK, _SET_UP_WORK = 8_000, 30_000
@@ -26,7 +27,10 @@ class Found(NamedTuple):
 
 
 class Annealer:
-    """Drives the kernel. A *width* is the most that it lets two cells of a cluster differ by."""
+    """Drives the kernel. A *width* is the most that it lets two cells of a cluster differ by.
+
+    *Warmth* is the temperature, in units that suit any matrix: how often lines move for the worse.
+    """
 
     def __init__(self, problem: Problem, effort: Effort, random: np.random.Generator) -> None:
         self.problem, self.effort, self.random = problem, effort, random
@@ -66,11 +70,15 @@ class Annealer:
         self.start_from(self.random.integers(np.repeat([problem.k, problem.l], problem.low.shape)))
 
     def sweep(self, side: int, warmth: float, width: float) -> int:
-        """Let the lines of one side move, and count those that did. Below 0, only weigh them."""
+        """Let the lines of one side move, and count those that did."""
         self.effort.check_time()
         self.explained = means.sweep(self.state, side, warmth * self.heat[side], width)
         self.spend(_CALL_WORK)
         return int(self.state.tally[means.MOVES])
+
+    def weigh(self, side: int) -> None:
+        """Bring `explained` and the errors of one side up to date, and move nothing."""
+        self.sweep(side, _ONLY_WEIGH, ANY_WIDTH)
 
     def anneal(self, sweeps: int, hot: float, cold: float, width: float) -> None:
         """Sweep both sides that often, while the noise falls."""
@@ -87,7 +95,7 @@ class Annealer:
     def errors(self) -> Array:
         """By line and block, what the line would add to the squared error there."""
         for side in (ROWS, COLUMNS):
-            self.sweep(side, -1.0, ANY_WIDTH)
+            self.weigh(side)
         errors, problem = self.state.error[:-1].T.copy(), self.problem
         errors[: problem.m, problem.k :] = errors[problem.m :, problem.l :] = np.inf
         self.spend(_SET_UP_WORK + errors.size)

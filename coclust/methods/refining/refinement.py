@@ -9,9 +9,9 @@ from coclust.base.labels import padded
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.search import Effort, OutOfTime
-from coclust.branching import loading, means
 from coclust.methods.refining.cuts import Cuts
 from coclust.methods.refining.rounds import Rounds
+from coclust.search import loading, means
 from coclust.support.arrays import Solution
 from coclust.support.memory import MIB
 

@@ -7,15 +7,14 @@ other lines are then fitted in, and those that do not fit join the core.
 import numpy as np
 
 from coclust.base.scale import Value
-from coclust.branching import FOUND, PAUSED, Brancher, Core
 from coclust.methods.refining.annealing import COLUMNS, ROWS, Annealer
+from coclust.search import FOUND, PAUSED, Brancher, Core
 from coclust.support.arrays import Array, Labels
 
 _FIRST_RESTART, _RESTART_GROWTH = 30, 1.5  # geometric restarts; with no proof, they lose nothing
 _NEW_LINES, _LINES_PER_NEW_LINE = 4, 12
 # What puts a line early in the search, besides its past dead ends: having much to lose, and chance.
 _WEIGHT_OF_REGRET, _WEIGHT_OF_CHANCE = 0.25, 0.2
-_PINNED_WEIGHT = 1e6  # so that it is placed first
 
 
 class Repair:
@@ -70,15 +69,14 @@ class Repair:
         annealer, brancher, lines = self._annealer, self._brancher, self.lines
         if not brancher.fits or brancher.core.is_blurred:
             return None
-        weights = np.where(lines == pinned, _PINNED_WEIGHT, self._weight[lines])
+        brancher.first = lines[lines == pinned]
         outcome, dead_ends = PAUSED, float(_FIRST_RESTART)
         while outcome == PAUSED and annealer.work < give_up:
             annealer.effort.check_time()
-            brancher.restart(self._c, weights, prices)
+            brancher.restart(self._c, prices=prices)
             outcome = brancher.advance(int(dead_ends), give_up - annealer.work)
-            weights, dead_ends = brancher.learnt_weights(), dead_ends * _RESTART_GROWTH
+            self._weight[lines], dead_ends = brancher.learnt_weights(), dead_ends * _RESTART_GROWTH
             annealer.spend(40_000 + 1.3 * brancher.take_work())  # prices slow the kernel down
-        self._weight[lines] = np.where(lines == pinned, self._weight[lines], weights)
         return brancher.labels() if outcome == FOUND else None
 
     def _fit_the_rest(self, lines: Array, width: float) -> Array:

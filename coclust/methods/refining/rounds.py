@@ -13,10 +13,10 @@ from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.scoring import score
 from coclust.base.search import Effort
-from coclust.branching import loading
 from coclust.methods.refining import starts
 from coclust.methods.refining.annealing import ANY_WIDTH, COLUMNS, ROWS, Annealer, Found, as_floats
 from coclust.methods.refining.repair import Repair
+from coclust.search import loading
 from coclust.support.arrays import Labels, Solution
 
 _MOST_WORK, _WORK_PER_CELL, _WORK_PER_PAIR_OF_CELLS = 220_000_000, 60_000, 150
@@ -61,7 +61,7 @@ class Rounds:
         """Search until the work is done, or raise `OutOfTime`."""
         annealer = self._annealer
         annealer.start_from(self._start)
-        annealer.sweep(ROWS, -1.0, ANY_WIDTH)
+        annealer.weigh(ROWS)
         self._best = annealer.found
         self._descend_while_it_pays()
         if self._problem.low.size <= _FEW_ROUNDS_FROM:
@@ -72,10 +72,12 @@ class Rounds:
     def _few_rounds(self, repair: Repair, wished: Labels) -> None:
         """Repair the same start, at least once, and then with noise while the work lasts."""
         annealer, noise = self._annealer, 0.0
-        while not noise or annealer.work < self._work:
+        while True:
             annealer.start_from(wished)
-            if repair.run(noise, self._width, self._share(_FOR_A_FRESH_REPAIR)):
+            if repair.run(noise, self._width, self._for_a_repair(_FOR_A_FRESH_REPAIR)):
                 self._descend_while_it_pays()
+            if annealer.work >= self._work:
+                return
             noise = self._warmth()
 
     def _many_rounds(self, repair: Repair) -> None:
@@ -83,6 +85,7 @@ class Rounds:
         long_work, repeats = 0, []
         while (done := annealer.work / self._work) < 1:
             before = annealer.work
+            # How far long annealing is behind its share of the work.
             owed = _FOR_LONG_ANNEALING * (done - _FRESH_UNTIL) * self._work - long_work
             if done < _FRESH_UNTIL:
                 starts.least_squares(annealer)
@@ -115,7 +118,7 @@ class Rounds:
         """The better the repaired labels look, the more care they get."""
         annealer, best = self._annealer, self._best.explained
         noise = self._random.random() * (0.7 if pinned is None else 0.3)
-        if not repair.run(noise, self._width, self._share(work), pinned):
+        if not repair.run(noise, self._width, self._for_a_repair(work), pinned):
             return
         annealer.descend(1, self._width)
         if annealer.explained < _HOPELESS * best:
@@ -138,12 +141,12 @@ class Rounds:
             annealer.start_from(self._start)
         else:
             annealer.start_at_random()
-        if is_sound or repair.run(_WARMEST, self._width, self._share(_FOR_A_LATER_REPAIR)):
+        if is_sound or repair.run(_WARMEST, self._width, self._for_a_repair(_FOR_A_LATER_REPAIR)):
             annealer.anneal(min(150, self._problem.low.size // 20), 3.0, 0.7, self._width)
             self._cool(3, 0.3, cold_sweeps=3)
             self._keep()
 
-    def _share(self, share: float) -> float:
+    def _for_a_repair(self, share: float) -> float:
         """Work for one repair, which on any matrix is enough for a few sweeps."""
         return max(share * self._work, _LEAST_FOR_A_REPAIR + 20 * self._problem.low.size)
 

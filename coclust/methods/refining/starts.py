@@ -33,7 +33,7 @@ def from_a_sample(annealer: Annealer, present: Found) -> bool:
         return False
     small = Annealer(part, annealer.effort, random)
     small.start_from(present.labels[np.concatenate([rows, problem.m + columns])])
-    small.sweep(ROWS, -1.0, ANY_WIDTH)
+    small.weigh(ROWS)
     to_beat, tries = small.explained + _BEYOND_CHANCE * part.low.size, []
     for _ in range(_SAMPLE_TRIES):
         least_squares(small)

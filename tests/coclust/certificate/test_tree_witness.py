@@ -14,11 +14,11 @@ import pytest
 
 import coclust
 from coclust import datasets
-from coclust.branching import brancher, core, tree
-from coclust.branching.ranking import Conflicts
 from coclust.certificate import document, tree_witness
 from coclust.cli import main
 from coclust.methods.lazy import ladder, opening, proving
+from coclust.search import brancher, core, tree
+from coclust.search.ranking import Conflicts
 from tests import trees
 from tests.coclust.certificate.test_verifier import verify, written
 from tests.coclust.cli.test_cli import ENV, answer_after_ctrl_c
@@ -62,8 +62,8 @@ def test_each_refutation_of_each_stage_is_a_proof(start):
 @pytest.mark.usefixtures("_any_core")
 @pytest.mark.parametrize("levels", [core._LEVELS, 200])
 def test_a_proof_that_workers_share_put_off_and_lower_is_one_tree(monkeypatch, levels):
-    monkeypatch.setattr("coclust.branching.context._SHORTEST_TURN", 3000)
-    monkeypatch.setattr("coclust.branching.context._LONGEST_SHARED_TURN", 3000)
+    monkeypatch.setattr("coclust.search.context._SHORTEST_TURN", 3000)
+    monkeypatch.setattr("coclust.search.context._LONGEST_SHARED_TURN", 3000)
     monkeypatch.setattr(ladder, "_CHEAP", 3)
     monkeypatch.setattr(proving, "_IDLE_SECONDS", 0)
     monkeypatch.setattr(core, "_LEVELS", levels)

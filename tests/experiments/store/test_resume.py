@@ -109,7 +109,7 @@ for file in sys.argv[1:]:
     affected = {
         "plot": "",
         "io/reader": "",
-        "branching/kernels/spans": " lazy",
+        "search/kernels/spans": " lazy",
         "methods/sat/direct": " direct",
         "solving": " direct lazy",
         "base/scale": " direct lazy own",

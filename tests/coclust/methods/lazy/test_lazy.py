@@ -10,11 +10,11 @@ from coclust import datasets, reductions
 from coclust.base.options import Options
 from coclust.base.problem import Problem
 from coclust.base.search import Effort, Search
-from coclust.branching import Context, core
-from coclust.branching.ranking import Conflicts
 from coclust.methods.bounds import farthest_first, separation
 from coclust.methods.lazy import averaging, cliques, ladder, opening, proving, sat
 from coclust.methods.lazy.diving import Diver
+from coclust.search import Context, core
+from coclust.search.ranking import Conflicts
 from tests import cases, oracle
 
 CASES = [
@@ -174,7 +174,7 @@ def workers_for(matrix, k, l, c=None):
 @pytest.fixture
 def _eager_to_split(monkeypatch):
     """Turns of a step or two, and proofs that are soon put off."""
-    monkeypatch.setattr("coclust.branching.context._SHORTEST_TURN", 200)
+    monkeypatch.setattr("coclust.search.context._SHORTEST_TURN", 200)
     monkeypatch.setattr(proving, "_IDLE_SECONDS", 0)
     for name, value in (("_CHEAP", 1), ("_PATIENCE", 2)):
         monkeypatch.setattr(ladder, name, value)
@@ -293,7 +293,7 @@ def test_threads_that_are_stopped_at_any_time_leave_true_bounds():
 
 
 def test_sat_takes_over_when_the_core_outgrows_branching(monkeypatch):
-    monkeypatch.setattr("coclust.branching.brancher._LARGEST_STATE", 0)
+    monkeypatch.setattr("coclust.search.brancher._LARGEST_STATE", 0)
     matrix = datasets.uniform(12, 12, 100)
     result = coclust.solve(matrix, 3, 3, "lazy")
     assert (result.cost, result.stats.dead_ends) == (coclust.solve(matrix, 3, 3, "direct").cost, 0)

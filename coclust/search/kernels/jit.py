@@ -1,0 +1,136 @@
+"""Calling a kernel: in the interpreter at first, and as machine code once that is installed.
+
+Both give the same results, so a seed fixes the answer whatever is cached. The machine code is
+called directly and not through numba, which takes most of a second to start.
+"""
+
+import ctypes
+import functools
+import struct
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple, TypeVar, cast
+
+import numpy as np
+
+from coclust.support.arrays import Array
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# numba's calling convention: a status, given places for the result and an error, and the argument.
+_ENTRY = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_char_p)
+_Results = ctypes.c_double * 2
+
+HELPERS: list[Callable[..., Any]] = []
+_installed: dict[str, tuple[str, Any, Any]] = {}
+
+
+class MachineCode(NamedTuple):
+    """One compiled kernel, with one function that takes the address of its `packed` arguments."""
+
+    types: str
+    symbol: str
+    object_file: bytes
+
+
+@dataclass(frozen=True, eq=False)
+class KernelState:
+    """The arrays of a kernel. Their contents change, but they stay where they are."""
+
+    @functools.cached_property
+    def _packed(self) -> tuple[str, bytes]:
+        return packed([getattr(self, field.name) for field in fields(self)])
+
+
+def packed(arguments: Any) -> tuple[str, bytes]:
+    """Their types, and the arguments themselves as numba lays them out in memory."""
+    types, words = "", b""
+    for value in arguments:
+        if isinstance(value, KernelState):
+            kind, own = value._packed
+        elif isinstance(value, np.ndarray):
+            kind = f"{value.dtype.str}×{value.ndim}" if value.flags.c_contiguous else "strided"
+            facts = 0, 0, value.size, value.itemsize, value.ctypes.data  # it has no owner
+            own = struct.pack(f"{5 + 2 * value.ndim}q", *facts, *value.shape, *value.strides)
+        else:
+            own = struct.pack(kind := "d" if isinstance(value, float) else "q", value)
+        types, words = f"{types} {kind}", words + own
+    return types, words
+
+
+def kernel(function: Function) -> Function:
+    """Mark a function that Python calls. `__wrapped__` is always the interpreted one."""
+    name, result_type = function.__name__, function.__annotations__["return"]
+
+    @functools.wraps(helper(function))
+    def call(*arguments: Any) -> Any:
+        if name not in _installed:
+            with np.errstate(over="ignore"):  # compiled code does not warn either
+                return function(*arguments)
+        (expected, entry, _), (types, words) = _installed[name], packed(arguments)
+        results = _Results()
+        if types != expected or entry(results, ctypes.byref(results, 8), words):
+            raise RuntimeError(f"internal error: the kernel {name} failed on the types{types}")
+        return result_type(results[0])
+
+    return cast(Function, call)
+
+
+def helper(function: Function) -> Function:
+    """Mark a function that only kernels call."""
+    HELPERS.append(function)
+    return function
+
+
+def is_compiled() -> bool:
+    """Whether calls of kernels now run machine code."""
+    return bool(_installed)
+
+
+def turn() -> int:
+    """The work of a few milliseconds, for a call that has no other limit."""
+    return 4_000_000 if _installed else 50_000
+
+
+def install(codes: dict[str, MachineCode]) -> None:
+    """Run this machine code from now on, for the kernels of these names."""
+    import llvmlite.binding as llvm
+
+    linked = {}
+    for name, code in codes.items():
+        engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), this_machine())
+        engine.add_object_file(llvm.ObjectFileRef.from_data(code.object_file))
+        engine.finalize_object()
+        linked[name] = code.types, _ENTRY(engine.get_function_address(code.symbol)), engine
+    _installed.update(linked)
+
+
+def processor() -> tuple[str, str, str]:
+    """The system, and the processor's name and features. Code runs only where they match."""
+    import llvmlite.binding as llvm
+
+    try:
+        features = llvm.get_host_cpu_features().flatten()
+    except RuntimeError:  # LLVM cannot tell them on every system
+        features = ""
+    return llvm.get_process_triple(), llvm.get_host_cpu_name(), features
+
+
+def this_machine() -> Any:
+    """LLVM's description of the processor, with the settings that numba uses."""
+    import llvmlite.binding as llvm
+
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    triple, name, features = processor()
+    addressing = {"x86": "static", "pow": "pic"}.get(triple[:3], "default")
+    target = llvm.Target.from_triple(triple)
+    return target.create_target_machine(name, features, opt=3, reloc=addressing, jit=True)
+
+
+@helper
+def random_below(state: Array, bound: int) -> int:
+    """Park and Miller's generator: each search owns its seed, and nothing overflows."""
+    state[0] = state[0] * 48271 % 2147483647
+    value: int = (state[0] * bound) >> 31
+    return value
