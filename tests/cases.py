@@ -81,3 +81,14 @@ def near_planted(random, m, n, k, l, values):
     for _ in range(random.integers(4)):
         ranks[random.integers(m), random.integers(n)] = random.integers(len(values))
     return np.array(values)[ranks]
+
+
+FIVE_CYCLE = np.roll(np.eye(5, dtype=bool), 1, axis=0) | np.roll(np.eye(5, dtype=bool), 1, axis=1)
+
+
+def with_conflicts(conflicts):
+    """A matrix whose rows conflict at cost 1 exactly where this table says, in a column each."""
+    pairs = np.argwhere(np.triu(conflicts))
+    matrix = np.ones((len(conflicts), max(len(pairs), 1)))
+    matrix[pairs.T, np.arange(len(pairs))] = [[0], [2]]
+    return matrix

@@ -98,8 +98,10 @@ class Brancher:
         Without them, blocks are tried in the order of their numbers, as a `Tree` needs.
         """
         self._set_up(c)
-        if (prices := _NO_PRICES if prices is None else prices) is not self._state.price:
-            self._state = replace(self._state, price=prices)
+        prices = _NO_PRICES if prices is None else prices
+        if self._state.price.shape != prices.shape:
+            self._state = replace(self._state, price=np.empty(prices.shape))
+        self._state.price[:] = prices
         weights = self.weight[self.core.lines] if weights is None else weights
         self._most_weight: Any = np.inf
         if len(self.first):  # what these lines are given here must not pass for learnt
@@ -176,7 +178,7 @@ class Brancher:
         if self._version != core.version:
             vars(self).pop("_state", None)  # first, so that two are never in memory
             state = states.new_state(core.short_spans(c), *self._blocks)
-            self._state = replace(state, price=_NO_PRICES, trail=self._trail)
+            self._state = replace(state, trail=self._trail)
             self._work += _SET_UP_WORK + core.take_work()
         elif self.c != c:
             states.set_spans(self._state, core.short_spans(c))

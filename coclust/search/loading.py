@@ -14,9 +14,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import numpy as np
+
 from coclust.base.search import Effort
 from coclust.search.kernels import cache, jit
 from coclust.support.interrupts import interrupt_deferred
+from coclust.support.memory import MIB
 
 _log = logging.getLogger("coclust")
 _lock = threading.Lock()
@@ -82,6 +85,9 @@ def _is_settled_by_cache() -> bool:
     with _may_fail():
         if not jit.is_compiled() and (codes := cache.read()):
             jit.install(codes)
+            # glibc returns freed memory to the system, and so has each temporary array fault its
+            # pages in again, until it has seen a larger one go. This makes short solves quicker.
+            np.empty(8 * MIB, dtype=np.uint8)
     return jit.is_compiled() or _stays_interpreted
 
 

@@ -144,10 +144,10 @@ def costs(runs: pl.DataFrame) -> Chart | None:
         return None
     panels = []
     for group in sorted(wanted, key=len, reverse=True)[:_MOST_COST_PANELS]:
-        dataset, m, n, _, consecutive, seed = group.select(keys).row(0)
+        dataset, m, n, seed = group["dataset", "m", "n", "seed"].row(0)
         alphabet = alphabet_of(runs.join(group, on=keys, how="semi"))
         details = f"{m} × {n}, {alphabet}" + f", seed {seed}" * (runs["seed"].n_unique() > 1)
-        details += ", consecutive" * consecutive
+        details += "".join(f", {variant}" for variant in VARIANTS if group[variant][0])
         panels.append(replace(_cost_panel(group), title=dataset, details=details))
     names = list(dict.fromkeys(name for panel in panels for name in panel.legend))
     # Shades of one hue, since the palette's colours stand for solvers.

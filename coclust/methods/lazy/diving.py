@@ -20,6 +20,7 @@ _SHORTEST_DIVE = 50  # dead ends
 _MEMORY, _LEAST_GAIN = 0.8, 0.01  # what a dive leaves of a weight, and adds to each
 _LONGEST_STRIDE, _SHORTEST_STRIDE = 0.5, 0.1  # below the best cost, as shares of the gap
 _PATIENCE, _STALLED = 2, 8  # dives that fail in a row: to halve the stride, and to lose the lead
+_GRACE, _GRACE_WORK = 1.5, 5_000_000  # how long it counts as paying, after the work up to a gain
 
 
 class Diver:
@@ -30,11 +31,17 @@ class Diver:
         self._best: Value = None
         self._guide: Labels = np.empty(0, dtype=np.int64)
         self._stride, self._failed = _LONGEST_STRIDE, 0
+        self._work = self._work_at_last_gain = 0
 
     @property
     def is_descending(self) -> bool:
         """Whether one of the last few dives found a better solution."""
         return self._failed < _STALLED
+
+    @property
+    def is_paying(self) -> bool:
+        """Whether the best cost fell in the latter part of its work so far."""
+        return self._work < _GRACE * self._work_at_last_gain + _GRACE_WORK
 
     def start_from(self, rows: Labels, columns: Labels) -> None:
         """Follow these labels until the best cost falls, whatever their own is."""
@@ -43,13 +50,18 @@ class Diver:
 
     def stage(self) -> Stage:
         """Dive for as long as the core is small enough."""
+        for work in self._dives():
+            self._work += work
+            yield work
+
+    def _dives(self) -> Stage:
         context, search, scores = self._context, self._context.search, self._conflicts.scores
         core = Core.wide(search.problem, self._conflicts.ranking)
         weight = np.concatenate([side / side.max() for side in scores]) + 0.05
         brancher = Brancher(core, context.effort, weight)
         for number in itertools.takewhile(lambda _: brancher.fits, itertools.count(1)):
             if self._best != search.upper:
-                self._best = search.upper
+                self._best, self._work_at_last_gain = search.upper, self._work
                 self._guide = np.concatenate([search.rows, search.columns])
             length = _SHORTEST_DIVE * min(luby(number), 1 + self._failed)
             outcome = yield from self._dive(brancher, aim(search, self._stride), length)
@@ -71,7 +83,7 @@ class Diver:
         lines = brancher.core.lines
         prices = random.random((len(lines), max(problem.k, problem.l)))
         prices[np.arange(len(lines)), self._guide[lines]] = -1
-        noise = random.lognormal(size=len(lines))
+        noise = random.lognormal(0, random.uniform(0.5, 2), len(lines))  # a little, or much
         brancher.restart(c, brancher.weight[lines] * noise, prices)
         before = brancher.learnt_weights()
         outcome = yield from question.run(self._context, brancher, dead_ends)

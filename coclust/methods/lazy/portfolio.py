@@ -29,8 +29,8 @@ from coclust.search import (
 )
 
 # A stage's *share* is the work that it does for each unit that the proof does. That of the dives
-# falls with their success: while nearly all succeed, and once few do.
-_DESCENDING_SHARE, _STALLED_SHARE = 4.0, 0.4
+# falls with their success: while nearly all succeed, while some still do, and once none does.
+_DESCENDING_SHARE, _PAYING_SHARE, _STALLED_SHARE = 4.0, 1.0, 0.4
 # When the proof is at the cost just below the best, it will end the search unless the best is not
 # optimal. Stalled dives are then mostly wasted.
 _FINAL_PROOF_SHARE = 0.07
@@ -120,6 +120,8 @@ def _diving(context: Context, ladder: Ladder, conflicts: Conflicts, is_first: bo
     def share_of_diving() -> float:
         if diver.is_descending:
             return _DESCENDING_SHARE
+        if diver.is_paying:
+            return _PAYING_SHARE
         return _FINAL_PROOF_SHARE if ladder.is_at_the_top else _STALLED_SHARE
 
     def share_of_averaging() -> float:

@@ -194,7 +194,7 @@ def edit_proof(change):
                 (lambda c, _: c.update(cost="1e999999999"), "malformed"),
                 (lambda c, _: c.update(k="3"), "malformed"),
                 (lambda c, _: c.update(row_labels=[[0]]), "the labels must"),
-                (lambda c, _: c.update(version=3), "version"),
+                (lambda c, _: c.update(version=4), "version"),
                 (lambda c, _: c.update(arithmetic="float64"), "does not suit"),
             )
         ],

@@ -2,6 +2,7 @@
 
 import copy
 import hashlib
+import itertools
 import json
 import re
 import sys
@@ -13,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.optimize import linprog
 
 import coclust
 from coclust.certificate import document
@@ -132,7 +134,7 @@ def test_each_status_says_what_it_proves():
         ({"witness": TWO_COLUMNS | {"kind": "rows"}}, "must list 2 rows"),
         ({"witness": TWO_CELLS | {"row_order": [0.0]}}, "once each"),
         ({"witness": TWO_CELLS | {"cells": [], "row_order": [], "column_order": []}}, "refute"),
-        *(({"version": version}, "only format versions 1 to 2") for version in (0, 3)),
+        *(({"version": version}, "only format versions 1 to 3") for version in (0, 4)),
         ({"format": "other"}, "not a coclust certificate"),
         ({"shape": [2, 1]}, "another matrix"),
         *(({key: size}, "k or l is out of range") for key in "kl" for size in (0, 3)),
@@ -347,6 +349,36 @@ class Forger:
         if bound and (nodes := trees.refutation(self.matrix, k, l, bound, self.random)):
             self.content["witness"] = trees.witness(nodes, *map(range, self.matrix.shape))
 
+    def weigh_the_lines(self, side, bound):
+        """The best weights for that bound, by a linear program over every set of lines."""
+        lines = self.matrix.T if side else self.matrix
+        apart = [
+            [oracle.cost([a, b], [0, 0], range(len(a))) >= bound for a in lines] for b in lines
+        ]
+        sets = np.array(list(itertools.product([False, True], repeat=len(lines))))
+        sets = sets[[not np.array(apart)[one][:, one].any() for one in sets]]
+        best = linprog(-np.ones(len(lines)), sets, np.ones(len(sets)), bounds=(0, 1)).x
+        witness = {"kind": "cover", "side": ("rows", "columns")[side], "most": 12}
+        witness |= {
+            "lines": list(range(len(lines))),
+            "weights": np.rint(12 * best).astype(int).tolist(),
+        }
+        self.content["witness"] = witness
+
+    def take_the_weights_of_another_cost(self):
+        self.weigh_the_lines(self.pick([0, 0, 1]), Fraction(self.number()))
+
+    def change_a_weight(self):
+        witness = self.content["witness"]
+        witness["weights"][self.random.integers(len(witness["lines"]))] += self.pick([-6, -1, 1, 6])
+        witness["most"] += self.pick([0, 0, -1, 1])
+
+    def change_a_line(self):
+        lines, size = self.content["witness"]["lines"], max(self.matrix.shape)
+        a, b = self.pick(lines), int(self.random.integers(size))
+        lines[:] = [{a: b, b: self.pick([a, a, b])}.get(line, line) for line in lines]
+
+    OF_A_COVER = (take_the_weights_of_another_cost, change_a_weight, change_a_line)
     OF_THE_CLAIM = (raise_bound, say_no, restate, relabel, ask_another_question, change_arithmetic)
     OF_CELLS = (change_witness, change_proof)
     OF_A_TREE = (drop_a_branch, swap_a_line, miscount_empty_blocks, take_the_tree_of_another_cost)
@@ -361,9 +393,14 @@ def in_arithmetic(content, matrix, measure, *arguments):
     return exact if content["arithmetic"] == "decimal" else oracle.exact(float(exact))
 
 
+OPTIMA = {}  # most edits leave the question as it was
+
+
 def check_is_true(matrix, content):
     question = content["k"], content["l"], content["consecutive"]
-    best = in_arithmetic(content, matrix, oracle.optimum, *question)
+    key = matrix.tobytes(), content["arithmetic"], question
+    if (best := OPTIMA.get(key)) is None:
+        best = OPTIMA[key] = in_arithmetic(content, matrix, oracle.optimum, *question)
     assert Fraction(content["lower_bound"]) <= best
     if content["status"] == "no":
         assert Fraction(content["c"]) < best
@@ -378,17 +415,26 @@ def check_is_true(matrix, content):
         assert content["status"] != "yes" or cost <= Fraction(content["c"])
 
 
-@pytest.mark.parametrize(("kind", "consecutive"), [("cells", 0), ("cells", 1), ("tree", 0)])
+@pytest.mark.parametrize(
+    ("kind", "consecutive"), [("cells", 0), ("cells", 1), ("tree", 0), ("cover", 0)]
+)
 def test_whatever_verifies_after_random_edits_is_true(kind, consecutive):
     random, accepted, refused = np.random.default_rng(0), Counter(), Counter()
     small = [(a[:5, :5], min(k, 3), min(l, 3)) for a, k, l in cases.hard_instances(9, 0.1)]
-    possible = Forger.OF_THE_CLAIM + (Forger.OF_A_TREE if kind == "tree" else Forger.OF_CELLS)
-    for number, (matrix, k, l) in enumerate((*small, *cases.near_ties(9, 0.1, sizes=(3, 6)))):
+    own = {"tree": Forger.OF_A_TREE, "cells": Forger.OF_CELLS, "cover": Forger.OF_A_COVER}
+    possible = Forger.OF_THE_CLAIM + own[kind]
+    instances = [*small, *cases.near_ties(9, 0.1, sizes=(3, 6))]
+    if kind == "cover":
+        ring = cases.with_conflicts(cases.FIVE_CYCLE)
+        instances = [(a, k, a.shape[1]) for a, k, _ in (*instances[::2], (ring, 2, 5))]
+    for number, (matrix, k, l) in enumerate(instances):
         result = coclust.solve(matrix, k, l, consecutive=bool(consecutive))
         drat = kind == "cells" and number % 2 == 0
         first = Forger(matrix, coclust.certify(matrix, result, drat=drat).content, random)
         if kind == "tree" and first.content["witness"]["kind"] != "tree":
             first.grow_a_tree(k, l, Fraction(first.content["lower_bound"]))
+        if kind == "cover":
+            first.weigh_the_lines(0, Fraction(first.content["lower_bound"]))
         verify(matrix, honest := first.content)
         for _ in range(80):
             forger = Forger(matrix, honest, random)

@@ -27,6 +27,14 @@ def test_the_noise_bounds_a_planted_optimum(sigma, noise, most):
     assert 0.9 * most <= coclust.solve(matrix, 3, 4).cost <= most
 
 
+def test_points_span_few_dimensions_and_ratings_are_sparse():
+    points, ratings = datasets.points(500, 9, dimensions=2), datasets.ratings(300, 200, 0.05)
+    assert (np.linalg.svd(points, compute_uv=False) > 0.1).sum() == 2
+    assert set(ratings[ratings == ratings]) == {1, 2, 3, 4, 5}
+    assert np.isnan(ratings).mean() == pytest.approx(0.95, abs=0.01)
+    assert (points == datasets.points(500, 9, dimensions=2)).all()
+
+
 def test_generators_name_a_bad_argument():
     with pytest.raises(ValueError, match="noise must be between 0 and 1"):
         datasets.planted(5, 5, 2, 2, noise=2)
@@ -64,6 +72,8 @@ def test_deviation_is_measured_within_each_column():
         *[("awa", (50, 85)), ("awa_binary", (50, 85)), ("yeast", (2884, 17))],
         *[("alpha_factor", (1099, 18)), ("chen", (85, 179)), ("iris", (150, 4))],
         *[("wine", (178, 13)), ("breast_cancer", (569, 30)), ("digits", (1797, 64))],
+        *((name, (365, 24)) for name in ("load", "temperature", "sun", "wind", "greensboro")),
+        *[("site", (365, 96)), ("volcano", (61, 87)), ("airports", (282, 282))],
     ],
 )
 def test_real_data_has_its_published_shape(real, name, shape):
