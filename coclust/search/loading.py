@@ -28,9 +28,9 @@ _stays_interpreted = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
 
 _SEARCH_WAITS_FROM, _REFINING_WAITS_FROM = 60_000, 500  # cells
 _COMPILE_AFTER_SECONDS = 2.0  # a search that is still open by then is likely to last
-_COMPILE_SECONDS = 30  # on a slow machine
+_COMPILE_SECONDS = 60  # on a slow machine
 _POLL_SECONDS = 0.02
-_COMPILING = "coclust: compiling the solver's kernels, about 15 s"
+_COMPILING = "coclust: compiling the solver's kernels, about 30 s"
 
 
 def before_search(cells: int, effort: Effort) -> None:

@@ -96,7 +96,7 @@ print(jit.is_compiled(), grow())
 """
     done = python(GROW + program, **read_only)
     assert done.stdout == "False\nTrue 2\n"
-    assert "compiling the solver's kernels, about 15 s (no cache can be written)" in done.stderr
+    assert "compiling the solver's kernels, about 30 s (no cache can be written)" in done.stderr
     assert not list(shared.iterdir())
 
 
