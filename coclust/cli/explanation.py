@@ -2,8 +2,10 @@
 
 from bisect import bisect_left
 from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 from itertools import combinations
 from typing import Any
 
@@ -49,9 +51,13 @@ def explanation_text(matrix: Matrix, certificate: Certificate, height: int | Non
     witness, bound = certificate.content["witness"], certificate.content["lower_bound"]
     if not Fraction(bound):
         return ["No lower bound above 0 is claimed, so there is nothing to explain."]
-    explain = {"tree": _of_tree, "cells": _of_cells, "cover": _of_cover}.get(
-        witness["kind"], _of_clique
-    )
+    blocks = certificate.content["l" if witness.get("side") == "columns" else "k"]
+    by_kind: dict[str, Callable[..., _Explanation]] = {
+        "tree": _of_tree,
+        "cells": _of_cells,
+        "cover": partial(_of_cover, blocks),
+    }
+    explain = by_kind.get(witness["kind"], _of_clique)
     reason, lists, details = explain(matrix, witness)
     with suppress(ValueError):  # a fraction, such as 1/3, stands as it is
         bound = about(float(bound)) if str(float(bound)) == bound else bound
@@ -78,18 +84,18 @@ def _of_tree(matrix: Matrix, witness: dict[str, Any]) -> _Explanation:
     return reason, lists, []
 
 
-def _of_cover(matrix: Matrix, witness: dict[str, Any]) -> _Explanation:
+def _of_cover(blocks: int, matrix: Matrix, witness: dict[str, Any]) -> _Explanation:
     side, weights, most = witness["side"], witness["weights"], witness["most"]
     total = about(sum(weights) / most, float(sum(weights) // most))
     reason = (
-        f"These {len(weights):,} {side} have weights that add up to {total}, which is more "
-        "than the number of their blocks. Yet any of them that are close enough to share a block "
-        "weigh at most 1 together."
+        f"These {len(weights):,} {side} have weights that add up to {total}. To share a block, "
+        f"{side} must differ by less than that cost everywhere, and no such set weighs more than "
+        f"1. So {blocks:,} blocks cannot hold them all."
     )
     own = names(matrix)[side == "columns"]
     heaviest_first = sorted(zip(weights, witness["lines"], strict=True), key=lambda pair: -pair[0])
     listing = [f"{own[line]} ({weight / most:.2g})" for weight, line in heaviest_first]
-    return reason, {side.capitalize(): listing}, []
+    return reason, {f"{side.capitalize()} (weight)": listing}, []
 
 
 def _of_cells(matrix: Matrix, witness: dict[str, Any]) -> _Explanation:

@@ -18,7 +18,27 @@ from coclust.support.arrays import Array, Labels, run_starts
 _LONGEST_STRIDE, _SHORT_STRIDE, _SHORTEST_STRIDE = 1 / 4, 1 / 16, 1 / 256
 _ROUNDS, _FEW_ATTEMPTS = 8, 4  # of the cover before it is worth rounding, and of rounding it
 _PATIENCE = 32, 128, 512, 2048  # rounds of the cover, before a cost is put off
+_CLOSE_ENOUGH = 64  # a side by itself is coloured to within one part in so many of its cost
+_RANKING_WORK = 200  # for each cell, to make a core of the whole matrix
 _SAMPLE = 2000  # rows for the cover, beyond k, of a side that has too many for a graph
+
+
+def each_side_by_itself(context: Context) -> Stage:
+    """Colour each side greedily as if the other were ungrouped, and offer the two together."""
+    search = context.search
+    labels = [search.rows, search.columns]
+    for number, side in enumerate((search.problem, search.problem.T)):
+        if not Greedy.suits(side, context.effort.options.memory_limit):
+            continue
+        greedy = Greedy(side)
+        yield from greedy.measure()
+        failed, reached = -1, greedy.level_of(search.upper)
+        while reached - failed > 1 + reached // _CLOSE_ENOUGH:
+            if (found := (yield from greedy.colour(level := (failed + reached) // 2))) is None:
+                failed = level
+            else:
+                labels[number], reached = found, level
+    search.offer(*labels)
 
 
 class Colouring:
@@ -56,6 +76,8 @@ class Colouring:
     def packing(self) -> Stage:
         """Lower the cost of the best solution in strides, keeping its blocks of columns."""
         search, packer, stride, best, total = self._search, self._packer, _LONGEST_STRIDE, None, 0
+        if self.problem.is_ungrouped[1]:  # counted in advance, so that `greedy` goes first
+            yield _RANKING_WORK * self.problem.low.size
         while True:
             if best != search.upper:
                 best, (rows, columns) = search.upper, self._best_labels()

@@ -16,7 +16,7 @@ from coclust.methods.bounds import first_bounds
 from coclust.methods.lazy import averaging, cliques, opening, proving, sat
 from coclust.methods.lazy.diving import Diver
 from coclust.methods.lazy.ladder import Ladder
-from coclust.methods.lazy.many_blocks import Colouring
+from coclust.methods.lazy.many_blocks import Colouring, each_side_by_itself
 from coclust.methods.lazy.stage import Stage, has_many_blocks, is_nearly_closed
 from coclust.result import Stats
 from coclust.search import (
@@ -69,6 +69,8 @@ def run(search: Search) -> None:
     if "branching" not in effort.options.without:
         if not (_is_colouring(problem) or _is_colouring(problem.T)):
             _take_turns(context, [_Role(opening.stage(context), "solving", is_needed=True)])
+        if not search.finished and _suits_each_side_by_itself(context):
+            _take_turns(context, [_Role(each_side_by_itself(context), "bounds", is_needed=True)])
         if not search.finished:
             _branch(context)
     if not search.finished:
@@ -88,6 +90,16 @@ def _worth_of_colouring(side: Problem) -> float:
 def _is_colouring(side: Problem) -> bool:
     """Whether the opening and the dives would only be in the way of those stages."""
     return has_many_blocks(side) and _worth_of_colouring(side) >= 2
+
+
+def _suits_each_side_by_itself(context: Context) -> bool:
+    """Both sides are grouped, and one has many blocks."""
+    problem, effort = context.search.problem, context.effort
+    has_many = has_many_blocks(problem) or has_many_blocks(problem.T)
+    if not has_many or any(problem.is_ungrouped) or "local_search" in effort.options.without:
+        return False
+    loading.load(effort, waits=max(problem.m, problem.n) > _INTERPRETED_ROWS)
+    return True
 
 
 def _branch(context: Context) -> None:
@@ -179,6 +191,9 @@ def _by_sat(context: Context) -> None:
         least_squares = averaging.stage(context, diver.start_from)
         roles.append(("local_search", _Role(diver.stage(), "bounds")))
         roles.append(("local_search", _Role(least_squares, "bounds")))
+    elif not any(context.search.problem.is_ungrouped):
+        for side in (False, True):
+            roles += [("local_search", role) for role in _colouring(context, side, is_first=False)]
     try:
         _take_turns(context, [role for name, role in roles if name not in effort.options.without])
         if not context.search.finished:

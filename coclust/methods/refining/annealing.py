@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coclust.base.problem import Problem
-from coclust.base.search import Effort
+from coclust.base.search import Effort, OutOfTime
 from coclust.search import means
 from coclust.support.arrays import Array, Labels
 
@@ -71,6 +71,10 @@ class Annealer:
 
     def sweep(self, side: int, warmth: float, width: float) -> int:
         """Let the lines of one side move, and count those that did."""
+        problem = self.problem
+        # A sweep cannot be cut short, and with many blocks it is long.
+        if self.effort.seconds_left < problem.low.shape[side] * problem.k * problem.l / 2e9:
+            raise OutOfTime
         self.effort.check_time()
         self.explained = means.sweep(self.state, side, warmth * self.heat[side], width)
         self.spend(_CALL_WORK)

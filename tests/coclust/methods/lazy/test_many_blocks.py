@@ -5,7 +5,7 @@ import pytest
 import coclust
 from coclust import datasets
 from coclust.methods import bounds
-from coclust.methods.lazy import many_blocks, opening, stage
+from coclust.methods.lazy import many_blocks, opening, portfolio, stage
 from coclust.methods.lazy.many_blocks import Colouring
 from experiments.baselines.by_distances import complete_linkage, greedy_colouring
 from tests import cases, oracle
@@ -53,6 +53,25 @@ def test_with_both_sides_grouped_no_stage_claims_anything_false(name):
     for matrix, k, l, best in CASES[::2] + NEAR_TIES[::3]:
         lower, upper = by_itself(name, matrix, k, l, turns=60)
         assert lower <= best <= upper
+
+
+def test_each_side_by_itself_often_gives_the_optimum():
+    reached = 0
+    for matrix, k, l, best in CASES:
+        search = alone(many_blocks.each_side_by_itself, matrix, k, l)
+        cost = search.problem.scale.to_user(search.upper)
+        assert cost >= best
+        reached += cost == best
+    assert reached > len(CASES) / 4
+
+
+@pytest.mark.usefixtures("_two_are_many")
+def test_where_branching_has_no_room_packing_runs_beside_sat(monkeypatch):
+    monkeypatch.setattr(opening, "stage", lambda _: (work for work in ()))
+    monkeypatch.setattr(portfolio, "_branch", lambda _: None)
+    for matrix, k, l, best in CASES[::3]:
+        result = coclust.solve(matrix, k, l, "lazy")
+        assert (result.status, result.cost) == ("optimal", best)
 
 
 def test_a_cover_of_a_sample_of_the_rows_is_a_true_bound(monkeypatch):
