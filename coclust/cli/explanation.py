@@ -2,10 +2,8 @@
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
-from functools import partial
 from itertools import combinations
 from typing import Any
 
@@ -51,14 +49,12 @@ def explanation_text(matrix: Matrix, certificate: Certificate, height: int | Non
     witness, bound = certificate.content["witness"], certificate.content["lower_bound"]
     if not Fraction(bound):
         return ["No lower bound above 0 is claimed, so there is nothing to explain."]
-    blocks = certificate.content["l" if witness.get("side") == "columns" else "k"]
-    by_kind: dict[str, Callable[..., _Explanation]] = {
-        "tree": _of_tree,
-        "cells": _of_cells,
-        "cover": partial(_of_cover, blocks),
-    }
-    explain = by_kind.get(witness["kind"], _of_clique)
-    reason, lists, details = explain(matrix, witness)
+    if witness["kind"] == "cover":
+        blocks = certificate.content["k" if witness["side"] == "rows" else "l"]
+        reason, lists, details = _of_cover(matrix, witness, blocks)
+    else:
+        explain = {"tree": _of_tree, "cells": _of_cells}.get(witness["kind"], _of_clique)
+        reason, lists, details = explain(matrix, witness)
     with suppress(ValueError):  # a fraction, such as 1/3, stands as it is
         bound = about(float(bound)) if str(float(bound)) == bound else bound
     head = [*wrapped(f"Why the cost cannot be below {bound}"), *wrapped(reason, "  ")]
@@ -84,7 +80,7 @@ def _of_tree(matrix: Matrix, witness: dict[str, Any]) -> _Explanation:
     return reason, lists, []
 
 
-def _of_cover(blocks: int, matrix: Matrix, witness: dict[str, Any]) -> _Explanation:
+def _of_cover(matrix: Matrix, witness: dict[str, Any], blocks: int) -> _Explanation:
     side, weights, most = witness["side"], witness["weights"], witness["most"]
     total = about(sum(weights) / most, float(sum(weights) // most))
     reason = (
