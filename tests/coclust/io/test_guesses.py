@@ -182,7 +182,9 @@ def test_the_net_is_quiet_on_the_real_files(real):
 
     real("yeast")
     folder = locate("yeast.matrix").parent
-    files = [folder / name for name in SOURCES if "/" not in name]  # the folder may hold others
+    # These hold codes and places too, and a loader picks the matrix out of them.
+    mixed = {"tsam-testdata.csv", "723170TYA.CSV", "volcano.json", "airports.csv"}
+    files = [folder / name for name in SOURCES.keys() - mixed if "/" not in name]
     for path in (*files, *folder.glob("awa/*matrix*")):
         assert "doubt" not in coclust.read_matrix(path).reading
 
