@@ -4,6 +4,7 @@ It exits with 0 for no regression, 1 for slower, hungrier or wrong, 2 for a brok
 nothing was measured, and 4 if the passes disagree.
 """
 
+import os
 import subprocess
 import sys
 
@@ -29,6 +30,7 @@ if __name__ == "__main__":
     parser.add_argument("--bench", "-b", default=".", metavar="REGEX")
     parser.add_argument("--machine", help="has no effect, since nothing is stored")
     given = parser.parse_args()
+    os.environ.setdefault("COCLUST_BENCH_SEEDS", "20")  # or a seed's luck would pass for a change
     try:
         base, head = map(installed, [resolve(given.base), resolve(given.head)])
         status, sentences = compare(base, head, given.bench, tell=lambda case: warn(f"  {case}"))

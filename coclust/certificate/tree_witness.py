@@ -139,7 +139,7 @@ def _shrunk(search: Search, best: _Witness, seconds: float) -> _Witness:
             if not (spare := sorted(set(lines) - needed, key=weight.__getitem__)):
                 break
             dropped = spare[:at_once]
-            kept = np.setdiff1d(lines, dropped)
+            kept = np.array(sorted(set(lines).difference(dropped)), dtype=np.int64)
             tree, spent = _attempt(search, kept, weight, dead_ends)
             work += spent
             if tree is not None:

@@ -177,8 +177,7 @@ class Brancher:
         core = self.core
         if self._version != core.version:
             vars(self).pop("_state", None)  # first, so that two are never in memory
-            state = states.new_state(core.short_spans(c), *self._blocks)
-            self._state = replace(state, trail=self._trail)
+            self._state = states.new_state(core.short_spans(c), *self._blocks, self._trail)
             self._work += _SET_UP_WORK + core.take_work()
         elif self.c != c:
             states.set_spans(self._state, core.short_spans(c))

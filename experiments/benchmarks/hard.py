@@ -1,8 +1,9 @@
 """Instances on which the search takes its time. One seed is luck, so each figure sums several."""
 
 import inspect
+import os
 from contextlib import suppress
-from typing import Any
+from typing import Any, ClassVar
 
 import coclust
 from coclust.datasets import planted, uniform
@@ -10,7 +11,9 @@ from coclust.datasets import planted, uniform
 from .common import Case, Timed, require
 from .steady import move_to_a_quiet_cpu
 
-_SEEDS = range(4)
+# One seed moves a time by about a quarter. The dashboard shows only large steps, so four will do
+# there. A comparison of two commits looks for small ones, and asks for more.
+_SEEDS = range(int(os.environ.get("COCLUST_BENCH_SEEDS", "4")))
 
 
 class _Reached(Exception):
@@ -20,11 +23,16 @@ class _Reached(Exception):
 class Proof(Timed):
     """Finding and proving the optimum of a uniform matrix."""
 
-    params = (["50x50 at 6", "36x36 at 8"],)
+    _INSTANCES: ClassVar[dict[str, tuple[int, int, int]]] = {
+        "50x50 at 6": (50, 6, 947),
+        "36x36 at 8": (36, 8, 890),
+        "40x40 at 6": (40, 6, 928),
+    }
+    params = (list(_INSTANCES),)
     param_names = ("instance",)
 
     def setup(self, name: str) -> None:
-        size, blocks, optimum = {"50x50 at 6": (50, 6, 947), "36x36 at 8": (36, 8, 890)}[name]
+        size, blocks, optimum = self._INSTANCES[name]
         matrix = uniform(size, size, 1000)
         self.cases = [Case(matrix, blocks, blocks, optimum, seed=seed) for seed in _SEEDS]
         move_to_a_quiet_cpu()

@@ -79,27 +79,20 @@ class Boundary(_OnEncoding):
 
 
 class Lazy(_OnCase):
-    """The fast method, where the bounds, the growing core and the branching each matter most."""
+    """The fast method, where the bounds or the growing core matter most. `hard` has the branching."""
 
-    params = (["easy", "tall", "hard"],)
+    params = (["easy", "tall"],)
     param_names = ("instance",)
 
     def setup(self, name: str) -> None:
         instances: dict[str, Any] = {
             "easy": lambda: (planted(1000, 1000, 11, 11, 101, 0.2), 11, 11, 20),
             "tall": lambda: (planted(5000, 12, 6, 4, 101, 0.7), 6, 4, 70),
-            "hard": lambda: (uniform(40, 40, 1000), 6, 6, 928),
         }
         self.prepare(*instances[name](), method="lazy")
 
     def peakmem_solve(self, _: str) -> None:
         self.case.run()
-
-    def track_dead_ends(self, _: str) -> float:
-        return float(getattr(self.case.run().stats, "dead_ends", "nan"))
-
-    # The others have next to none, and a zero would flatten the dashboard's geometric mean.
-    track_dead_ends.params = (["hard"],)  # type: ignore[attr-defined]
 
 
 class LazySat(_OnEncoding):

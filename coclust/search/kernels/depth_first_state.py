@@ -54,7 +54,7 @@ def _padded(lines: int, step: int) -> int:
     return -(-lines // step) * step
 
 
-def new_state(spans: Array, k: int, l: int) -> State:
+def new_state(spans: Array, k: int, l: int, trail: Array | None = None) -> State:
     """A search at its root, on 16-bit spans. The caller sets the weights.
 
     A side that is given 0 blocks is not placed: its lines only show the other side's conflicts.
@@ -81,7 +81,7 @@ def new_state(spans: Array, k: int, l: int) -> State:
         tally=np.zeros(7, dtype=np.int64),
         price=np.empty((0, 0)),
         label=np.array([np.arange(blocks)] * 2),
-        trail=np.empty((0, 3), dtype=np.int16),
+        trail=np.empty((0, 3), dtype=np.int16) if trail is None else trail,
     )
     set_spans(state, spans)
     is_line = np.arange(WORD * words) < placed

@@ -8,7 +8,7 @@ import ctypes
 import functools
 import struct
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
@@ -20,6 +20,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # numba's calling convention: a status, given places for the result and an error, and the argument.
 _ENTRY = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_char_p)
 _Results = ctypes.c_double * 2
+_SCALARS = {int: (" q", struct.Struct("q").pack), float: (" d", struct.Struct("d").pack)}
+_SCALARS[bool] = _SCALARS[int]
 
 HELPERS: list[Callable[..., Any]] = []
 _installed: dict[str, tuple[str, Any, Any]] = {}
@@ -39,23 +41,40 @@ class KernelState:
 
     @functools.cached_property
     def _packed(self) -> tuple[str, bytes]:
-        return packed([getattr(self, field.name) for field in fields(self)])
+        return packed([getattr(self, name) for name in self.__match_args__])
 
 
 def packed(arguments: Any) -> tuple[str, bytes]:
     """Their types, and the arguments themselves as numba lays them out in memory."""
     types, words = "", b""
     for value in arguments:
-        if isinstance(value, KernelState):
+        if type(value) in _SCALARS:
+            kind, pack = _SCALARS[type(value)]
+            own = pack(value)
+        elif isinstance(value, KernelState):
             kind, own = value._packed
         elif isinstance(value, np.ndarray):
-            kind = f"{value.dtype.str}×{value.ndim}" if value.flags.c_contiguous else "strided"
-            facts = 0, 0, value.size, value.itemsize, value.ctypes.data  # it has no owner
-            own = struct.pack(f"{5 + 2 * value.ndim}q", *facts, *value.shape, *value.strides)
+            kind, pack = _array_layout(value.dtype, value.ndim, value.flags.c_contiguous)
+            facts = 0, 0, value.size, value.itemsize, _address(value)  # it has no owner
+            own = pack(*facts, *value.shape, *value.strides)
         else:
-            own = struct.pack(kind := "d" if isinstance(value, float) else "q", value)
-        types, words = f"{types} {kind}", words + own
+            kind, own = packed([value.item()])  # a scalar of numpy
+        types, words = types + kind, words + own
     return types, words
+
+
+@functools.cache
+def _array_layout(dtype: Any, axes: int, is_contiguous: bool) -> tuple[str, Callable[..., bytes]]:
+    kind = f" {dtype.str}×{axes}" if is_contiguous else " strided"
+    return kind, struct.Struct(f"{5 + 2 * axes}q").pack
+
+
+def _address(array: Array) -> int:
+    """A short call of a kernel would spend most of its time in `array.ctypes`."""
+    try:
+        return ctypes.addressof(ctypes.c_char.from_buffer(array.data))
+    except (TypeError, ValueError):  # it is read-only, strided or empty
+        return array.ctypes.data
 
 
 def kernel(function: Function) -> Function:
