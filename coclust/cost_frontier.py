@@ -40,6 +40,7 @@ def frontier(
     l: int | Iterable[int],
     *,
     consecutive: bool = False,
+    ordered: str | None = None,
     time_limit: float | None = None,
     seed: int = 0,
     workers: int = 1,
@@ -61,7 +62,7 @@ def frontier(
     """
     options = replace(Options.among(locals()), refine=False)
     ks, ls = _axis("k", k), _axis("l", l)
-    problem = Problem.of(matrix, ks[-1], ls[-1], consecutive)
+    problem = Problem.of(matrix, ks[-1], ls[-1], consecutive, ordered)
     pairs = list(product(ks, ls))
     searches: dict[Pair, tuple[Search, str]] = {}
     # The largest pair goes first: its bound holds for all, and often shows a plateau.
@@ -96,7 +97,7 @@ def trade_off(
         raise ValueError("there are no labels to start from: the answer is not 'yes'")
     if not (isinstance(steps, numbers.Integral) and steps >= 0):
         raise ValueError(f"steps must be an integer that is at least 0, got {steps!r}")
-    problem = Problem.of(matrix, result.k, result.l, result.consecutive)
+    problem = Problem.of(matrix, result.k, result.l, result.consecutive, result.ordered)
     search = Search(problem, Effort.starting(Options.among(locals())))
     labels = labels_of(problem, result.row_labels, result.column_labels)
     least = search.offer(*labels)

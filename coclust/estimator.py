@@ -30,9 +30,11 @@ class MaxNormCoclustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]
     n_clusters
         (k, ℓ), or one number for both.
     method
-        One of `METHODS`. This and the next five are as for `coclust.solve`.
+        One of `METHODS`. This and the next six are as for `coclust.solve`.
     consecutive
         Whether each block must be a run of neighbours.
+    ordered
+        "rows" or "columns", if only the blocks of that side must be.
     time_limit
         Seconds, after which the best grouping so far is taken.
     workers
@@ -69,6 +71,7 @@ class MaxNormCoclustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]
         random_state: Any = None,
         refine: bool | None = None,
         slack: float | str = 0,
+        ordered: str | None = None,
     ) -> None:
         self.n_clusters = n_clusters
         self.method = method
@@ -78,6 +81,7 @@ class MaxNormCoclustering(BiclusterMixin, BaseEstimator):  # type: ignore[misc]
         self.random_state = random_state
         self.refine = refine
         self.slack = slack
+        self.ordered = ordered
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Co-cluster X, which is anything that `coclust.solve` accepts. y is ignored."""

@@ -73,6 +73,8 @@ class Result:
     """1 − (squares around the cluster means) / (squares around the mean). None in a callback."""
     best_cost: float | None = None
     """The lowest cost that was found. `cost` is higher only if slack was allowed and used."""
+    ordered: str | None = None
+    """The one side whose blocks had to be consecutive: "rows" or "columns"."""
     _proof: Any = field(default=None, repr=False, kw_only=True)  # of `keep_proof`, for `certify`
 
     def __post_init__(self) -> None:
@@ -107,6 +109,8 @@ class Decision:
     stats: Stats = field(default_factory=Stats, repr=False)
     explained_variance: float | None = None
     """As in `Result`, if there are labels."""
+    ordered: str | None = None
+    """As in `Result`."""
     _proof: Any = field(default=None, repr=False, kw_only=True)  # of `keep_proof`, for `certify`
 
     def __post_init__(self) -> None:

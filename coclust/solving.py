@@ -43,6 +43,7 @@ def solve(
     slack: float | str = 0,
     keep_proof: bool = False,
     start: tuple[Any, Any] | None = None,
+    ordered: str | None = None,
 ) -> Result:
     """Split the rows into k blocks and the columns into ℓ, at the lowest possible cost.
 
@@ -91,6 +92,9 @@ def solve(
     start
         Row labels and column labels to start from, with at most k and ℓ different values. The
         answer never costs more than they do, even with slack.
+    ordered
+        "rows" or "columns": the blocks of that side are runs of neighbours, numbered in order,
+        while the other side is grouped freely. It suits a side that is time.
 
     Raises
     ------
@@ -101,7 +105,7 @@ def solve(
     """
     options = Options.among(locals())
     effort, share = Effort.starting(options), share_of("slack", slack)
-    search = Search(Problem.of(matrix, k, l, consecutive), effort)
+    search = Search(Problem.of(matrix, k, l, consecutive, ordered), effort)
     most = _start_from(search, start)
     method = run_search(search, callback)
     if not options.refines:
@@ -131,6 +135,7 @@ def decide(
     refine: bool | None = None,
     keep_proof: bool = False,
     start: tuple[Any, Any] | None = None,
+    ordered: str | None = None,
 ) -> Decision:
     """Tell whether a cost of at most c is possible. The other arguments are those of `solve`.
 
@@ -138,7 +143,7 @@ def decide(
     refined within c.
     """
     effort = Effort.starting(Options.among(locals()))
-    problem = Problem.of(matrix, k, l, consecutive)
+    problem = Problem.of(matrix, k, l, consecutive, ordered)
     search = Search(problem, effort, problem.limit(c))
     allowed = min(search.goal, _start_from(search, start))
     method = run_search(search, callback)
@@ -150,9 +155,9 @@ def decide(
     facts = best.lower_bound, best.method, best.k, best.l, best.consecutive, best.stats
     if is_yes:
         yes = Decision(Verdict.YES, c, best.row_labels, best.column_labels, best.cost, *facts)
-        return replace(yes, explained_variance=best.explained_variance)
+        return replace(yes, explained_variance=best.explained_variance, ordered=ordered)
     verdict = Verdict.NO if search.lower > search.goal else Verdict.UNKNOWN
-    return Decision(verdict, c, None, None, None, *facts, _proof=search.proof)
+    return Decision(verdict, c, None, None, None, *facts, ordered=ordered, _proof=search.proof)
 
 
 def _start_from(search: Search, start: Any) -> Value:
@@ -169,8 +174,8 @@ def _start_from(search: Search, start: Any) -> Value:
     for name, labels, blocks in zip(("row", "column"), sides, (problem.k, problem.l), strict=True):
         if (used := labels.max() + 1) > blocks:
             raise ValueError(f"start has {used} {name} blocks, but only {blocks} are allowed")
-        if problem.consecutive and np.count_nonzero(np.diff(labels)) >= used:
-            raise ValueError(f"the {name} blocks of start are not consecutive")
+    if side := problem.side_out_of_order(*sides):
+        raise ValueError(f"the {side} blocks of start are not consecutive")
     search.offer(numbered(sides[0], problem.k), numbered(sides[1], problem.l))
     return score(problem, *sides)
 
@@ -222,5 +227,6 @@ def _result(search: Search, method: str, labels: Solution, cost: Value, explains
         stats=replace(search.effort.stats),
         explained_variance=explained(problem, *labels) if explains else None,
         best_cost=to_user(search.upper),
+        ordered=problem.ordered,
         _proof=search.proof,
     )

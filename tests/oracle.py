@@ -25,7 +25,7 @@ def partitions(size, blocks, consecutive=False):
     return np.array([p for p in found if max(p) == blocks - 1])
 
 
-def optimum(matrix, k, l, consecutive=False):
+def optimum(matrix, k, l, consecutive=False, ordered=None):
     """The smallest, over all partitions, of the largest gap between two cells of one cluster."""
     cells = [[exact(value) for value in row] for row in matrix]
     m, n = len(cells), len(cells[0])
@@ -40,10 +40,10 @@ def optimum(matrix, k, l, consecutive=False):
     def together(labels):
         return (labels[:, :, None] == labels[:, None, :]).reshape(len(labels), -1)
 
-    columns = together(partitions(n, l, consecutive))
+    columns = together(partitions(n, l, consecutive or ordered == "columns"))
     best = min(
         (columns * between[rows].max(axis=0)).max(axis=1).min()
-        for rows in together(partitions(m, k, consecutive))
+        for rows in together(partitions(m, k, consecutive or ordered == "rows"))
     )
     return Fraction(gaps[best])
 
@@ -56,11 +56,12 @@ def cost(matrix, rows, columns):
     return max((max(values) - min(values) for values in clusters.values()), default=0)
 
 
-def check_labels(answer, matrix, k, l, consecutive=False):
+def check_labels(answer, matrix, k, l, consecutive=False, ordered=None):
     assert sorted(set(answer.row_labels.tolist())) == list(range(k))
     assert sorted(set(answer.column_labels.tolist())) == list(range(l))
     assert (len(answer.row_labels), len(answer.column_labels)) == np.shape(matrix)
     assert answer.cost == float(cost(matrix, answer.row_labels, answer.column_labels))
-    if consecutive:
+    if consecutive or ordered == "rows":
         assert (np.diff(answer.row_labels) >= 0).all()
+    if consecutive or ordered == "columns":
         assert (np.diff(answer.column_labels) >= 0).all()

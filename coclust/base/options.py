@@ -21,12 +21,13 @@ _INGREDIENTS = ("branching", "cliques", "local_search", "sat")
 class Options:
     """How to solve an instance. Bad values raise `ValueError`.
 
-    The names of a method and an engine are checked where those are listed. `consecutive` is handed
-    on to the `Problem`, where methods read it.
+    The names of a method and an engine are checked where those are listed. `consecutive` and
+    `ordered` are handed on to the `Problem`, which checks them, and where methods read them.
     """
 
     method: str = "auto"
     consecutive: bool = False
+    ordered: str | None = None
     time_limit: float | None = None
     seed: int = 0
     engine: str = DEFAULT_ENGINE

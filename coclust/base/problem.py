@@ -12,6 +12,7 @@ from coclust.base.units import scaled
 from coclust.matrix import as_matrix
 from coclust.support.arrays import Array, row_chunks
 
+SIDES = ("rows", "columns")
 TINY_ALPHABET = 8
 """Up to this many values, one pass over the matrix for each is quicker than sorting it."""
 _NARROW = 64  # columns; along fewer, numpy spends more time starting loops than in them
@@ -34,17 +35,22 @@ class Problem:
     l: int
     scale: Scale
     consecutive: bool = False
+    ordered: str | None = None
+    """The one side whose blocks must be consecutive: "rows" or "columns"."""
 
     @classmethod
-    def of(cls, matrix: Any, k: int, l: int, consecutive: bool = False) -> Self:
+    def of(
+        cls, matrix: Any, k: int, l: int, consecutive: bool = False, ordered: str | None = None
+    ) -> Self:
         """The instance for anything that `solve` accepts. Bad input raises `ValueError`."""
+        check_order(consecutive, ordered)
         values = as_matrix(matrix).values
         _check_blocks("k", k, values.shape[0], "rows")
         _check_blocks("l", l, values.shape[1], "columns")
         values, scale = scaled(values)
         missing = values != values
         if not missing.any():
-            return cls(values, values, int(k), int(l), scale, consecutive)
+            return cls(values, values, int(k), int(l), scale, consecutive, ordered)
         if values.dtype == object or missing.all():
             known = values[~missing]
             smallest, largest = min(known, default=0), max(known, default=0)
@@ -52,7 +58,7 @@ class Problem:
             smallest, largest = np.nanmin(values), np.nanmax(values)
         low, high = values.copy(), values.copy()
         low[missing], high[missing] = largest, smallest
-        return cls(low, high, int(k), int(l), scale, consecutive)
+        return cls(low, high, int(k), int(l), scale, consecutive, ordered)
 
     @property
     def m(self) -> int:
@@ -74,13 +80,44 @@ class Problem:
         """Whether each row can have a block of its own, and each column. That is never worse."""
         return self.k == self.m, self.l == self.n
 
+    @property
+    def in_order(self) -> tuple[bool, bool]:
+        """Whether the blocks of the rows must be consecutive, and those of the columns."""
+        return sides_in_order(self.consecutive, self.ordered)
+
+    @property
+    def cut_side(self) -> int | None:
+        """The ordered side, as 0 or 1, unless its blocks are so few or so many that any will do."""
+        if self.ordered is None:
+            return None
+        side = SIDES.index(self.ordered)
+        return side if 1 < (self.k, self.l)[side] < self.low.shape[side] else None
+
+    @property
+    def free(self) -> Self:
+        """With no side in order. A lower bound of that holds for this one too."""
+        return replace(self, consecutive=False, ordered=None)
+
+    def turned(self, side: int) -> Self:
+        """With that side as the rows."""
+        return self.T if side else self
+
+    def side_out_of_order(self, rows: Array, columns: Array) -> str | None:
+        """The word "row" or "column", if its blocks must be consecutive and these are not."""
+        for word, labels, must in zip(
+            ("row", "column"), (rows, columns), self.in_order, strict=True
+        ):
+            if must and np.count_nonzero(np.diff(labels)) >= len(np.unique(labels)):
+                return word
+        return None
+
     @cached_property
     def T(self) -> Self:
         """The same instance with rows and columns exchanged."""
         low = self.low.T
-        return replace(
-            self, low=low, high=self.high.T if self.has_missing else low, k=self.l, l=self.k
-        )
+        high = self.high.T if self.has_missing else low
+        ordered = self.ordered and SIDES[1 - SIDES.index(self.ordered)]
+        return replace(self, low=low, high=high, k=self.l, l=self.k, ordered=ordered)
 
     @property
     def long_way(self) -> Self:
@@ -170,6 +207,19 @@ class Problem:
         if c != c or c < 0:  # type: ignore[operator]
             raise ValueError(f"c must be at least 0, got {c}")
         return self.scale.from_user(c, self.span)
+
+
+def sides_in_order(consecutive: bool, ordered: str | None) -> tuple[bool, bool]:
+    """Whether these options make the blocks of the rows consecutive, and those of the columns."""
+    return bool(consecutive or ordered == "rows"), bool(consecutive or ordered == "columns")
+
+
+def check_order(consecutive: bool, ordered: Any) -> None:
+    """Raise `ValueError` unless these options can go together."""
+    if ordered is not None and not (isinstance(ordered, str) and ordered in SIDES):
+        raise ValueError(f'ordered must be "rows", "columns" or None, got {ordered!r}')
+    if ordered and consecutive:
+        raise ValueError("consecutive keeps both sides in order and ordered only one: choose one")
 
 
 def _check_blocks(name: str, blocks: Any, size: int, side: str) -> None:

@@ -126,6 +126,8 @@ class Search:
         """Score a solution, keep it if it is the best so far, and return its cost."""
         rows = padded(rows, self.problem.k)
         columns = padded(columns, self.problem.l)
+        if self.problem.side_out_of_order(rows, columns):
+            raise RuntimeError("internal error: blocks that must be consecutive are not")
         cost = score(self.problem, rows, columns)
         with self._lock:
             if cost < self.upper:

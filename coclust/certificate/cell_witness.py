@@ -90,7 +90,7 @@ def witness(
         if is_formula_too_large(len(kept), listed, problem.k, problem.l):
             raise TooLarge("the formula is too large for a certificate")
         valued = [(cell, values.at(*cell)) for cell in sorted(kept)]
-        terms, formula = ((problem.k, problem.l), bound, problem.consecutive, values.difference), []
+        terms, formula = ((problem.k, problem.l), bound, problem.in_order, values.difference), []
         for clause in clauses(valued, listed, *terms):
             search.effort.check_time()
             formula.append(clause)

@@ -9,11 +9,12 @@ from typing import Any, Self
 
 from coclust.errors import InvalidCertificate
 
-FORMAT, VERSION = "coclust-certificate", 3
+FORMAT, VERSION = "coclust-certificate", 4
 MOST_DIGITS = 700
 """Of a number. Any difference of floats has fewer."""
 _MOST_BYTES, _MOST_LITERALS = 512 << 20, 50_000_000
 _MOST_LINES, _MOST_NODES, _MOST_CLUSTERS, _MOST_WORK = 5000, 5 * 10**8, 5 * 10**7, 2 * 10**11
+_MOST_RUN_ENDS = 10**8
 MOST_COVER_STEPS = 10**9
 
 
@@ -71,6 +72,11 @@ def tree_excess(lines: int, nodes: int, depth: int, k: int, l: int) -> str | Non
         if size > most:
             return f"{what} is more than {most:,}"
     return None
+
+
+def counting_excess(free: int, ordered: int) -> bool:
+    """Whether a tree that counts cuts, on so many lines of either side, is past the limit."""
+    return free**2 * ordered > _MOST_RUN_ENDS
 
 
 def cover_excess(lines: int, across: int) -> bool:

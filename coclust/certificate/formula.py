@@ -17,19 +17,20 @@ def clauses(
     orders: Sequence[Sequence[int]],
     blocks: tuple[int, int],
     bound: Any,
-    consecutive: bool,
+    in_order: tuple[bool, bool],
     difference: Callable[[Any, Any], Any] = operator.sub,
 ) -> Iterator[tuple[Cell | None, Clause]]:
     """Each clause, with the cell that it comes from, if any.
 
     `cells` come with their values, and `orders` list their rows and their columns once each.
+    `in_order` says of each side whether its blocks are consecutive.
     """
     variable = count(1)
     x, y = (
         {line: [next(variable) for _ in range(size)] for line in order}
         for order, size in zip(orders, blocks, strict=True)
     )
-    for lines in (x, y):
+    for lines, consecutive in zip((x, y), in_order, strict=True):
         yield from ((None, clause) for clause in _block_clauses(lines, consecutive))
 
     # A cluster's witness values lie in the window of their minimum, so in a maximal window too.

@@ -1,7 +1,6 @@
 """Finding a witness for a lower bound, and writing the certificate."""
 
 import math
-from dataclasses import replace
 from decimal import Decimal, localcontext
 from fractions import Fraction
 from itertools import combinations
@@ -11,10 +10,11 @@ import numpy as np
 
 from coclust.base.labels import numbered
 from coclust.base.options import Options
-from coclust.base.problem import Problem
+from coclust.base.problem import SIDES, Problem
 from coclust.base.scale import Scale, Value
 from coclust.base.scoring import score
 from coclust.base.search import Effort, KeptProof, OutOfTime, Search
+from coclust.base.strips import Strips
 from coclust.certificate import cell_witness, cover_witness, tree_witness
 from coclust.certificate.document import FORMAT, MOST_DIGITS, VERSION, Certificate, cover_excess
 from coclust.certificate.values import DECIMAL, ROUNDED, Values
@@ -60,7 +60,7 @@ def certify(
         Threads for proving the bound again.
     drat
         Write a DRAT proof, which other checkers can read. That can take far longer. Consecutive
-        blocks get one anyway, unless a clique will do.
+        blocks get one anyway, unless a short witness will do.
 
     Raises
     ------
@@ -76,7 +76,9 @@ def certify(
 def with_drat(matrix: Any, verified: Certificate) -> Certificate:
     """A certificate of the same lower bound, with a DRAT proof."""
     content = verified.content
-    problem = Problem.of(matrix, content["k"], content["l"], content["consecutive"])
+    problem = Problem.of(
+        matrix, content["k"], content["l"], content["consecutive"], content.get("ordered")
+    )
     if not (claimed := Fraction(content["lower_bound"])):
         raise ValueError("the certificate claims no bound above 0, so there is no proof to export")
     unit = problem.scale.units_per_one
@@ -94,7 +96,8 @@ class Prover:
 
     def __init__(self, matrix: Any, result: Result | Decision) -> None:
         data, self._result = as_matrix(matrix), result
-        self._problem = problem = Problem.of(data, result.k, result.l, result.consecutive)
+        ordered = getattr(result, "ordered", None)  # another solver's answer may not have it
+        self._problem = problem = Problem.of(data, result.k, result.l, result.consecutive, ordered)
         self._values = Values(data.values, DECIMAL if problem.scale.units_per_one else ROUNDED)
         rows, columns, cost = result.row_labels, result.column_labels, None
         if rows is not None and columns is not None:
@@ -106,6 +109,10 @@ class Prover:
         if rows is not None and columns is not None:
             if len(set(rows)) > problem.k or len(set(columns)) > problem.l:
                 raise ValueError("the labels use more blocks than the result's k and l")
+            if side := problem.side_out_of_order(rows, columns):
+                raise ValueError(
+                    f"the {side} blocks are not consecutive, as the result says they are"
+                )
             rows, columns = numbered(rows, problem.k), numbered(columns, problem.l)
             if (cost := score(problem, rows, columns)) < bound:
                 raise ValueError(cell_witness.FALSE_BOUND)
@@ -118,6 +125,7 @@ class Prover:
             "k": problem.k,
             "l": problem.l,
             "consecutive": bool(problem.consecutive),
+            "ordered": problem.ordered,
             "status": str(result.status),
             "c": _text_of_c(result.c, problem) if isinstance(result, Decision) else None,
             "cost": None if cost is None else _text(cost, problem.scale),
@@ -143,7 +151,7 @@ class Prover:
     def weaker(self) -> Certificate:
         """With the same labels, and only as much of the bound as needs no search."""
         problem = self._problem
-        first = Search(replace(problem, consecutive=False), Effort())
+        first = Search(problem.free, Effort())
         cliques = [traversal.centres for traversal in first_bounds(first)]
         bound, content = min(first.lower, self._bound), dict(self._content)
         if bound < self._bound:
@@ -156,15 +164,17 @@ class Prover:
 def _witness(
     search: Search, values: Values, kept: KeptProof | None, drat: bool, shrink_seconds: float
 ) -> dict[str, Any]:
-    """The first that can be had of a clique, a cover, a tree, and cells with a DRAT proof."""
+    """The first that can be had of a clique, stretches, a cover, a tree, and cells with a proof."""
     problem, c = search.problem, search.goal
-    first = Search(replace(problem, consecutive=False), search.effort)
+    first = Search(problem.free, search.effort)
     cliques = [traversal.centres for traversal in first_bounds(first)]
     ranking = rank_lines(problem, cliques[0]), rank_lines(problem.T, cliques[1])
     context = Context(search, search.effort, ranking, np.random.default_rng(0))
     apart = _apart_in_one_block(problem, c) if first.lower <= c else None
     if apart is not None and not drat and (clique := _clique(problem, apart, c)):
         return clique
+    if first.lower <= c and not drat and (stretches := _stretches(problem, c)):
+        return stretches
     if first.lower <= c:
         loading.before_search(problem.low.size, search.effort)
         steps = min(_CLIQUE_STEPS, _STEPS_PER_LINE * max(problem.m, problem.n))
@@ -218,6 +228,20 @@ def _clique(problem: Problem, cliques: list[Array], c: Value) -> dict[str, Any] 
                 return cover_witness.of_weights(kind == "columns", ordered, [1] * len(ordered), 1)
             places = [_widest(side, *pair) for pair in combinations(ordered, 2)]
             return {"kind": kind, "lines": ordered, "places": places}
+    return None
+
+
+def _stretches(problem: Problem, c: Value) -> dict[str, Any] | None:
+    """The witness that a side in order needs too many cuts, however the other is grouped."""
+    for side in np.flatnonzero(problem.in_order).tolist():
+        strips = Strips.finest(problem.turned(side))
+        if strips.rows_within(c) is None:
+            cells = np.stack(strips.in_the_way(c)[:: -1 if side else 1], axis=-1)
+            return {
+                "kind": "stretches",
+                "side": SIDES[side],
+                "cells": cells.reshape(-1, 2).tolist(),
+            }
     return None
 
 

@@ -8,6 +8,10 @@ Suppose that some grouping costs less than the bound. Walk down from the root, g
 block in that grouping. Empty blocks are all alike, so if that block is still empty we may renumber
 it as the first empty one. No two cells of a cluster then conflict, so that block is always a case.
 The walk would never end, and the tree is finite. So there is no such grouping.
+
+If the blocks of one side must be consecutive, that grouping obeys two more rules, so the same holds
+with the cases that they leave. A line between two members of a block is a member. And where free
+lines share a block, a cut lies between any two of their cells that conflict.
 """
 
 import base64
@@ -29,6 +33,15 @@ _HIGH, _LIMIT = 0, 1
 _NO_CELLS = -1, 2**31 - 1
 
 
+class Order(NamedTuple):
+    """The side whose blocks are consecutive, and where its lines stand in the matrix."""
+
+    side: int
+    places: list[int]
+    counts_cuts: bool
+    """Whether to use the second rule, which takes longer."""
+
+
 class _State(NamedTuple):
     """Lines are numbered rows first, and side 0 is the rows. Comments give each array's axes.
 
@@ -46,10 +59,16 @@ class _State(NamedTuple):
     cluster: _Array  # depth, row block, column block; HIGH, LIMIT. Only of blocks in use
     own: _Array  # depth, block of the other side; HIGH, LIMIT of the line's cells in that block
     is_case: _Array  # depth, block: whether a node at this depth has yet to take it up
+    place: _Array  # line: where it stands on an ordered side; −1 on a free one
+    # These are used only if cuts are counted. A run from one place must end before a later one.
+    pair_end: _Array  # free line, free line, place: that later one, if the two share a block
+    end: _Array  # depth, place: the same for all that is placed
+    counting: _Array  # the number of places or else 0, the first free line, the ordered blocks
 
 
 def _follow(nodes: _Array, last: int, cases: int, s: _State) -> tuple[int, int]:
     """Go on from a node at the depth `last`, with so many cases left. Return both anew."""
+    places, first_free, runs = s.counting[0], s.counting[1], s.counting[2]
     for node in range(len(nodes)):
         depth, block, line = nodes[node, 0], nodes[node, 1], nodes[node, 2]
         if depth > last + 1 or not s.is_case[depth, block]:
@@ -71,6 +90,13 @@ def _follow(nodes: _Array, last: int, cases: int, s: _State) -> tuple[int, int]:
                         high = max(high, s.own[up, across, _HIGH])
                         limit = min(limit, s.own[up, across, _LIMIT])
                     s.cluster[depth, r, c, _HIGH], s.cluster[depth, r, c, _LIMIT] = high, limit
+            for place in range(places):
+                s.end[depth, place] = s.end[up, place]
+            for above in range(up if places and s.place[s.line[up]] < 0 else 0):
+                if s.place[s.line[above]] < 0 and s.block[above] == block:
+                    a, b = s.line[up] - first_free, s.line[above] - first_free
+                    for place in range(places):
+                        s.end[depth, place] = min(s.end[depth, place], s.pair_end[a, b, place])
 
         # The line may go to a block in use or to the first empty one,
         side, s.line[depth] = s.side[line], line
@@ -86,6 +112,31 @@ def _follow(nodes: _Array, last: int, cases: int, s: _State) -> tuple[int, int]:
                 s.own[depth, block, _LIMIT] = min(s.own[depth, block, _LIMIT], limit)
             else:
                 s.is_case[depth + 1, block] &= not s.apart[line, other]
+        # or is ordered, and the block is neither that of a nearest neighbour nor a new one between,
+        if s.place[line] >= 0:
+            left, right, left_block, right_block = -1, _NO_CELLS[_LIMIT], -1, -2
+            for above in range(depth):
+                place = s.place[s.line[above]]
+                if left < place <= s.place[line]:
+                    left, left_block = place, s.block[above]
+                if s.place[line] <= place < right:
+                    right, right_block = place, s.block[above]
+            for block in range(s.blocks[side]):
+                is_new = block == s.used[depth, side] and left_block != right_block
+                s.is_case[depth + 1, block] &= is_new or block in (left_block, right_block)
+        # or is free, and runs that are as long as they can be then fall short of the end,
+        for block in range(s.blocks[side] if places and s.place[line] < 0 else 0):
+            place = 0
+            for _ in range(runs if s.is_case[depth + 1, block] else 0):
+                end = s.end[depth, place]
+                for above in range(depth):
+                    if s.block[above] == block and s.place[s.line[above]] < 0:
+                        a, b = line - first_free, s.line[above] - first_free
+                        end = min(end, s.pair_end[a, b, place])
+                place = end
+                if place == places:
+                    break
+            s.is_case[depth + 1, block] &= place == places
         # or its cells conflict with a cluster that they would join.
         for block in range(s.blocks[side]):
             is_in_use = s.is_case[depth + 1, block] and block < s.used[depth, side]
@@ -106,6 +157,7 @@ def cases_left(
     blocks: tuple[int, int],
     witness: dict[str, Any],
     work: int,
+    order: Order | None = None,
 ) -> int:
     """How many cases the tree does not take up; with 0 it is a proof.
 
@@ -115,11 +167,11 @@ def cases_left(
     is_named = np.zeros(sum(ranks.shape), bool)
     for nodes in _nodes(witness, ranks.shape, max(blocks)):  # refuses a broken tree before any work
         is_named[nodes[:, 2]] = True
-    state, last, cases = (
-        _start(cell_limits(ranks, conflict), is_named, blocks, witness["depth"]),
-        -1,
-        1,
-    )
+    cells, last, cases = cell_limits(ranks, conflict), -1, 1
+    state = _start(cells, is_named, blocks, witness["depth"])
+    if order is not None:
+        state = _with_order(state, cells, order)
+        work *= 1 + int(state.counting[0]) // 8
     follow = compiled() if work > _MOST_INTERPRETED else None
     for nodes in _nodes(witness, ranks.shape, max(blocks)):
         if follow is None:  # the interpreter reads a memoryview twice as fast as an array
@@ -168,7 +220,53 @@ def _start(cells: _Array, is_named: _Array, blocks: tuple[int, int], deepest: in
         cluster=np.full((depths, *blocks, 2), _NO_CELLS, np.int32),
         own=np.zeros((depths, max(blocks), 2), np.int32),
         is_case=is_case,
+        place=np.full(m + n, -1),
+        pair_end=np.zeros((1, 1, 1), np.int16),
+        end=np.zeros((1, 1), np.int16),
+        counting=np.zeros(3, np.int64),
     )
+
+
+def _with_order(s: _State, cells: _Array, order: Order) -> _State:
+    s.place[s.side == order.side] = order.places
+    if not order.counts_cuts:
+        return s
+    lines = (cells if order.side else cells.swapaxes(0, 1))[:, np.argsort(order.places)]
+    high, limit = lines[..., _HIGH], lines[..., _LIMIT]
+    pair_end = np.array(
+        [
+            _run_ends(np.maximum(high, a), np.minimum(limit, b))
+            for a, b in zip(high, limit, strict=True)
+        ]
+    )
+    end = np.zeros((len(s.line), len(order.places)), np.int16)
+    end[0] = pair_end.diagonal().min(axis=1)  # each line shares a block with itself
+    counting = len(order.places), np.argmax(s.side != order.side), s.blocks[order.side]
+    return s._replace(pair_end=pair_end, end=end, counting=np.array(counting, np.int64))
+
+
+def _run_ends(high: _Array, limit: _Array) -> _Array:
+    """For each line and place, where the longest run from there with no conflict ends.
+
+    The sets of cells of all runs of length 1, 2, 4, … are tabled. Each run then takes on the
+    longest pieces that fit.
+    """
+    lines, places = high.shape
+    stop = np.full((lines, 1), _NO_CELLS[_LIMIT])  # cells that conflict with any
+    tables = [(np.hstack([high, stop]), np.hstack([limit, -stop]))]
+    while (length := 1 << (len(tables) - 1)) <= places // 2:
+        high, limit = tables[-1]
+        later = [np.roll(table, -length, axis=1) for table in (high, limit)]
+        tables.append((np.maximum(high, later[0]), np.minimum(limit, later[1])))
+    end = np.tile(np.arange(places), (lines, 1))
+    high, limit = (np.full_like(end, value) for value in _NO_CELLS)
+    for power, pieces in reversed(list(enumerate(tables))):
+        piece_high, piece_limit = (np.take_along_axis(table, end, axis=1) for table in pieces)
+        new_high, new_limit = np.maximum(high, piece_high), np.minimum(limit, piece_limit)
+        fits = new_high <= new_limit
+        high, limit = np.where(fits, new_high, high), np.where(fits, new_limit, limit)
+        end += fits << power
+    return end.astype(np.int16)
 
 
 def _nodes(witness: dict[str, Any], shape: tuple[int, ...], blocks: int) -> Iterator[_Array]:

@@ -33,6 +33,7 @@ def holds(proof: KeptProof, search: Search) -> bool:
     """Whether the tree that a solve kept refutes this search's goal, on this search's matrix."""
     c, tree, solved, problem = proof.c, proof.tree, cast(Problem, proof.problem), search.problem
     is_alike = (solved.k, solved.l, solved.scale) == (problem.k, problem.l, problem.scale)
+    is_alike = is_alike and solved.cut_side == problem.cut_side
     is_alike = is_alike and np.array_equal(solved.low, problem.low)
     if not (is_alike and np.array_equal(solved.high, problem.high)):
         return False
@@ -85,6 +86,7 @@ def witness(search: Search, tree: Tree, shrink_seconds: float) -> dict[str, Any]
         "columns": columns,
         "nodes": tree.nodes,
         "depth": tree.depth,
+        **({"counts_cuts": tree.counts_cuts} if problem.ordered else {}),
         "pieces": [base64.b64encode(piece).decode() for piece in tree.pieces()],
     }
 
@@ -96,7 +98,9 @@ def _with_its_lines(search: Search, tree: Tree) -> _Witness:
         np.array(own + sorted(seen.difference(own)))
         for own, seen in zip(branched, tree.seen, strict=True)
     )
-    spans = Core(search.problem, rows, columns).spans(search.goal)
+    if tree.counts_cuts:  # any cell may force a cut
+        return _Witness(tree, (rows.tolist(), columns.tolist()))
+    spans = Core(search.problem.free, rows, columns).spans(search.goal)
     m, n = map(len, branched)
     more_rows = rows[_showing_conflicts(search, spans[:, :, :n], m)]
     more_columns = columns[_showing_conflicts(search, spans[:, :m].swapaxes(1, 2), n)]

@@ -12,6 +12,7 @@ from coclust.certificate.document import (
     MOST_DIGITS,
     VERSION,
     Certificate,
+    counting_excess,
     cover_excess,
     is_formula_too_large,
     tree_excess,
@@ -22,6 +23,7 @@ from coclust.certificate.values import BINARY, Values
 from coclust.errors import InvalidCertificate
 from coclust.matrix import as_matrix
 
+_SIDES = ("rows", "columns")
 _DIGITS = f"[0-9]{{1,{MOST_DIGITS}}}"
 _NUMBER = re.compile(rf"{_DIGITS}((\.{_DIGITS})?(e[+-]?[0-9]{{1,3}})?|/(?!0){_DIGITS})")
 
@@ -34,6 +36,7 @@ def verify(matrix: Any, certificate: Certificate | str | PathLike[str]) -> str:
     if claim.bound > 0:
         claim.check_witness()
     blocks = "consecutive blocks" if claim.consecutive else "blocks"
+    blocks += f", the {claim.ordered} kept in order," if claim.ordered else ""
     terms = f"{claim.k} × {claim.l} {blocks} and {claim.values.arithmetic} arithmetic"
     if claim.values.arithmetic == BINARY:
         error = claim.values.binary_error()
@@ -95,6 +98,14 @@ class _Claim:
         self.k, self.l = _get(content, "k", int), _get(content, "l", int)
         _require(1 <= self.k <= m and 1 <= self.l <= n, "k or l is out of range")
         self.consecutive: bool = _get(content, "consecutive", bool)
+        self.ordered = content.get("ordered")
+        is_known = self.version >= 4 and not self.consecutive and self.ordered in _SIDES
+        _require(
+            self.ordered is None or is_known,
+            "malformed: ordered must be rows or columns, in format 4 or later, and not consecutive",
+        )
+        rows, columns = (self.consecutive or self.ordered == side for side in _SIDES)
+        self.in_order = rows, columns
         self.witness: dict[str, Any] = _get(content, "witness", dict)
         self.bound = self.number("lower_bound")
         self.has_labels = any(
@@ -110,8 +121,8 @@ class _Claim:
         if not self.has_labels:
             return
         sides = self.content.get("row_labels"), self.content.get("column_labels")
-        for name, labels, size, blocks in zip(
-            ("row", "column"), sides, self.shape, (self.k, self.l), strict=True
+        for name, labels, size, blocks, must_be_in_order in zip(
+            ("row", "column"), sides, self.shape, (self.k, self.l), self.in_order, strict=True
         ):
             _require(
                 _are_below(labels, [blocks] * size),
@@ -122,7 +133,7 @@ class _Claim:
                 f"the labels do not use all {blocks} {name} blocks",
             )
             in_order = all(a <= b for a, b in pairwise(labels or ()))
-            _require(in_order or not self.consecutive, f"the {name} blocks are not consecutive")
+            _require(in_order or not must_be_in_order, f"the {name} blocks are not consecutive")
         cost = self.values.cost(sides[0] or [], sides[1] or [])
         _require(
             cost == self.number("cost"),
@@ -158,12 +169,14 @@ class _Claim:
 
     def check_witness(self) -> None:
         kind = self.witness.get("kind")
-        kinds = "rows", "columns", "cells", "tree", "cover"
+        kinds = "rows", "columns", "cells", "tree", "cover", "stretches"
         _require(kind in kinds, "a lower bound above 0 needs a witness")
         if kind == "tree":
             self._check_tree()
         elif kind == "cover":
             self._check_cover()
+        elif kind == "stretches":
+            self._check_stretches()
         elif kind == "cells":
             self._check_proof()
         else:
@@ -191,6 +204,33 @@ class _Claim:
                 f"{name} {a} and {b} differ at {place} by less than the bound",
             )
 
+    def _check_stretches(self) -> None:
+        """Stretches of a side in order that each need a cut, and more of them than it has cuts."""
+        _require(self.version >= 4, "malformed: format versions before 4 have no stretches")
+        name, cells = _get(self.witness, "side", str), _get(self.witness, "cells", list)
+        _require(name in _SIDES, "malformed: side must be rows or columns")
+        side = _SIDES.index(name)
+        _require(self.in_order[side], f"the witness holds only if the {name} are kept in order")
+        _require(
+            len(cells) % 2 == 0 and all(_are_below(cell, list(self.shape)) for cell in cells),
+            "malformed: the witness must list pairs of cells of the matrix",
+        )
+        blocks, across = (self.k, self.l)[side], (self.l, self.k)[side]
+        reached, cuts = 0, 0
+        for low, high in zip(cells[::2], cells[1::2], strict=True):
+            start, end = sorted((low[side], high[side]))
+            _require(start >= reached, "the stretches overlap, or are not in order")
+            _require(
+                across == 1 or low[1 - side] == high[1 - side],
+                f"the cells {low} and {high} can be parted without a cut",
+            )
+            _require(
+                self.values.difference(self.values.at(*high), self.values.at(*low)) >= self.bound,
+                f"the cells {low} and {high} differ by less than the bound",
+            )
+            reached, cuts = end, cuts + (1 if start < end else blocks)  # no cut parts one line
+        _require(cuts >= blocks, f"{blocks} blocks have enough cuts for these stretches")
+
     def _conflict(self, high: int, low: int) -> bool:
         return self.values.gap(high, low) >= self.bound
 
@@ -198,7 +238,7 @@ class _Claim:
         """Lines that weigh more in all than the blocks can hold."""
         _require(self.version >= 3, "malformed: format versions before 3 have no cover")
         name, most = _get(self.witness, "side", str), _get(self.witness, "most", int)
-        _require(name in ("rows", "columns"), "malformed: side must be rows or columns")
+        _require(name in _SIDES, "malformed: side must be rows or columns")
         rank, blocks = (
             (self.values.rank, self.k) if name == "rows" else (self.values.rank.T, self.l)
         )
@@ -234,14 +274,25 @@ class _Claim:
             0 <= depth < len(rows) + len(columns),
             "malformed: the tree's depth must be less than its number of rows and columns",
         )
+        order = self._order_of((rows, columns))
         left = replay.cases_left(
             self.values.rank[rows][:, columns],
             self._conflict,
             (self.k, self.l),
             self.witness,
             tree_work(nodes, depth, self.k, self.l),
+            order,
         )
         _require(left == 0, f"the tree does not prove the bound: {left} of its cases are left open")
+
+    def _order_of(self, lines: tuple[list[int], list[int]]) -> replay.Order | None:
+        """A tree may rely on an order only if the claim is about one."""
+        if self.ordered is None:
+            return None
+        side, counts_cuts = _SIDES.index(self.ordered), _get(self.witness, "counts_cuts", bool)
+        is_too_large = counts_cuts and counting_excess(len(lines[1 - side]), len(lines[side]))
+        _require(not is_too_large, "the witness is too large to check")
+        return replay.Order(side, lines[side], counts_cuts)
 
     def dimacs(self) -> str:
         cells = _get(self.witness, "cells", list)
@@ -261,7 +312,7 @@ class _Claim:
         is_too_large = is_formula_too_large(len(cells), orders, self.k, self.l)
         _require(not is_too_large, "the witness is too large to check")
         valued = [((i, j), self.values.at(i, j)) for i, j in cells]
-        terms = (self.k, self.l), self.bound, self.consecutive, self.values.difference
+        terms = (self.k, self.l), self.bound, self.in_order, self.values.difference
         formula = [clause for _, clause in clauses(valued, orders, *terms)]
         variables = max((abs(literal) for clause in formula for literal in clause), default=0)
         return f"p cnf {variables} {len(formula)}\n" + "".join(

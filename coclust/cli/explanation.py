@@ -53,7 +53,9 @@ def explanation_text(matrix: Matrix, certificate: Certificate, height: int | Non
         blocks = certificate.content["k" if witness["side"] == "rows" else "l"]
         reason, lists, details = _of_cover(matrix, witness, blocks)
     else:
-        explain = {"tree": _of_tree, "cells": _of_cells}.get(witness["kind"], _of_clique)
+        explain = {"tree": _of_tree, "cells": _of_cells, "stretches": _of_stretches}.get(
+            witness["kind"], _of_clique
+        )
         reason, lists, details = explain(matrix, witness)
     with suppress(ValueError):  # a fraction, such as 1/3, stands as it is
         bound = about(float(bound)) if str(float(bound)) == bound else bound
@@ -104,6 +106,27 @@ def _of_cells(matrix: Matrix, witness: dict[str, Any]) -> _Explanation:
         busiest = Counter(cell[side] for cell in cells).most_common(_BUSIEST)
         lists[f"{word} with most of them"] = [f"{own[line]} ({count})" for line, count in busiest]
     return reason, lists, [f"{brief(matrix.values[at])} at {place_of(matrix, at)}" for at in cells]
+
+
+def _of_stretches(matrix: Matrix, witness: dict[str, Any]) -> _Explanation:
+    cells, side = _listed_cells(witness), int(witness["side"] == "columns")
+    pairs = [
+        sorted(pair, key=lambda at: at[side]) for pair in zip(cells[::2], cells[1::2], strict=True)
+    ]
+    reason = (
+        f"Each of these {len(pairs)} pairs of entries differs by that much or more, and so needs a "
+        f"cut of its own between two {witness['side']}. There are fewer cuts than that."
+    )
+    if whole := [[a, b] for a, b in pairs if a[side] == b[side]]:
+        reason, pairs = (
+            "These two entries differ by that much, and no cut can part them.",
+            whole[:1],
+        )
+    details = [
+        " and ".join(f"{brief(matrix.values[at])} at {place_of(matrix, at)}" for at in pair)
+        for pair in pairs
+    ]
+    return reason, {}, details
 
 
 def _of_clique(matrix: Matrix, witness: dict[str, Any]) -> _Explanation:

@@ -12,7 +12,8 @@ import numpy as np
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.search import Effort, Search
-from coclust.support.arrays import Array, Labels, row_chunks
+from coclust.base.strips import Strips
+from coclust.support.arrays import Array, Labels, Solution, row_chunks
 from coclust.support.memory import require_memory
 
 _NARROWED_FROM = 30  # centres; fewer passes over the matrix do not repay a copy
@@ -140,5 +141,15 @@ def first_bounds(search: Search) -> tuple[Traversal, Traversal]:
     search.prove(by_rows.bound)
     by_columns = farthest_first(search.problem.long_way.T, search.effort)
     search.prove(by_columns.bound)
-    search.offer(by_rows.labels, by_columns.labels)
+    search.offer(*cut_anew(search, by_rows.labels, by_columns.labels))
     return by_rows, by_columns
+
+
+def cut_anew(search: Search, rows: Labels, columns: Labels) -> Solution:
+    """The same labels, except that an ordered side gets the runs that suit the other side best."""
+    problem, labels = search.problem, [rows, columns]
+    if (side := problem.cut_side) is not None:
+        strips = Strips(problem.turned(side), labels[1 - side])
+        found = strips.cheapest_rows(search.lower, problem.span)
+        labels[side] = (search.rows, search.columns)[side] if found is None else found
+    return labels[0], labels[1]

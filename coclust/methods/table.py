@@ -17,10 +17,12 @@ class _Modules(NamedTuple):
 
     any_blocks: str | None
     consecutive: str | None = None
+    takes_ordered: bool = False
+    """Whether `any_blocks` can also keep one side in order."""
 
 
 _TABLE = {
-    "lazy": _Modules("lazy.portfolio", consecutive="consecutive.cuts"),
+    "lazy": _Modules("lazy.portfolio", consecutive="consecutive.cuts", takes_ordered=True),
     "direct": _Modules("sat.direct"),
     "boundary": _Modules("sat.boundary"),
     "zero_cost": _Modules("polynomial.zero_cost"),
@@ -35,7 +37,7 @@ _TABLE = {
 METHODS = ("auto", *_TABLE)
 """The names that `solve` takes as `method`: "auto", "lazy", and the paper's algorithms."""
 METHOD_MODULES = {
-    name: tuple(f"{__package__}.{module}" for module in modules if module)
+    name: tuple(f"{__package__}.{module}" for module in modules[:2] if module)
     for name, modules in _TABLE.items()
 }
 """For each method, the modules that it starts from: to tell when a stored result is outdated."""
@@ -57,6 +59,8 @@ def _fastest(problem: Problem, zero_goal: bool) -> str:
     """A special case where the `polynomial` sweep shows it ahead of `lazy`."""
     if problem.consecutive:
         return "cut_enumeration" if 1 in (problem.k, problem.l) else "lazy"
+    if problem.ordered:
+        return "lazy"
     alphabet = problem.small_alphabet(_TWO_BY_TWO_MOST_VALUES)
     sigma = math.inf if alphabet is None else len(alphabet)
     if (zero_goal or sigma <= 2) and not problem.has_missing:
@@ -73,10 +77,12 @@ def _fastest(problem: Problem, zero_goal: bool) -> str:
 
 def run(name: str, search: Search) -> None:
     """Run a method until the search is finished, or until it raises `OutOfTime`."""
-    consecutive = search.problem.consecutive
-    module = _TABLE[name].consecutive if consecutive else _TABLE[name].any_blocks
+    problem, modules = search.problem, _TABLE[name]
+    if problem.ordered and not modules.takes_ordered:
+        raise NotApplicable(f"{name} cannot keep just one side in order; only lazy can")
+    module = modules.consecutive if problem.consecutive else modules.any_blocks
     if module is None:
-        raise NotApplicable(f"{name} needs consecutive={not consecutive}")
+        raise NotApplicable(f"{name} needs consecutive={not problem.consecutive}")
     import_module(f"{__package__}.{module}").run(search)
 
 

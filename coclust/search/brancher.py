@@ -30,6 +30,7 @@ from coclust.support.memory import MIB
 LONGEST_CALL = 20_000_000
 """The most work between two looks at the clock."""
 _LARGEST_STATE = 128 * MIB
+_MOST_FREE_LINES = 64  # to count cuts against; each step takes time quadratic in them
 _FIRST_WEIGHT = 1e6
 _NO_PRICES = np.empty((0, 0))
 _CALL_WORK, _SET_UP_WORK = 10_000, 100_000  # what Python adds to a call, and to a new state
@@ -68,13 +69,20 @@ class Brancher:
 
     _state: states.State
 
-    def __init__(self, core: Core, effort: Effort, weight: Array) -> None:
+    def __init__(self, core: Core, effort: Effort, weight: Array, may_count: bool = True) -> None:
+        """`may_count` allows it to count the cuts of a long ordered side, and not to place it."""
         self.core, self.weight, self._effort = core, weight, effort
         self.c: Value = None
         self.first: Array = np.arange(0)
         """Lines of the matrix to place before all others, such as those of a clique."""
         problem = core.problem
         self._blocks = np.where(problem.is_ungrouped, 0, (problem.k, problem.l)).tolist()
+        self._runs, self.counts_cuts = [0, 0], False
+        if (side := problem.cut_side) is not None:
+            ordered, free = problem.turned(side).low.shape
+            self.counts_cuts = may_count and free <= min(_MOST_FREE_LINES, ordered // 2)
+            self._runs[side] = self._blocks[side]
+            self._blocks[side] *= not self.counts_cuts
         self._version = self._work = 0  # no core has the version 0
         self._start: list[int] = []
         nodes = 2 + LONGEST_CALL // LEAST_NODE_WORK if effort.options.keep_proof else 0
@@ -84,6 +92,9 @@ class Brancher:
     def fits(self) -> bool:
         """Whether the core is still small enough to branch on."""
         size = states.bytes_needed(*self.core.shape, max(self._blocks))
+        if self.counts_cuts:
+            m, n = self.core.shape
+            size += 2 * m * n * (n if self._runs[0] else m)
         return size <= _LARGEST_STATE and self.core.can_be_sharpened
 
     @property
@@ -134,18 +145,22 @@ class Brancher:
             outcome = depth_first.branch(state, dead_ends, min(stop, before + LONGEST_CALL))
             self._work += _CALL_WORK + int(tally[WORK]) - before
             if tree is not None:
+                tree.counts_cuts = self.counts_cuts
                 tree.add(self._start, state.trail[: tally[NOTED]], self.core)
             if outcome != PAUSED or tally[DEAD_ENDS] >= dead_ends or tally[WORK] >= stop:
                 return outcome
             self._effort.check_time()
 
     def labels(self) -> Labels:
-        """The block of each line after `FOUND`, numbered as any prices number them."""
+        """The block of each line after `FOUND`, numbered as any prices number them.
+
+        It is −1 on a side whose cuts were only counted.
+        """
         labels, core = states.labels(self._state), self.core
         if not self._blocks[0]:
-            labels[: len(core.rows)] = core.rows
+            labels[: len(core.rows)] = -1 if self._runs[0] else core.rows
         if not self._blocks[1]:
-            labels[len(core.rows) :] = core.columns
+            labels[len(core.rows) :] = -1 if self._runs[1] else core.columns
         return labels
 
     def learnt_weights(self) -> Array:
@@ -177,7 +192,8 @@ class Brancher:
         core = self.core
         if self._version != core.version:
             vars(self).pop("_state", None)  # first, so that two are never in memory
-            self._state = states.new_state(core.short_spans(c), *self._blocks, self._trail)
+            k, l = self._blocks
+            self._state = states.new_state(core.short_spans(c), k, l, self._trail, self._runs)
             self._work += _SET_UP_WORK + core.take_work()
         elif self.c != c:
             states.set_spans(self._state, core.short_spans(c))

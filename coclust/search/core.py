@@ -15,6 +15,7 @@ from coclust.search.kernels.vectors import LEAST, MOST
 from coclust.support.arrays import Array
 
 _SHORT_SIDE = 256  # up to here, taking every line costs less than finding out which matter
+_SHORT_ORDERED_SIDE = 1024  # any of its lines may decide where a cut falls
 _FIRST_LINES = 32  # beyond one for each block; more take fewer rounds, each of them slower
 _LEVELS = MOST - LEAST  # the most that 16 bits tell apart
 
@@ -23,7 +24,7 @@ class Core:
     """A submatrix that starts with the best ranked lines, and grows by those that do not fit.
 
     `lines` numbers its rows and then its columns as lines of the matrix. `version` changes whenever
-    `short_spans` would.
+    `short_spans` would. The lines of an ordered side stay in their order.
     """
 
     def __init__(self, problem: Problem, rows: Array, columns: Array) -> None:
@@ -115,7 +116,12 @@ class Core:
             self._cut_out()
 
     def _cut_out(self) -> None:
-        problem, cells = self.problem, np.ix_(self.rows, self.columns)
+        problem = self.problem
+        if problem.cut_side == 0:
+            self.rows = np.sort(self.rows)
+        elif problem.cut_side == 1:
+            self.columns = np.sort(self.columns)
+        cells = np.ix_(self.rows, self.columns)
         sides = (problem.low, problem.high) if problem.has_missing else (problem.low,)
         values = np.stack([side[cells] for side in sides])
         self._alphabet: Array | None = None
@@ -132,8 +138,10 @@ class Core:
 
 def _best(problem: Problem, ranking: tuple[Array, Array], at_least: int) -> tuple[Array, Array]:
     rows, columns = (
-        ranked if len(ranked) <= _SHORT_SIDE else ranked[: max(_FIRST_LINES + blocks, at_least)]
-        for ranked, blocks in zip(ranking, (problem.k, problem.l), strict=True)
+        ranked
+        if len(ranked) <= (_SHORT_ORDERED_SIDE if side == problem.cut_side else _SHORT_SIDE)
+        else ranked[: max(_FIRST_LINES + blocks, at_least)]
+        for side, (ranked, blocks) in enumerate(zip(ranking, (problem.k, problem.l), strict=True))
     )
     return rows, columns
 

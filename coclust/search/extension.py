@@ -6,6 +6,7 @@ import numpy as np
 
 from coclust.base.scale import Value
 from coclust.base.search import Effort, Search
+from coclust.base.strips import Strips
 from coclust.search.kernels import jit, placing
 from coclust.search.kernels.placing import HIGH, LOW
 from coclust.support import floats
@@ -14,6 +15,7 @@ from coclust.support.arrays import Array, Labels
 _ENOUGH_MISFITS = 500  # to pick bad ones from; looking further would cost a pass over the matrix
 _STEP_WORK = 4_000_000  # between two looks at the clock
 _INTERPRETER_SLOWDOWN = 100
+_WORK_PER_RUN = 20_000
 
 
 class Extension:
@@ -42,9 +44,17 @@ class Extension:
         If that fails, return up to `most` pairs (low cell, high cell), the worst first. Each pair
         conflicts and shares a cluster, so the partial solution cannot have accounted for both.
         `may_conflict` says that such pairs can lie within `rows` and `columns` too.
+
+        An ordered side that is not placed in full is cut anew. If that fails, the pairs are instead
+        one for each cut that it would need, and they count only together.
         """
         problem, state = self._search.problem, self._state
         self.work = 30_000 + 10 * (problem.m + problem.n)
+        if problem.cut_side is not None:
+            cut = self._with_cuts(problem.cut_side, [rows, columns], labels, c)
+            if not isinstance(cut, tuple):
+                return cut
+            rows, columns, labels = cut
         if len(labels) == problem.m + problem.n and not may_conflict:
             state.label[np.concatenate([rows, problem.m + columns])] = labels
             self._accept(c)
@@ -66,6 +76,21 @@ class Extension:
                 break
         self._accept(c)  # a misfit of the last pass is a true one, and would have given a pair
         return None
+
+    def _with_cuts(
+        self, side: int, lines: list[Array], labels: Labels, c: Value
+    ) -> tuple[Array, Array, Labels] | Array:
+        """The rows, columns and labels with all of the ordered side; or the pairs in the way."""
+        turned, own = self._search.problem.turned(side), np.split(labels, [len(lines[0])])
+        if len(lines[side]) < turned.m or own[side].min() < 0:
+            free = lines[1 - side]
+            self.work += _WORK_PER_RUN * turned.k + 10 * turned.m * len(free)
+            strips = Strips(turned.part(slice(None), free), own[1 - side])
+            if (runs := strips.rows_within(c)) is None:
+                i, j = strips.in_the_way(c)
+                return np.asarray(free[j] * turned.m + i if side else i * turned.n + free[j])
+            lines[side], own[side] = np.arange(turned.m), runs
+        return lines[0], lines[1], np.concatenate(own)
 
     def _place(self, rows: Array, columns: Array, labels: Labels, c: Value, bias: int) -> bool:
         """Whether all lines fit. `bias` is 1 to overrate each range, and -1 to underrate it."""

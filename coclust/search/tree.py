@@ -24,6 +24,9 @@ class TreeTooLarge(TooLarge):
 class Tree:
     """Any worker may add to it, on any core and in any order."""
 
+    counts_cuts = False
+    """Whether the search counted the cuts of an ordered side, and did not place its lines."""
+
     def __init__(self) -> None:
         self.branched: tuple[dict[int, int], dict[int, int]] = {}, {}
         """For each side, the lines that were branched on, with their numbers in the nodes."""

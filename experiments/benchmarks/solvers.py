@@ -79,7 +79,7 @@ class Boundary(_OnEncoding):
 
 
 class Lazy(_OnCase):
-    """The fast method, where the bounds or the growing core matter most. `hard` has the branching."""
+    """The fast method, where the bounds or the growing core matter most."""
 
     params = (["easy", "tall"],)
     param_names = ("instance",)

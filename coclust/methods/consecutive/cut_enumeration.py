@@ -11,7 +11,7 @@ from itertools import combinations
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.search import Search
-from coclust.methods.consecutive.greedy import Strips, labels_of_cuts
+from coclust.base.strips import Strips, labels_of_cuts
 from coclust.methods.special_case import Case
 from coclust.support.arrays import Solution
 

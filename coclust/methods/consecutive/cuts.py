@@ -13,7 +13,7 @@ from coclust.base.problem import Problem
 from coclust.base.scale import Scale, Value
 from coclust.base.scoring import cluster_extremes
 from coclust.base.search import Search
-from coclust.methods.consecutive.greedy import Strips, labels_of_cuts
+from coclust.base.strips import Strips, labels_of_cuts
 from coclust.methods.sat.descent import descend
 from coclust.methods.sat.formula import Formula
 from coclust.support.arrays import Array, Labels, Solution
@@ -53,11 +53,7 @@ def _polish(search: Search) -> None:
         for flipped, side in enumerate((search.problem, search.problem.T)):
             search.effort.check_time()
             fixed = search.rows if flipped else search.columns
-            strips, best, low, high = Strips(side, fixed), None, search.lower, search.upper
-            for _ in range(_HALVINGS):
-                c = side.scale.between(low, high, 0.5)
-                found = strips.rows_within(c)
-                best, low, high = (best, c, high) if found is None else (found, low, c)
+            best = Strips(side, fixed).cheapest_rows(search.lower, search.upper)
             if best is not None:
                 search.offer(*((fixed, best) if flipped else (best, fixed)))
 

@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from coclust.base.problem import Problem
+from coclust.methods.bounds import cut_anew
 from coclust.methods.lazy.stage import Stage
 from coclust.search import Context
 from coclust.support.arrays import Array, Labels
@@ -42,6 +43,7 @@ def stage(context: Context, follow: Callable[[Labels, Labels], None] = lambda *_
             yield pass_work
             columns = _k_means(_means(problem.T, rows), problem.l, context.random)
             yield pass_work
+        rows, columns = cut_anew(search, rows, columns)
         search.offer(rows, columns)
         follow(rows, columns)
         yield _PAUSE * pass_work

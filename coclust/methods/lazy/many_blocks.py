@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from coclust.base.scale import Value
+from coclust.methods.bounds import cut_anew
 from coclust.methods.lazy.stage import Stage, aim, luby
 from coclust.search import MOST_GRAPH_ROWS, Context, Core, Cover, Graph, Greedy, Packer, Weights
 from coclust.support.arrays import Array, Labels, run_starts
@@ -28,7 +29,7 @@ def each_side_by_itself(context: Context) -> Stage:
     search = context.search
     labels = [search.rows, search.columns]
     for number, side in enumerate((search.problem, search.problem.T)):
-        if not Greedy.suits(side, context.effort.options.memory_limit):
+        if side.cut_side == 0 or not Greedy.suits(side, context.effort.options.memory_limit):
             continue
         greedy = Greedy(side)
         yield from greedy.measure()
@@ -38,7 +39,7 @@ def each_side_by_itself(context: Context) -> Stage:
                 failed = level
             else:
                 labels[number], reached = found, level
-    search.offer(*labels)
+    search.offer(*cut_anew(search, *labels))
 
 
 class Colouring:

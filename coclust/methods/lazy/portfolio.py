@@ -13,7 +13,7 @@ from coclust.base.problem import Problem
 from coclust.base.search import OutOfTime, Phase, Search
 from coclust.errors import TooLarge
 from coclust.methods.bounds import first_bounds
-from coclust.methods.lazy import averaging, cliques, opening, proving, sat
+from coclust.methods.lazy import averaging, cliques, opening, proving, runs, sat
 from coclust.methods.lazy.diving import Diver
 from coclust.methods.lazy.ladder import Ladder
 from coclust.methods.lazy.many_blocks import Colouring, each_side_by_itself
@@ -58,6 +58,8 @@ def run(search: Search) -> None:
     problem, effort = search.problem, search.effort
     with effort.phase("bounds"):
         by_rows, by_columns = first_bounds(search)
+        if problem.cut_side is not None and not search.finished:
+            runs.bound(search)
         if search.finished:
             return
         ranking = (

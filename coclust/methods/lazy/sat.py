@@ -54,8 +54,9 @@ class _Descent:
         self._encoding = encoding = ThresholdEncoding(problem, formula, c)
         with context.effort.phase("encoding"):
             self._pins = [
-                _Pins(problem, formula, encoding.rows, cliques[0], c),
-                _Pins(problem.T, formula, encoding.columns, cliques[1], c),
+                _Pins(problem.turned(side), formula, lines, cliques[side], c)
+                for side, lines in enumerate((encoding.rows, encoding.columns))
+                if not lines.is_ordered
             ]
         self._counted = 0
         self._add(np.concatenate(pairs))

@@ -18,8 +18,8 @@ _NEARLY_CLOSED = 0.95  # the bound, as a share of the best cost
 
 
 def has_many_blocks(side: Problem) -> bool:
-    """Whether the rows are grouped, and into so many blocks that counting them matters."""
-    return _MANY_BLOCKS <= side.k < side.m
+    """Whether the rows are grouped freely, and into so many blocks that counting them matters."""
+    return _MANY_BLOCKS <= side.k < side.m and side.cut_side != 0
 
 
 def luby(number: int) -> int:

@@ -7,6 +7,7 @@ import numpy as np
 
 from coclust.base.problem import Problem
 from coclust.base.search import Effort, OutOfTime
+from coclust.base.strips import labels_of_cuts
 from coclust.search import means
 from coclust.support.arrays import Array, Labels
 
@@ -15,7 +16,7 @@ ANY_WIDTH = math.inf
 _ONLY_WEIGH = -1.0  # in place of a warmth
 _SAMPLE = 1 << 14  # cells that show the mean and the variance well enough
 _TINY_SPAN = 1e-200
-_CALL_WORK, _SET_UP_WORK = 8_000, 30_000
+_SET_UP_WORK = 30_000
 
 
 class Found(NamedTuple):
@@ -36,7 +37,10 @@ class Annealer:
         self.problem, self.effort, self.random = problem, effort, random
         low = as_floats(problem.low, problem)
         high = as_floats(problem.high, problem) if problem.has_missing else low
-        self.state = means.new_state(low, high, problem.k, problem.l, _scaling(low, high), random)
+        in_order = problem.cut_side == ROWS, problem.cut_side == COLUMNS
+        scaling = _scaling(low, high)
+        self.state = means.new_state(low, high, problem.k, problem.l, scaling, random, in_order)
+        self._seconds_for_a_sweep = [lines * problem.k * problem.l / 2e9 for lines in low.shape]
         self.explained = 0.0
         # About what chance adds to a line's error: long lines need more noise to move.
         self.heat = math.sqrt(problem.n / problem.l), math.sqrt(problem.m / problem.k)
@@ -49,7 +53,7 @@ class Annealer:
     @property
     def work(self) -> int:
         """All that was done so far."""
-        return int(self.state.tally[means.WORK])
+        return int(self.state.tally.item(means.WORK))
 
     def spend(self, work: float) -> None:
         """Count work that was done outside the kernel."""
@@ -65,20 +69,22 @@ class Annealer:
         self.spend(_SET_UP_WORK + 5 * len(labels))
 
     def start_at_random(self) -> None:
-        """Put each line in any block."""
+        """Put each line in any block, and cut an ordered side anywhere."""
         problem = self.problem
-        self.start_from(self.random.integers(np.repeat([problem.k, problem.l], problem.low.shape)))
+        labels = self.random.integers(np.repeat([problem.k, problem.l], problem.low.shape))
+        if (side := problem.cut_side) is not None:
+            own, blocks = np.split(labels, [problem.m])[side], (problem.k, problem.l)[side]
+            cuts = self.random.choice(len(own) - 1, blocks - 1, replace=False)
+            own[:] = labels_of_cuts(np.sort(cuts), len(own))
+        self.start_from(labels)
 
     def sweep(self, side: int, warmth: float, width: float) -> int:
         """Let the lines of one side move, and count those that did."""
-        problem = self.problem
         # A sweep cannot be cut short, and with many blocks it is long.
-        if self.effort.seconds_left < problem.low.shape[side] * problem.k * problem.l / 2e9:
+        if self.effort.seconds_left <= self._seconds_for_a_sweep[side]:
             raise OutOfTime
-        self.effort.check_time()
         self.explained = means.sweep(self.state, side, warmth * self.heat[side], width)
-        self.spend(_CALL_WORK)
-        return int(self.state.tally[means.MOVES])
+        return int(self.state.tally.item(means.MOVES))
 
     def weigh(self, side: int) -> None:
         """Bring `explained` and the errors of one side up to date, and move nothing."""

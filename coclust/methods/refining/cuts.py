@@ -1,14 +1,15 @@
 """The search for a low squared error, where blocks are consecutive.
 
 With the cuts of one side fixed, dynamic programming finds the best cuts of the other. The sides
-take turns. A long side is cut only at some places: the present cuts, those near them, and a grid.
+take turns, if both are in order. A long side is cut only at some places: the present cuts, those
+near them, and a grid.
 """
 
 import numpy as np
 
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
-from coclust.base.scoring import block_extremes
+from coclust.base.scoring import cluster_extremes
 from coclust.base.search import Effort
 from coclust.base.squares import block_sums, explained, tamed
 from coclust.support.arrays import Array, Labels, Solution, run_starts
@@ -31,6 +32,8 @@ class Cuts:
         """Improve the solution that was given, and then repair and improve least-squares ones."""
         problem = self._problem
         self._alternate(self.best, self._c, first=0)
+        if not problem.consecutive:  # the free side would not move with the cuts
+            return
         for attempt in range(6):
             if self._work > _MOST_WORK:
                 return
@@ -63,9 +66,11 @@ class Cuts:
 
     def _recalled_cuts(self, side: int, own: Labels, others: Labels, c: Value) -> Labels | None:
         """Different starts often meet, and then need not be followed again."""
-        problem = self._problem.T if side else self._problem
+        problem = self._problem.turned(side)
+        if not problem.in_order[0]:
+            return None
         places = _places(own, problem.k)
-        key = side, places.tobytes(), run_starts(others).tobytes(), c
+        key = side, places.tobytes(), others.tobytes(), c
         if key not in self._known:
             self._known[key] = self._best_cuts(problem, places, others, c)
         return self._known[key]
@@ -102,9 +107,7 @@ class Cuts:
         )
         totals, counts = (np.add.reduceat(a, places) for a in block_sums(cells, columns, problem.l))
         totals -= counts * totals.sum() / counts.sum()
-        starts = run_starts(columns)
-        low, high = block_extremes(problem, strips)
-        low, high = np.minimum.reduceat(low, starts, 1), np.maximum.reduceat(high, starts, 1)
+        low, high = cluster_extremes(problem, strips, columns)
         gain = np.full((len(places) + 1,) * 2, -np.inf)
         for at in range(len(places)):
             self._effort.check_time()

@@ -27,15 +27,34 @@ def refined(problem: Problem, c: Value, start: Solution, effort: Effort) -> Solu
         low = np.ascontiguousarray(problem.low.T)  # a sweep is quickest on long columns
         high = np.ascontiguousarray(problem.high.T) if problem.has_missing else low
         return refined(replace(problem.T, low=low, high=high), c, start[::-1], effort)[::-1]
-    search: Cuts | Rounds | None = None
+    size = means.bytes_needed(problem.m, problem.n, max(problem.k, problem.l))
     with suppress(OutOfTime):
         effort.check_time()
-        size = means.bytes_needed(problem.m, problem.n, max(problem.k, problem.l))
-        if problem.consecutive or (
-            size <= _LARGEST_STATE and loading.before_refining(problem.low.size, effort)
-        ):
-            with effort.phase("refining"):
-                search = (Cuts if problem.consecutive else Rounds)(problem, c, start, effort)
-                search.run()
+        has_free_side = not (problem.consecutive or _has_only_cuts(problem))
+        has_room = size <= _LARGEST_STATE
+        if has_free_side and has_room and loading.before_refining(problem.low.size, effort):
+            start = _best_of(Rounds, problem, c, start, effort)
+        if problem.consecutive or problem.cut_side is not None:
+            start = _best_of(Cuts, problem, c, start, effort)
+    return start
+
+
+def _has_only_cuts(problem: Problem) -> bool:
+    """Whether one side is ordered, and the other has just one way to be grouped."""
+    if problem.cut_side is None:
+        return False
+    side = problem.turned(problem.cut_side)
+    return side.l in (1, side.n)
+
+
+def _best_of(
+    kind: type[Rounds | Cuts], problem: Problem, c: Value, start: Solution, effort: Effort
+) -> Solution:
+    """What that search has found when it ends, or when the time is up."""
+    search = None
+    with suppress(OutOfTime), effort.phase("refining"):
+        effort.check_time()
+        search = kind(problem, c, start, effort)
+        search.run()
     rows, columns = search.best if search else start
     return padded(rows, problem.k), padded(columns, problem.l)

@@ -24,7 +24,7 @@ class Repair:
         self._annealer, self._c, problem = annealer, c, annealer.problem
         self._weight = np.ones(problem.m + problem.n)
         core = Core.narrow(problem, annealer.ranking())
-        self._brancher = Brancher(core, annealer.effort, self._weight)
+        self._brancher = Brancher(core, annealer.effort, self._weight, may_count=False)
 
     @property
     def lines(self) -> Array:
@@ -46,6 +46,7 @@ class Repair:
         self._reweigh(lines, prices[lines])
         while (found := self._branch(prices[self.lines], pinned, give_up)) is not None:
             labels[self.lines] = found
+            self._fill_runs(labels)
             annealer.start_from(labels)
             misfits = self._fit_the_rest(self.lines, width)
             if not len(misfits):
@@ -54,6 +55,13 @@ class Repair:
             with self._brancher.growing():
                 self._brancher.core.add_lines(misfits[:most])
         return False
+
+    def _fill_runs(self, labels: Labels) -> None:
+        """On an ordered side, each line outside the core joins the block of the one before it."""
+        problem, core = self._annealer.problem, self._brancher.core
+        if (side := problem.cut_side) is not None:
+            own, placed = np.split(labels, [problem.m])[side], (core.rows, core.columns)[side]
+            own[:] = own[placed[np.searchsorted(placed[1:], np.arange(len(own)), side="right")]]
 
     def _reweigh(self, lines: Array, prices: Array) -> None:
         cheapest = np.sort(prices, axis=1)[:, :2]

@@ -82,7 +82,7 @@ def with_one_block_renewed(annealer: Annealer) -> None:
     side = int(random.integers(2))
     lines = slice(problem.m, None) if side == COLUMNS else slice(problem.m)
     blocks = (problem.k, problem.l)[side]
-    if blocks == 1:
+    if blocks == 1 or side == problem.cut_side:
         return
     labels, errors = annealer.found.labels, annealer.errors()[lines]
     own = labels[lines]

@@ -6,6 +6,7 @@ between thresholds. Cells may enter at any time and c may fall; both only add cl
 """
 
 from bisect import bisect_left, bisect_right
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,7 +22,9 @@ class ThresholdEncoding:
 
     def __init__(self, problem: Problem, formula: Clauses, c: Value) -> None:
         self._problem, self._formula, self.c = problem, formula, c
-        self.rows, self.columns = Lines(formula, problem.k), Lines(formula, problem.l)
+        self.rows, self.columns = (
+            Lines(formula, side.k, side.cut_side == 0) for side in (problem, problem.T)
+        )
         self._at_most = _Ladder(formula, problem, implies_next=True)
         self._at_least = _Ladder(formula, problem, implies_next=False)
         self._exclusions: set[tuple[Value, Value]] = set()
@@ -69,8 +72,8 @@ class ThresholdEncoding:
 class Lines:
     """The block variables of the rows, or of the columns, that have entered."""
 
-    def __init__(self, formula: Clauses, blocks: int) -> None:
-        self._formula, self._blocks = formula, blocks
+    def __init__(self, formula: Clauses, blocks: int, is_ordered: bool = False) -> None:
+        self._formula, self._blocks, self.is_ordered = formula, blocks, is_ordered
         self._choices: dict[int, Array] = {}
         self._pinned: int | None = None
         self._used_so_far: Array | None = None
@@ -85,7 +88,10 @@ class Lines:
 
         Lines that all conflict are in different blocks, which may as well be the first ones. The
         other blocks may as well be opened in order, by the lines in the order that they enter.
+        An ordered side has no such symmetry.
         """
+        if self.is_ordered:
+            return
         choices = self.choices(clique)
         own = np.eye(len(clique), self._blocks, dtype=bool)
         self._formula.add(np.where(own, choices, -choices))
@@ -96,8 +102,18 @@ class Lines:
         for line in lines.tolist():
             if line not in self._choices:
                 self._choices[line] = self._enter()
+                if self.is_ordered:
+                    self._keep_in_order(line)
         table = [self._choices[line] for line in lines.tolist()]
         return np.array(table, dtype=np.int64).reshape(-1, self._blocks)
+
+    def _keep_in_order(self, line: int) -> None:
+        """The first block that a line may go in is not before that of the line before it."""
+        order = sorted(self._choices)
+        at = order.index(line)
+        for earlier, later in pairwise(order[max(at - 1, 0) : at + 2]):
+            for block, choice in enumerate(self._choices[later][:-1]):
+                self._formula.add(-choice, *self._choices[earlier][: block + 1])
 
     def _enter(self) -> Array:
         choice = self._formula.variables(self._blocks)

@@ -18,11 +18,12 @@ Cells are the intervals of `spans`. Cells fit together while their spans meet, s
 kept as the intersection of theirs, which each new cell narrows.
 
 `depth_first_state` has the arrays. The code is written for "this side" and "the other side", so
-rows and columns share it.
+rows and columns share it. `ordering` has the rules for a side that must stay in order.
 """
 
 import numpy as np
 
+from coclust.search.kernels import ordering
 from coclust.search.kernels.depth_first_state import (
     BLOCK,
     BLOCKS,
@@ -41,6 +42,7 @@ from coclust.search.kernels.depth_first_state import (
     PADDED,
     PAUSED,
     REPLAYED,
+    RUNS,
     SIDE,
     UNCHOSEN,
     USED,
@@ -68,6 +70,8 @@ _ALWAYS_BLAMED, _THEN_EVERY = 2000, 8  # dead ends; blame is dear, and a sample 
 @kernel
 def branch(s: State, dead_ends: int, work: int) -> int:
     """Search until there is an answer, or until `tally` reaches `dead_ends` or `work`."""
+    if len(s.tail):
+        ordering.count_first_cuts(s, int(s.size[0, RUNS] > 0))
     while s.tally[DEAD_ENDS] < dead_ends and s.tally[WORK] < work:
         depth = s.tally[DEPTH]
         if depth == len(s.path) - 1:
@@ -194,7 +198,7 @@ def _closed_at(s: State, depth: int, block: int) -> int:
     side, line, low, high = s.path[depth, SIDE], s.path[depth, LINE], 0, depth
     while high - low > 1:
         middle = (low + high) >> 1
-        if block >= s.path[middle, USED + side] or _is_open(s, middle, side, line, block):
+        if _is_open(s, middle, side, line, min(block, s.path[middle, USED + side])):
             low = middle
         else:
             high = middle
@@ -220,19 +224,24 @@ def _place(s: State, depth: int) -> None:
 
     # Each line of the other side now has one more cell in `block`, which narrows its span there.
     cells, within = s.size[side, FIRST_CELL] + 2 * others * line, s.within[depth + 1]
-    s.path[depth, WAS_AT], s.at[side, block] = s.at[side, block], depth + 1
     is_empty = block == s.path[depth, USED + side]
+    s.path[depth, WAS_AT], s.at[side, block] = 0 if is_empty else s.at[side, block], depth + 1
     before = s.spans[cells:] if is_empty else s.within[s.path[depth, WAS_AT]]
     narrow(within, before, s.spans, cells, others)
     members = below[side, 1 + block]
     if is_empty:
         s.path[depth + 1, USED + side] += 1
-        for fresh in range(1 + block, 3 + block):  # this block and the next start open to all
-            intersect(below[side, fresh], below[side, FREE], below[side, FREE], own)
+        intersect(below[side, 2 + block], members, below[side, FREE], own)  # the next empty one
     number = side * s.size[0, LINES] + line
     if not s.known[number]:
         _find_agreeing(s, side, number, cells)
+        if len(s.tail):
+            ordering.pair_up(s, side, line)
     intersect(members, members, s.agrees[number], own)
+    if s.size[side, RUNS]:
+        ordering.keep_runs_whole(s, depth)
+    elif len(s.tail):
+        ordering.count_cuts(s, depth)
 
     # Add the line's cells to the clusters of its block, and shut out what no longer fits them.
     # Lines of this side change only if a cluster narrows. Those of the other have a new cell too.

@@ -1,5 +1,6 @@
 """The state of the search in `depth_first`: setting it up, pausing it and sharing it out."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,9 +22,9 @@ EXHAUSTED, FOUND, PAUSED = range(3)
 # Kernels have only arrays, so these name the places in `tally`, `path` and `size`.
 DEPTH, DEAD_ENDS, WORK, NODES, GIVEN, REPLAYED, NOTED = range(7)
 SIDE, LINE, BLOCK, WAS_AT, USED = range(5)  # USED + side: blocks not empty on entering this depth
-LINES, PADDED, BLOCKS, FIRST_CELL = range(4)
+LINES, PADDED, BLOCKS, FIRST_CELL, RUNS = range(5)  # RUNS: the blocks of an ordered side, else 0
 FREE = 0  # the set of the lines that are yet to be placed; block b has the set 1 + b
-UNCHOSEN = -1  # in place of a block
+UNCHOSEN = UNKNOWN = -1  # in place of a block, and of the first of `ends`
 LEAST_NODE_WORK = 130
 
 
@@ -31,7 +32,7 @@ LEAST_NODE_WORK = 130
 class State(KernelState):
     """All that the search reads and writes. The comments give each array's axes."""
 
-    size: Array  # side; LINES, PADDED, BLOCKS, FIRST_CELL
+    size: Array  # side; LINES, PADDED, BLOCKS, FIRST_CELL, RUNS
     spans: Array  # a row of spans for each line, rows first
     weight: Array  # side, line
     open: Array  # depth, side; a set: FREE, then one for each block up to the first empty one
@@ -48,24 +49,34 @@ class State(KernelState):
     price: Array  # line, label: try the cheapest block first. Empty to try them in order
     label: Array  # side, block: with prices, the label that the block stands for
     trail: Array  # node; depth, the block that led to it, 2 × line + side. Empty if none is kept
+    # These are empty unless the search counts cuts, as `ordering` explains.
+    ends: Array  # depth, start: the ordered line before which a run from there must end
+    pair_ends: (
+        Array  # free line, free line, start: the same for just these two; filled on first use
+    )
+    tail: Array  # scratch: start; FROM, TO
 
 
 def _padded(lines: int, step: int) -> int:
     return -(-lines // step) * step
 
 
-def new_state(spans: Array, k: int, l: int, trail: Array | None = None) -> State:
+def new_state(
+    spans: Array, k: int, l: int, trail: Array | None = None, runs: Sequence[int] = (0, 0)
+) -> State:
     """A search at its root, on 16-bit spans. The caller sets the weights.
 
     A side that is given 0 blocks is not placed: its lines only show the other side's conflicts.
+    An ordered side has its number of blocks in `runs`. If it is not placed, its cuts are counted.
     """
     _, m, n = spans.shape
     placed = [[m if k else 0], [n if l else 0]]
     lines, blocks, (rows, columns) = m + n, max(k, l, 1), (_padded(size, LANES) for size in (m, n))
     depths = 1 + int(np.sum(placed))
     longest, words = max(rows, columns), _padded(max(m, n), SET_STEP) // WORD
+    free, counted = (n, m) if runs[0] and not k else (m, n) if runs[1] and not l else (0, 0)
     state = State(
-        size=np.array([[m, rows, k, 0], [n, columns, l, 2 * m * columns]], dtype=np.int64),
+        size=np.array([[m, rows, k, 0, runs[0]], [n, columns, l, 2 * m * columns, runs[1]]]),
         spans=aligned(2 * (m * columns + n * rows)),
         weight=aligned(2, longest, kind=np.float32),
         open=aligned(depths, 2, 2 + blocks, words),
@@ -82,6 +93,9 @@ def new_state(spans: Array, k: int, l: int, trail: Array | None = None) -> State
         price=np.empty((0, 0)),
         label=np.array([np.arange(blocks)] * 2),
         trail=np.empty((0, 3), dtype=np.int16) if trail is None else trail,
+        ends=np.empty((depths, counted), dtype=np.int16),
+        pair_ends=np.empty((free, free, counted), dtype=np.int16),
+        tail=np.empty((counted, 2), dtype=np.int16),
     )
     set_spans(state, spans)
     is_line = np.arange(WORD * words) < placed
@@ -98,6 +112,7 @@ def set_spans(s: State, spans: Array) -> None:
     for table, cells in zip(tables, (spans.swapaxes(0, 1), spans.transpose(2, 0, 1)), strict=True):
         table.reshape(len(cells), 2, -1)[:, :, : cells.shape[2]] = cells
     s.known[:], s.common[:] = 0, (spans[FROM].max(), spans[TO].min())
+    s.ends[0, :1] = UNKNOWN
 
 
 def bytes_needed(m: int, n: int, blocks: int) -> float:

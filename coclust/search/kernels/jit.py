@@ -41,7 +41,7 @@ class KernelState:
 
     @functools.cached_property
     def _packed(self) -> tuple[str, bytes]:
-        return packed([getattr(self, name) for name in self.__match_args__])
+        return packed(list(vars(self).values()))
 
 
 def packed(arguments: Any) -> tuple[str, bytes]:

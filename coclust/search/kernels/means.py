@@ -16,6 +16,7 @@ from coclust.support.arrays import Array
 TOTAL, COUNT, LOW, HIGH = range(4)
 MOVES, WORK = range(2)
 _NOISES = 1024  # beyond one for each line: the places at which a sweep may begin to read them
+_CALL_WORK = 8_000  # what Python adds to a sweep
 _LEAST_GAIN = 1e-9  # a smaller one may be rounding, and would let lines go to and fro
 
 
@@ -27,6 +28,7 @@ class State(KernelState):
     high: Array
     scaling: Array  # the centre and the factor that standardise the values, for the totals
     blocks: Array  # by side: k, l
+    in_order: Array  # by side: whether its blocks must stay runs of neighbours
     label: Array  # by line, rows first
     excess: Array  # by line: above 0 if it is yet to be fitted in, and counts in no range
     is_stale: Array  # side, block: whether the other side's parts in it are out of date
@@ -40,7 +42,13 @@ class State(KernelState):
 
 
 def new_state(
-    low: Array, high: Array, k: int, l: int, scaling: Array, random: np.random.Generator
+    low: Array,
+    high: Array,
+    k: int,
+    l: int,
+    scaling: Array,
+    random: np.random.Generator,
+    in_order: tuple[bool, bool] = (False, False),
 ) -> State:
     """Room for sweeps over this matrix. The caller sets `label`."""
     lines, most = sum(low.shape), max(k, l)
@@ -49,6 +57,7 @@ def new_state(
         high=high,
         scaling=scaling,
         blocks=np.array([k, l]),
+        in_order=np.array(in_order),
         label=np.zeros(lines, dtype=np.int64),
         excess=np.zeros(lines),
         is_stale=np.ones((2, most), dtype=np.bool_),
@@ -98,6 +107,7 @@ def sweep(s: State, side: int, heat: float, width: float) -> float:
         for t in range(across):
             explained += s.cluster[TOTAL, block, t] ** 2 / _more(s.cluster[COUNT, block, t], 1.0)
     s.tally[WORK] += lines * (2 * blocks + 4 * across + blocks * across // 3) + 12 * blocks * across
+    s.tally[WORK] += _CALL_WORK
     return explained
 
 
@@ -212,6 +222,8 @@ def _settle(s: State, side: int, line: int, heat: float, noise: Array, width: fl
     for block in range(s.blocks[side]):
         if block != own and s.error[block, line] - heat * noise[block] >= to_beat:
             continue
+        if block != own and s.in_order[side] and not _moves_a_cut(s, side, line, block):
+            continue
         widest = _widest(s, line, block, across, is_loose) if block != own or is_loose else 0.0
         narrowest = _less(narrowest, widest)
         s.tally[WORK] += 2 * across
@@ -228,6 +240,15 @@ def _settle(s: State, side: int, line: int, heat: float, noise: Array, width: fl
         s.is_stale[side, own] = s.is_stale[side, best] = True
         s.tally[MOVES] += 1
     s.tally[WORK] += 40 + 2 * s.blocks[side] + 6 * across
+
+
+@helper
+def _moves_a_cut(s: State, side: int, line: int, block: int) -> bool:
+    """Whether the line has its own block on one hand and that one on the other."""
+    if not 0 < line - side * len(s.low) < s.low.shape[side] - 1:
+        return False
+    own, before, after = s.label[line], s.label[line - 1], s.label[line + 1]
+    return bool((before == own and after == block) or (before == block and after == own))
 
 
 @helper
