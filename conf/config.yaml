@@ -11,7 +11,8 @@ sigma: null # alphabet size; null: real numbers, and real data as it stands
 k: 3 # row blocks
 l: 3 # column blocks
 c: null # null: optimise; a number: decide whether that cost is possible
-consecutive: false
+consecutive: false # the blocks of both sides are runs of neighbours
+ordered: null # rows or columns: only those of that side are
 seed: 0 # of the generator and of the solver
 time_limit: 60 # seconds per run
 memory_limit: 4096 # MiB per run, on top of the loaded interpreter and matrix

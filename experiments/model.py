@@ -1,5 +1,6 @@
 """What flows through the harness: a planned run, and its outcome."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -18,12 +19,19 @@ UNPROVED = "stopped without a proof"
 # field in `Spec`, a default in conf/config.yaml and a column in `tables.runs.SCHEMA`.
 SIZES = ("m", "n", "sigma")
 BLOCKS = ("k", "l")
-VARIANTS = ("consecutive",)
+VARIANTS = ("consecutive", "ordered")
 """Which variant of the problem to solve. A solver that does not take one cannot solve it."""
 LIMITS = ("time_limit", "memory_limit")
 KEYWORDS = ("c", *VARIANTS, "seed", *LIMITS)
 """Those that a solver is offered by name."""
 AXES = (*SIZES, *BLOCKS, *KEYWORDS)
+
+
+def variant_of(row: Mapping[str, Any]) -> str:
+    """In words, to follow a problem's name; nothing for the plain problem."""
+    if row.get("ordered"):
+        return f", ordered {row['ordered']}"
+    return ", consecutive" if row.get("consecutive") else ""
 
 
 @dataclass(frozen=True)
@@ -50,6 +58,7 @@ class Spec:
     """A digest of the matrix's contents."""
     options: dict[str, Any] = field(default_factory=dict, compare=False)
     """Of the data and of the solver, by column, such as `data.noise`."""
+    ordered: str | None = None
 
 
 @dataclass(frozen=True)

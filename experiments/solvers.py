@@ -21,6 +21,7 @@ def method(
     time_limit: float | None,
     memory_limit: float | None,
     report: Callable[[Any], None],
+    ordered: str | None = None,
     **options: Any,
 ) -> coclust.Result | coclust.Decision:
     """Call `solve` or, given c, `decide`. The options are the rest of the solver's YAML file.
@@ -30,6 +31,7 @@ def method(
     options.setdefault("refine", bool(options.get("slack")))
     options |= {
         "consecutive": consecutive,
+        "ordered": ordered,
         "seed": seed,
         "time_limit": time_limit,
         "memory_limit": memory_limit,

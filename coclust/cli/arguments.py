@@ -4,6 +4,7 @@ import argparse
 import math
 from decimal import Decimal
 
+from coclust.base.problem import SIDES
 from coclust.datasets import DISCRETIZATIONS
 from coclust.datasets.preparing import STANDARDIZATIONS
 from coclust.io.options import COMBINATIONS
@@ -35,6 +36,9 @@ def parser() -> argparse.ArgumentParser:
     )
     _add_search(solve, "stop after S seconds with the best answer so far")
     solve.add_argument("--output", "-o", metavar="OUT", help="write the labels as CSV")
+    solve.add_argument(
+        "--sorted", metavar="OUT", help="write the matrix in the heat map's order, with its blocks"
+    )
     solve.add_argument("--all", action="store_true", help="print everything, not just one screen")
     solve.add_argument(
         "--refine",
@@ -101,11 +105,18 @@ def _add_search(command: argparse.ArgumentParser, time_limit: str) -> None:
     command.add_argument(
         "--consecutive", action="store_true", help="keep the order of rows and columns"
     )
+    _add_ordered(command)
     command.add_argument("--time-limit", type=amount, metavar="S", help=time_limit)
     command.add_argument("--workers", type=int, default=1, metavar="N", help="CPUs to use")
     command.add_argument("--seed", type=int, default=0, help="picks among equally good answers")
     command.add_argument("--json", action="store_true", help="print JSON and nothing else")
     command.add_argument("--plot", metavar="OUT", help="draw to a .png, .svg or .pdf file")
+
+
+def _add_ordered(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--ordered", choices=SIDES, metavar="SIDE", help="keep only the rows, or columns, in order"
+    )
 
 
 def _add_input(command: argparse.ArgumentParser) -> None:

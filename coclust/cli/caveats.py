@@ -23,7 +23,7 @@ def caveats(
     """One sentence for each."""
     if answer.cost is None:
         return
-    problem = Problem.of(matrix, answer.k, answer.l, answer.consecutive)
+    problem = Problem.of(matrix, answer.k, answer.l, answer.consecutive, answer.ordered)
     whole = problem.scale.to_user(problem.span)
     if answer.cost and problem.limit(answer.cost) / problem.span >= _NEARLY_ALL:
         nearly = "nearly " * (answer.cost != whole)

@@ -11,7 +11,7 @@ from dataclasses import replace
 from typing import Any
 
 from coclust import cost_frontier, solving
-from coclust.base.clusters import empty_lines, names
+from coclust.base.clusters import empty_lines, names, number
 from coclust.base.options import options_among
 from coclust.base.problem import Problem
 from coclust.base.scale import share_of
@@ -47,7 +47,8 @@ def solve(options: Namespace) -> int:
     if options.drat and not (options.certificate or options.explain):
         raise ValueError("--drat chooses the kind of certificate, so it needs --certificate")
     matrix = files.load(options)
-    Problem.of(matrix, options.k, options.l)  # a mistake should be the only output
+    # A mistake should be the only output.
+    Problem.of(matrix, options.k, options.l, options.consecutive, options.ordered)
     _say_how_read(options, matrix)
     started = time.monotonic()
     answer, interrupted = _search(matrix, options)
@@ -131,21 +132,25 @@ def _search(matrix: Matrix, options: Namespace) -> tuple[Result | Decision, bool
             return solving.decide(*instance, c, callback=note, **settings), False
     except KeyboardInterrupt:
         warn("coclust: interrupted; this is the best answer so far")
-        best = best or solving.solve(*instance, "lazy", options.consecutive, time_limit=0)
+        variant = {"consecutive": options.consecutive, "ordered": options.ordered}
+        best = best or solving.solve(*instance, "lazy", time_limit=0, **variant)
         if c is None:
             share = explained_variance(matrix, best.row_labels, best.column_labels)
             return replace(best, explained_variance=share), True
-        facts = best.lower_bound, best.method, best.k, best.l, options.consecutive
-        return Decision(Verdict.UNKNOWN, c, None, None, None, *facts, _proof=best._proof), True
+        facts = best.lower_bound, best.method, best.k, best.l
+        unknown = Verdict.UNKNOWN, c, None, None, None
+        return Decision(*unknown, *facts, **variant, _proof=best._proof), True
 
 
 def _write_labels_and_plot(matrix: Matrix, answer: Result | Decision, options: Namespace) -> None:
     if answer.row_labels is None:
-        if options.output or options.plot:
+        if options.output or options.sorted or options.plot:
             warn("coclust: there are no labels, so none are written or drawn")
         return
     if options.output:
         files.write_csv(options.output, _label_rows(matrix, answer))
+    if options.sorted:
+        files.write_csv(options.sorted, _sorted_rows(matrix, answer))
     if options.plot:
         files.write_plot(options.plot, "heatmap", matrix, answer)
 
@@ -159,6 +164,19 @@ def _label_rows(matrix: Matrix, answer: Any) -> Iterator[tuple[object, ...]]:
         for index, block in enumerate(labels[side]):
             note = "no values" if empty[side][index] else ""
             yield (axis, index, own[index], block, note)[:fields]
+
+
+def _sorted_rows(matrix: Matrix, answer: Any) -> Iterator[list[object]]:
+    """Blocks are written as R0 and C0, so that no tool can take them for values."""
+    from coclust.plot.arrangement import sides_of
+
+    rows, columns = (side.order for side in sides_of(matrix, answer))
+    row_names, column_names = names(matrix)
+    yield ["name", "block", *(column_names[j] for j in columns)]
+    yield ["block", "", *(f"C{block}" for block in answer.column_labels[columns])]
+    for i in rows:
+        cells = ("" if v is None or v != v else number(v) for v in matrix.values[i, columns])
+        yield [row_names[i], f"R{answer.row_labels[i]}", *cells]
 
 
 def _as_json(matrix: Matrix, answer: Result | Decision) -> dict[str, Any]:
@@ -176,6 +194,7 @@ def _as_json(matrix: Matrix, answer: Result | Decision) -> dict[str, Any]:
         "column_names": matrix.column_names,
         "explained_variance": answer.explained_variance,
         "best_cost": answer.best_cost if isinstance(answer, Result) else None,
+        **({"ordered": answer.ordered} if answer.ordered else {}),
         **{key: side.nonzero()[0].tolist() for key, side in empty if side.any()},
     }
 

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from coclust.base.clusters import Cell, Clusters, describe, drawable, empty_lines, names, number
+from coclust.base.problem import sides_in_order
 from coclust.base.scale import at_most
 from coclust.base.squares import means_of
 from coclust.cli.traits import traits
@@ -54,7 +55,8 @@ def answer_text(
     height: int | None,
 ) -> list[str]:
     """The verdict, the clusters and then the blocks, in at most so many lines."""
-    verdict = wrapped(f"{_verdict(answer)} (method {answer.method})")
+    order = f"{answer.ordered} in order; " if answer.ordered else ""
+    verdict = wrapped(f"{_verdict(answer)} ({order}method {answer.method})")
     if answer.row_labels is None or answer.column_labels is None:
         return verdict
     verdict += [line for caveat in caveats for line in wrapped(caveat)]
@@ -67,9 +69,10 @@ def answer_text(
     clusters = describe(matrix, rows, columns)
     means = means_of(values, rows, columns, answer.k, answer.l)
     empty_rows, empty_columns = empty_lines(matrix)
+    in_order = sides_in_order(answer.consecutive, answer.ordered)
     sides = [
-        _Side("Row", rows, row_names, empty_rows, values, column_names),
-        _Side("Column", columns, column_names, empty_columns, values.T, row_names),
+        _Side("Row", rows, row_names, empty_rows, values, column_names, in_order[0]),
+        _Side("Column", columns, column_names, empty_columns, values.T, row_names, in_order[1]),
     ]
     first = [Section(verdict), _cluster_table(clusters, means, unit, sides, height is None)]
     if answer.cost:
@@ -103,7 +106,9 @@ class _Side:
         is_empty: Array,
         values: Array,
         across: list[str],
+        in_order: bool,
     ) -> None:
+        self._in_order = in_order
         self._word, self._traits = word, list(traits(values, labels, across))
         self._members: list[list[str]] = [[] for _ in self._traits]
         for line in np.flatnonzero(~is_empty):
@@ -120,10 +125,20 @@ class _Side:
             return Section([])
         items, is_cut = [], False
         for heading, members, sides in zip(self.headings, self._members, self._traits, strict=True):
-            item = listed(members or ["none"], f"  {heading} ({len(members)}): ", member_lines)
+            lead = f"  {heading} ({len(members)}): "
+            if self._in_order and len(members) > 1:
+                item = packed(stretch(members[0], members[-1]), width(), lead)
+            else:
+                item = listed(members or ["none"], lead, member_lines)
             is_cut |= item[-1].endswith(" more")
             items.append(item + _trait_lines(*sides, trait_lines) if trait_lines != 0 else item)
         return Section([f"{self._word} blocks{' (--all names every member)' * is_cut}"], items)
+
+
+def stretch(first: str, last: str) -> list[str]:
+    """The words for a run of neighbours, such as "7:00 to 15:00"."""
+    first, last = (in_list(shortened(printable(n), width() - 2 * _MARGIN)) for n in (first, last))
+    return [first, "to", last]
 
 
 def without_values(
@@ -254,6 +269,8 @@ def frontier_text(costs: Frontier, max_cost: float | None) -> Iterator[str]:
 
     is_exact = all(text == number(value) for value, text in texts.items())
     title = f"Optimal cost{' (rounded)' * (not is_exact)}, for k row blocks and l column blocks"
+    if ordered := next(iter(costs.results.values())).ordered:
+        title += f", with the {ordered} in order"
     rows = [[f"k={k}", *(shown(costs.results[k, l]) for l in ls)] for k in ks]
     table = Table(["", *(f"l={l}" for l in ls)], rows, [False, *[True] * len(ls)])
     yield from table.section(title).lines()

@@ -19,7 +19,7 @@ from coclust.matrix import Matrix
 from coclust.screen.prose import warn
 from coclust.text import for_spreadsheet
 
-_OUTPUT_FLAGS = ("output", "plot", "trade-off", "certificate", "cnf", "proof")
+_OUTPUT_FLAGS = ("output", "sorted", "plot", "trade-off", "certificate", "cnf", "proof")
 
 
 def load(options: Namespace) -> Matrix:

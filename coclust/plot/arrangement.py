@@ -1,9 +1,15 @@
 """Where the lines of a heat map go, and what a pixel shows when it stands for many cells."""
 
+import re
+from typing import Any
+
 import numpy as np
 
+from coclust.base.clusters import drawable
+from coclust.base.problem import sides_in_order
 from coclust.base.squares import block_sums, means_of
-from coclust.support.arrays import Array, Labels, row_chunks, run_starts
+from coclust.matrix import Matrix
+from coclust.support.arrays import Array, Labels, row_chunks
 
 INCH_PER_NAME = 0.125
 _MOST_NAMED = 100
@@ -11,18 +17,24 @@ _MOST_STRIPS = 350  # each is then at least two pixels wide, so that none can fa
 _MOST_ORDERED_WITH_CARE = 200  # blocks
 _SHOWN_AS_EXTREMES = 0.002  # of the pixels
 _REDUCTIONS = (np.add, np.add, np.fmin, np.fmax)
+_CALENDAR = (
+    "jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?|"
+    "nov(ember)?|dec(ember)?|(mon|tue|tues|wed|wednes|thu|thurs|fri|sat|satur|sun)(day)?"
+)
+_UNITS = "[dehmqstwxyz]|[ap]m|fy|yr|min|utc|(year|quarter|month|week|day|hour)s?"
+# Whole runs of letters must be known words, and something must be a number or of the calendar.
+_NUMBER_OR_TIME = re.compile(
+    rf"(?=.*(\d|{_CALENDAR}))([\W\d_]|({_CALENDAR}|{_UNITS})(?![a-z]))++", re.IGNORECASE
+)
 
 
 class Side:
     """Where the rows go along an axis from 0 to 1. For the columns, pass all transposed."""
 
-    def __init__(self, values: Array, labels: Labels, across: Labels, is_fixed: bool) -> None:
-        self.blocks: Array = np.arange(labels.max() + 1)
-        self.order: Array = np.arange(len(labels))
-        if is_fixed:
-            self.blocks = labels[run_starts(labels)]
-        else:
-            self.blocks, self.order = _ordered(values, labels, across)
+    def __init__(self, values: Array, labels: Labels, across: Labels, has_order: bool) -> None:
+        self.blocks, self.order = (
+            _as_given(labels) if has_order else _ordered(values, labels, across)
+        )
         self._sizes = np.bincount(labels)[self.blocks]
         share = self._sizes ** (1.0 if len(labels) <= _MOST_NAMED else 0.5)
         self._thickness = share / share.sum() / self._sizes
@@ -49,13 +61,36 @@ class Side:
         """The place of the strip that the line is drawn in."""
         return int(np.searchsorted(self.edges, self.middle[line])) - 1
 
-    def ticks(self) -> tuple[Array, list[tuple[float, int]]]:
-        """The lines that have room for a name, and the place and size of each other block."""
+    def ticks(self) -> tuple[Array, list[tuple[float, Array]]]:
+        """The lines that have room for a name, and the place and the lines of each other block."""
         has_room = self._thickness * self.inches >= 0.75 * INCH_PER_NAME
         counted = ~has_room & (np.diff(self.borders) * self.inches >= 0.75 * INCH_PER_NAME)
         middles = (self.borders[:-1] + self.borders[1:]) / 2
-        sizes = zip(middles[counted].tolist(), self._sizes[counted].tolist(), strict=True)
-        return self.order[np.repeat(has_room, self._sizes)], list(sizes)
+        members = np.split(self.order, self._starts[1:-1])
+        blocks = [(float(middles[at]), members[at]) for at in np.flatnonzero(counted)]
+        return self.order[np.repeat(has_room, self._sizes)], blocks
+
+
+def sides_of(matrix: Matrix, result: Any) -> tuple[Side, Side]:
+    """The rows and the columns of an answer that has labels."""
+    values, labels = drawable(matrix.values)[0], (result.row_labels, result.column_labels)
+    in_order = sides_in_order(result.consecutive, result.ordered)
+    return (
+        Side(values, *labels, in_order[0] or _are_numbers_or_times(matrix.row_names)),
+        Side(values.T, *labels[::-1], in_order[1] or _are_numbers_or_times(matrix.column_names)),
+    )
+
+
+def _are_numbers_or_times(names: tuple[str, ...] | None) -> bool:
+    """Such names have an order of their own, which a reader expects to find."""
+    return bool(names) and all(map(_NUMBER_OR_TIME.fullmatch, names or ()))
+
+
+def _as_given(labels: Labels) -> tuple[Array, Array]:
+    """Lines keep their order within a block, and a block goes where its lines are on average."""
+    middles = np.bincount(labels, np.arange(len(labels))) / np.maximum(np.bincount(labels), 1)
+    blocks = np.argsort(middles, kind="stable")
+    return blocks, np.argsort(np.argsort(blocks)[labels], kind="stable")
 
 
 def _ordered(values: Array, labels: Labels, across: Labels) -> tuple[Array, Array]:

@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from coclust.base.clusters import Cell, describe, drawable, names
+from coclust.base.problem import sides_in_order
 from coclust.matrix import as_matrix
-from coclust.plot.arrangement import INCH_PER_NAME, Side, shrunk
+from coclust.plot.arrangement import INCH_PER_NAME, Side, shrunk, sides_of
 from coclust.plot.colours import RED, scale_for
 from coclust.plot.naming import shortened, with_fonts
 from coclust.result import Decision, Result, Status
@@ -30,10 +31,11 @@ def heatmap(
 ) -> Axes:
     """Draw the matrix with its blocks together, and mark the worst cluster and its two cells.
 
-    Similar blocks lie side by side. On a side with too many lines to name, small blocks are drawn
-    larger than their share, since they hold the outliers. A pixel that stands for several cells
-    shows their mean, unless one of them is extreme. `marked` cells, such as a certificate's, get a
-    dot. Without `ax`, a new figure is made: save it with `heatmap(...).figure.savefig(path)`.
+    Similar blocks lie side by side, except on a side that is ordered, or named by numbers or times.
+    On a side with too many lines to name, small blocks are drawn larger than their share, since
+    they hold the outliers. A pixel that stands for several cells shows their mean, unless one of
+    them is extreme. `marked` cells, such as a certificate's, get a dot. Without `ax`, a new figure
+    is made: save it with `heatmap(...).figure.savefig(path)`.
     """
     if result.row_labels is None or result.column_labels is None:
         raise ValueError("there are no labels to draw: the answer is not 'yes'")
@@ -41,8 +43,7 @@ def heatmap(
     if (sizes := tuple(map(len, labels))) != tuple(data.shape):
         raise ValueError(f"the labels are for a matrix of shape {sizes}, not {data.shape}")
     (values, unit), clusters = drawable(data.values), describe(data, *labels)
-    rows = Side(values, *labels, result.consecutive)
-    columns = Side(values.T, *labels[::-1], result.consecutive)
+    rows, columns = sides_of(data, result)
     if ax is None:
         ax = Figure((columns.inches + 3, rows.inches + 2), dpi=130, layout="constrained").subplots()
     colours, norm = scale_for(values)
@@ -68,8 +69,9 @@ def heatmap(
     _mark(ax, rows, columns, [clusters.lowest, clusters.highest], _RING)
     ax.set(xlim=(0, 1), ylim=(1, 0))
     row_names, column_names = names(data)
-    _name(ax.yaxis, rows, row_names, "row")
-    _name(ax.xaxis, columns, column_names, "column")
+    in_order = sides_in_order(result.consecutive, result.ordered)
+    _name(ax.yaxis, rows, row_names, "row", in_order[0])
+    _name(ax.xaxis, columns, column_names, "column", in_order[1])
     ax.tick_params(length=0)
     _number_blocks(ax, rows, columns)
     ax.set_title(_title(result) + "; white dots: the witness" * bool(dots), fontsize=10, pad=16)
@@ -81,14 +83,19 @@ def _mark(ax: Axes, rows: Side, columns: Side, cells: list[Cell], style: Any) ->
     ax.scatter(columns.middle[j], rows.middle[i], zorder=4, clip_on=False, **style)
 
 
-def _name(axis: Axis, side: Side, line_names: list[str], word: str) -> None:
-    """Names where there is room, else the size of the block."""
-    lines, sizes = side.ticks()
-    own = shortened([line_names[line] for line in lines])
-    texts, families = with_fonts(own, [f"{word} {line + 1}" for line in lines])
+def _name(axis: Axis, side: Side, line_names: list[str], word: str, in_order: bool) -> None:
+    """Names where there is room; else the size of the block, or where it starts if it is a run."""
+    lines, blocks = side.ticks()
+    named = [*lines, *(members[0] for _, members in blocks if in_order)]
+    own = shortened([line_names[line] for line in named])
+    texts, families = with_fonts(own, [f"{word} {line + 1}" for line in named])
+    if in_order:
+        texts[len(lines) :] = [f"from {text}" for text in texts[len(lines) :]]
+    else:
+        texts = [*texts, *(f"{len(members):,} {word}s" for _, members in blocks)]
     axis.set_ticks(
-        [*side.middle[lines], *(place for place, _ in sizes)],
-        [*texts, *(f"{size:,} {word}s" for _, size in sizes)],
+        [*side.middle[lines], *(place for place, _ in blocks)],
+        texts,
         rotation=90 * (word == "column"),
         fontfamily=families,
         **_PLAIN,
@@ -119,7 +126,8 @@ def _title(result: Result | Decision) -> str:
     if isinstance(result, Result) and result.best_cost != result.cost:
         claim = f"with slack; {claim}"
     cost = about(result.cost, result.lower_bound)
-    title = f"{result.k} × {result.l} blocks, cost {cost} ({claim})"
+    order = f", {result.ordered} in order" if result.ordered else ""
+    title = f"{result.k} × {result.l} blocks{order}, cost {cost} ({claim})"
     if result.explained_variance is not None:
         title += f", {result.explained_variance:.1%} of the variance explained"
     return f"{title}\nred: the cluster and the two cells that set the cost"

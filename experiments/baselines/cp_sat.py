@@ -10,7 +10,8 @@ import math
 import time
 from bisect import bisect_right
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,7 @@ class _Traversal:
     labels: list[int]
     bound: int
     """The centres and one more are this far apart, and two of them must share a block."""
+    is_ordered: bool = False
 
 
 def solve(
@@ -47,6 +49,7 @@ def solve(
     time_limit: float | None,
     report: Callable[..., None],
     workers: int = 1,
+    ordered: str | None = None,
 ) -> dict[str, Any]:
     """Minimise the cost or, given `c`, decide it. Returns an answer as the harness takes it."""
     if not _INSTALLED:
@@ -54,6 +57,10 @@ def solve(
     started = time.perf_counter()
     values, unit = _as_integers(matrix)
     by_rows, by_columns = _farthest_first(values, k), _farthest_first(values.T, l)
+    if ordered == "rows":
+        by_rows = _cut_evenly(by_rows, k)
+    if ordered == "columns":
+        by_columns = _cut_evenly(by_columns, l)
     first = {"row_labels": by_rows.labels, "column_labels": by_columns.labels}
     lower, upper = max(by_rows.bound, by_columns.bound), _cost(values, by_rows, by_columns)
     if c is None:
@@ -153,9 +160,16 @@ def _farthest_first(values: Any, blocks: int) -> _Traversal:
     return _Traversal(centres, labels.tolist(), int(nearest.max()))
 
 
+def _cut_evenly(traversal: _Traversal, blocks: int) -> _Traversal:
+    """For a side whose blocks must be consecutive. The bound holds there too."""
+    lines = len(traversal.labels)
+    labels = [line * blocks // lines for line in range(lines)]
+    return replace(traversal, labels=labels, is_ordered=True)
+
+
 def _cost(values: Any, by_rows: _Traversal, by_columns: _Traversal) -> int:
     cluster_of = np.ix_(by_rows.labels, by_columns.labels)
-    lows, highs = np.full((2, len(by_rows.centres), len(by_columns.centres)), np.nan)
+    lows, highs = np.full((2, max(by_rows.labels) + 1, max(by_columns.labels) + 1), np.nan)
     np.fmin.at(lows, cluster_of, values)
     np.fmax.at(highs, cluster_of, values)
     return int(_largest(highs - lows))
@@ -165,6 +179,13 @@ def _one_hot(model: Any, traversal: _Traversal, blocks: int) -> list[list[Any]]:
     choices = [[model.new_bool_var("") for _ in range(blocks)] for _ in traversal.labels]
     for line in choices:
         model.add_exactly_one(line)
+    if traversal.is_ordered:  # each line is in the block of the one before it, or in the next
+        model.add_bool_and(choices[0][0], choices[-1][-1])
+        for earlier, later in pairwise(choices):
+            for block in range(blocks):
+                model.add_bool_or(~earlier[block], *later[block : block + 2])
+                model.add_bool_or(~later[block], *earlier[max(block - 1, 0) : block + 1])
+        return choices
     # Blocks can be renumbered in the order in which the centres enter them.
     for place, centre in enumerate(traversal.centres):
         model.add_bool_or(choices[centre][: place + 1])

@@ -8,6 +8,7 @@ from typing import Any
 import polars as pl
 
 from experiments.errors import UsageError
+from experiments.model import variant_of
 from experiments.plan.catalogue import Catalogue
 from experiments.store.files import write_atomically
 from experiments.store.records import Store
@@ -23,7 +24,7 @@ _DIGITS = 7  # of a commit
 
 def labels_file(folder: Path, row: dict[str, Any]) -> Path:
     """Where the labels of a row of the table are."""
-    kind = "-consecutive" if row["consecutive"] else ""
+    kind = variant_of(row).replace(", ", "-").replace(" ", "-")
     return folder / "labels" / f"{row['matrix']}-{row['k']}-{row['l']}{kind}.json"
 
 

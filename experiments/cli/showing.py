@@ -12,7 +12,7 @@ from coclust.screen.prose import filled, packed, shortened, width, wrapped
 from coclust.screen.sections import Section
 from coclust.text import printable
 from experiments.errors import UsageError
-from experiments.model import LIMITS, Run
+from experiments.model import LIMITS, VARIANTS, Run
 from experiments.store.records import Record, Store
 from experiments.tables import anytime, derived
 from experiments.tables.axes import varying
@@ -36,8 +36,7 @@ def plan_section(runs: list[Run], states: Mapping[str | None, str], is_whole: bo
         for run in runs
     ]
     table = pl.DataFrame(rows, infer_schema_length=None)
-    if not table["consecutive"].any():
-        table = table.drop("consecutive")
+    table = table.drop(variant for variant in VARIANTS if not any(table[variant]))
     if not varying(table, ["memory_limit"]):
         table = table.drop("memory_limit")
     if is_whole:

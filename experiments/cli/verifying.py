@@ -3,6 +3,7 @@
 import json
 import time
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -43,6 +44,7 @@ def _verified(matrix: Any, row: dict[str, Any], folder: Path, workers: int) -> t
         if float(cost := coclust.cost(matrix, rows, columns)) != row["cost"]:
             return REFUSED, f"its labels cost {cost}, not {row['cost']}"
         claim = coclust.Result(rows, columns, cost, cost, coclust.Status.OPTIMAL, "", *question)
+        claim = replace(claim, ordered=row["ordered"])
         certificate = coclust.certify(matrix, claim, shrink_seconds=0, workers=workers)
         coclust.verify(matrix, certificate)
     except (OSError, ImportError, MemoryError) as error:

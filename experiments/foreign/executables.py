@@ -21,7 +21,7 @@ import coclust
 from experiments.errors import UsageError, unknown
 from experiments.foreign.printed import Printed
 from experiments.keys import digest_of_file
-from experiments.model import BLOCKS, KEYWORDS, Run
+from experiments.model import BLOCKS, KEYWORDS, VARIANTS, Run
 from experiments.targets import arguments_of
 
 TARGET = f"{__name__}.solve"
@@ -127,8 +127,11 @@ def staged(run: Run, matrix: Any) -> Iterator[Run]:
             "command": [str(_program(run.solver)), *words],
             "folder": str(_working_folder(run.solver)),
             "_knows_limit_": "time_limit" in _placeholders(run.solver["command"]),
-            "is_told": not run.spec.consecutive
-            or "consecutive" in _placeholders(run.solver["command"]),
+            "is_told": all(
+                variant in _placeholders(run.solver["command"])
+                for variant in VARIANTS
+                if getattr(run.spec, variant)
+            ),
         }
         yield replace(run, solver={"_target_": TARGET, **called})
 
@@ -154,10 +157,12 @@ def solve(
     command: list[str],
     folder: str,
     is_told: bool,
+    ordered: str | None = None,
 ) -> dict[str, Any]:
     """Run a staged command. Its JSON lines are reported, and all else goes to the log."""
     if not is_told:
-        raise coclust.NotApplicable("the solver's command has no {consecutive}")
+        variant = "consecutive" if consecutive else "ordered"
+        raise coclust.NotApplicable(f"the solver's command has no {{{variant}}}")
     answer: dict[str, Any] = {}
     with subprocess.Popen(
         command, cwd=folder, stdout=subprocess.PIPE, env=_environment()

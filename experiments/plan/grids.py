@@ -184,6 +184,8 @@ def _check_values(values: dict[str, Any]) -> None:
             raise UsageError(f"{key} must be null or a number {sign} 0, got {value!r}")
     if not isinstance(values["consecutive"], bool):
         raise UsageError(f"consecutive must be true or false, got {values['consecutive']!r}")
+    if values["ordered"] not in (None, "rows", "columns"):
+        raise UsageError(f"ordered must be null, rows or columns, got {values['ordered']!r}")
     for group in _NODES:
         if "_target_" not in values[group]:
             other = ", or a command" if group == "solver" else ""

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from experiments.model import AXES, Spec
+from experiments.model import AXES, BLOCKS, SIZES, VARIANTS, Spec
 from experiments.targets import arguments_of
 
 
@@ -59,7 +59,7 @@ def with_matrices_apart(specs: list[Spec]) -> list[Spec]:
     """Add a hash to a data set's label where nothing else tells two of its matrices apart."""
 
     def instance(spec: Spec) -> tuple[Any, ...]:
-        return spec.dataset, spec.m, spec.n, spec.sigma, spec.k, spec.l, spec.consecutive, spec.seed
+        return tuple(getattr(spec, key) for key in ("dataset", *SIZES, *BLOCKS, *VARIANTS, "seed"))
 
     matrices = defaultdict(set)
     for spec in specs:

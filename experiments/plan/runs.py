@@ -141,6 +141,8 @@ def _spec(
 
 
 def _impossible(spec: Spec) -> str | None:
+    if spec.consecutive and spec.ordered:
+        return "consecutive keeps both sides in order, and ordered only one"
     if spec.m is not None and spec.k > spec.m:
         return f"k is more than the {spec.m} rows"
     if spec.n is not None and spec.l > spec.n:
@@ -149,7 +151,8 @@ def _impossible(spec: Spec) -> str | None:
 
 
 def _parameters(spec: Spec) -> list[Any]:
-    values = [getattr(spec, key) for key in PARAMETERS]
+    """A run without `ordered` has the key that it had before there was such an axis."""
+    values = [getattr(spec, key) for key in PARAMETERS if key != "ordered" or spec.ordered]
     return [int(v) if isinstance(v, float) and v.is_integer() else v for v in values]
 
 

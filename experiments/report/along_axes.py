@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from experiments.model import SIZES, VARIANTS
+from experiments.model import SIZES, VARIANTS, variant_of
 from experiments.report.chart import (
     HOLLOW_NOTE,
     Chart,
@@ -145,9 +145,9 @@ def costs(runs: pl.DataFrame) -> Chart | None:
     panels = []
     for group in sorted(wanted, key=len, reverse=True)[:_MOST_COST_PANELS]:
         dataset, m, n, seed = group["dataset", "m", "n", "seed"].row(0)
-        alphabet = alphabet_of(runs.join(group, on=keys, how="semi"))
+        alphabet = alphabet_of(runs.join(group, on=keys, how="semi", nulls_equal=True))
         details = f"{m} × {n}, {alphabet}" + f", seed {seed}" * (runs["seed"].n_unique() > 1)
-        details += "".join(f", {variant}" for variant in VARIANTS if group[variant][0])
+        details += variant_of(group.row(0, named=True))
         panels.append(replace(_cost_panel(group), title=dataset, details=details))
     names = list(dict.fromkeys(name for panel in panels for name in panel.legend))
     # Shades of one hue, since the palette's colours stand for solvers.

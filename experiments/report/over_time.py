@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from experiments.model import LIMITS
+from experiments.model import LIMITS, variant_of
 from experiments.report.chart import Chart, Curve, Look, Panel, Rule, Scale, left_out, limit_rules
 from experiments.report.side_by_side import pairs
 from experiments.report.styles import Styles
@@ -115,7 +115,7 @@ def costs_and_bounds(
         if runs["seed"].n_unique() > 1 and own["seed"].n_unique() == 1:
             facts["seed"] = first["seed"]
         panel = _instance_panel(own, traces.join(own, on="key", how="semi", maintain_order="left"))
-        panel.title = first["dataset"] + ", consecutive" * first["consecutive"]
+        panel.title = first["dataset"] + variant_of(first)
         panel.details = f"{first['m']} × {first['n']}, {described(facts)}"
         if is_swept(runs, "sigma"):
             panel.details += f", {alphabet_of(own)}"

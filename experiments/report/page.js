@@ -17,7 +17,7 @@ function value(run, name) {
 const forPlotly = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
 function nameOf(run) {
-  const facts = ["sigma", "k", "l", "c", "seed"].filter((name) => value(run, name) !== null);
+  const facts = ["sigma", "k", "l", "c", "ordered", "seed"].filter((name) => value(run, name) !== null);
   const size = value(run, "m") === null ? "" : ` ${value(run, "m")}×${value(run, "n")}`;
   return `${value(run, "solver")} on ${value(run, "dataset")}${size} ${facts.map((name) => `${name}=${value(run, name)}`).join(" ")}`;
 }

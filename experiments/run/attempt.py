@@ -123,10 +123,14 @@ def _call_hook(run: Run, name: str) -> None:
 
 @cache  # filled in the worker, since each fork would take a millisecond over it
 def _keywords_of(target: str) -> list[str]:
-    """Those on offer that the function names, or all if it takes any."""
+    """Those on offer that the function names, or all if it takes any.
+
+    `ordered` must be named: `**options` may be older than it, and would solve another problem.
+    """
     parameters = inspect.signature(function_of({"_target_": target})).parameters
     takes_all = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
-    return [key for key in (*KEYWORDS, "report") if takes_all or key in parameters]
+    offered = (*KEYWORDS, "report")
+    return [key for key in offered if key in parameters or (takes_all and key != "ordered")]
 
 
 def _claim(answer: Any) -> dict[str, Any]:

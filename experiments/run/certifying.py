@@ -35,10 +35,17 @@ def _warm_up() -> None:
 
 
 def check(
-    matrix: Any, k: int, l: int, consecutive: bool, spec: Spec, outcome: Outcome
+    matrix: Any,
+    k: int,
+    l: int,
+    consecutive: bool,
+    spec: Spec,
+    outcome: Outcome,
+    ordered: str | None = None,
 ) -> dict[str, str]:
     """Shaped like a solver, so that it can be supervised like one."""
     facts: dict[str, Any] = {"k": k, "l": l, "consecutive": consecutive, "method": spec.solver}
+    facts["ordered"] = ordered
     facts |= dict.fromkeys(("row_labels", "column_labels", "cost"))
     if outcome.row_labels and outcome.column_labels and outcome.status != "no":
         rows, columns = np.array(outcome.row_labels), np.array(outcome.column_labels)

@@ -132,10 +132,11 @@ def _trace(spec: Spec, matrix: Any, reports: list[Report], outcome: Outcome) -> 
 
 
 def _labels(spec: Spec, matrix: Any, claim: dict[str, Any]) -> tuple[list[int], list[int]]:
-    (m, n), consecutive = matrix.shape, spec.consecutive
+    m, n = matrix.shape
+    rows, columns = (spec.consecutive or spec.ordered == side for side in ("rows", "columns"))
     return (
-        _checked(claim.get("row_labels"), "row", m, spec.k, consecutive),
-        _checked(claim.get("column_labels"), "column", n, spec.l, consecutive),
+        _checked(claim.get("row_labels"), "row", m, spec.k, rows),
+        _checked(claim.get("column_labels"), "column", n, spec.l, columns),
     )
 
 

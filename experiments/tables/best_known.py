@@ -18,6 +18,7 @@ SCHEMA = pl.Schema(
         **dict.fromkeys(("lower_bound", "cost"), pl.Float64),
         **dict.fromkeys(("bound_by", "cost_by", "matrix"), pl.String),
         "certified": pl.Boolean,
+        "ordered": pl.String,
     }
 )
 OURS = BUILT_IN_CONF / "suite"
@@ -35,7 +36,8 @@ def read(folder: Path) -> pl.DataFrame:
     try:
         table = pl.read_csv((folder / FILE).read_bytes(), schema_overrides=SCHEMA)
         is_certified = pl.col("certified").fill_null(False) if "certified" in table else False
-        return table.with_columns(certified=is_certified).select(SCHEMA.names())
+        ordered = pl.col("ordered") if "ordered" in table else pl.lit(None, pl.String)
+        return table.with_columns(certified=is_certified, ordered=ordered).select(SCHEMA.names())
     except FileNotFoundError:
         return pl.DataFrame(schema=SCHEMA)
     except (OSError, pl.exceptions.PolarsError) as error:
@@ -64,7 +66,7 @@ def _beside(runs: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
         False
     )
     best = (
-        known.join(lowest, on=PROBLEM, how="left")
+        known.join(lowest, on=PROBLEM, how="left", nulls_equal=True)
         .group_by(PROBLEM)
         .agg(
             pl.col("cost").min().alias(" cost"),
@@ -74,7 +76,7 @@ def _beside(runs: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
             .alias(" overruled"),
         )
     )
-    return runs.join(best, on=PROBLEM, how="left", maintain_order="left")
+    return runs.join(best, on=PROBLEM, how="left", nulls_equal=True, maintain_order="left")
 
 
 def checked(runs: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:

@@ -109,7 +109,9 @@ def _apart(
 
 def _is_other_data(a: pl.DataFrame, b: pl.DataFrame) -> bool:
     ours, theirs = (runs.select(*INSTANCE, "matrix").unique() for runs in (a, b))
-    clashes = ours.join(theirs, on=INSTANCE).filter(pl.col("matrix") != pl.col("matrix_right"))
+    clashes = ours.join(theirs, on=INSTANCE, nulls_equal=True).filter(
+        pl.col("matrix") != pl.col("matrix_right")
+    )
     return bool(len(clashes)) or _options_differ(a, b, "data")
 
 

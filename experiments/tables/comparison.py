@@ -6,7 +6,7 @@ from pathlib import Path
 import polars as pl
 
 from experiments.errors import UsageError
-from experiments.model import LIMITS
+from experiments.model import LIMITS, VARIANTS
 from experiments.tables.axes import varying_options
 from experiments.tables.derived import attempted, median_time, median_time_to_end, solved
 from experiments.tables.runs import INSTANCE
@@ -58,7 +58,7 @@ def compare(
     in_a, in_b = _summary(before, keys, "a"), _summary(after, keys, "b")
     both = in_a.join(in_b, on=keys, nulls_equal=True, maintain_order="left")
     shown_keys = list(keys)
-    for key in (*reversed(keys[len(_SETTING) :]), "consecutive", "sigma", "n"):
+    for key in (*reversed(keys[len(_SETTING) :]), *VARIANTS, "sigma", "n"):
         if in_a.n_unique([other for other in shown_keys if other != key]) == len(in_a):
             shown_keys.remove(key)  # the others tell the settings apart
     a, b = ({name: pl.col(f"{name}_{side}") for name in _FACTS} for side in "ab")

@@ -270,4 +270,5 @@ def run_name(spec: dict[str, Any]) -> str:
     """How messages name a run, from its spec or its row of the table."""
     size = f"{spec['m']}×{spec['n']} sigma={spec['sigma']} k={spec['k']} l={spec['l']}"
     goal = "" if spec["c"] is None else f" c={spec['c']:g}"
+    goal += f" ordered={spec['ordered']}" if spec.get("ordered") else ""
     return f"{spec['solver']} on {spec['dataset']} {size}{goal} seed={spec['seed']}"

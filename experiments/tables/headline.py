@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from experiments.model import FAILED
+from experiments.model import FAILED, variant_of
 from experiments.tables import bootstrap, derived
 from experiments.tables.axes import by_limits, described
 from experiments.tables.bootstrap import Estimate
@@ -224,7 +224,8 @@ def of_machines(runs: pl.DataFrame, provenance: dict[str, Any]) -> list[str]:
 
 def problem_name(row: dict[str, Any]) -> str:
     """How messages name a row of the table of best known bounds."""
-    return f"{row['dataset']}, {row['m']} × {row['n']}, k = {row['k']}, ℓ = {row['l']}"
+    name = f"{row['dataset']}, {row['m']} × {row['n']}, k = {row['k']}, ℓ = {row['l']}"
+    return name + variant_of(row)
 
 
 def of_improvements(found: pl.DataFrame) -> list[str]:

@@ -38,6 +38,8 @@ def write_derived(folder: Path, findings: Findings) -> None:
 
 def write_csv(path: Path, table: pl.DataFrame) -> None:
     """Write a table with its times rounded, and with no text that a spreadsheet would run."""
+    if "ordered" in table:  # last, so that the columns of earlier releases keep their places
+        table = table.select(pl.exclude("ordered"), "ordered")
     texts = [name for name, kind in table.schema.items() if kind == pl.String]
     safe = table.with_columns(
         pl.col(name).replace(

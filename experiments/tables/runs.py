@@ -40,6 +40,7 @@ SCHEMA = pl.Schema(
         **dict.fromkeys(("best_known_cost", "final_gap", "distance_to_best"), _REAL),
         **dict.fromkeys(("seconds_to_gap", "primal_dual_integral", "primal_integral"), _REAL),
         "bound_rounding": _REAL,
+        "ordered": _TEXT,
     }
 )
 INSTANCE = ("dataset", *SIZES, *BLOCKS, *VARIANTS, "seed")

@@ -26,7 +26,7 @@ def setting_columns(runs: pl.DataFrame) -> list[str]:
     keys = ["dataset", *axes.varying_options(runs, "data"), *SIZES, *BLOCKS]
     if runs["c"].is_not_null().any():
         keys.append("c")
-    keys += [variant for variant in VARIANTS if runs[variant].any()]
+    keys += [variant for variant in VARIANTS if any(runs[variant].unique())]
     return keys + axes.varying(runs, LIMITS)
 
 

@@ -18,12 +18,12 @@ from tests.optima import OPTIMA
 KNOWN = best_known.read(best_known.OURS)
 
 
-@pytest.mark.parametrize("name", ["easy", "medium", "hard", "many_blocks"])
+@pytest.mark.parametrize("name", ["easy", "medium", "hard", "many_blocks", "ordered"])
 def test_each_instance_has_a_row_whose_labels_reach_its_cost(name):
     runs, rows = make_plan(read_request([f"+sweep={name}"], Catalogue())), KNOWN.filter(set=name)
     assert len(runs) == len(rows)
     at_hand = [run for run in runs if run.key is not None]
-    assert len(at_hand) >= (0 if name == "many_blocks" else 5)  # the generated ones
+    assert len(at_hand) >= (0 if name in ("many_blocks", "ordered") else 5)  # the generated ones
     for run in at_hand:
         (row,) = rows.filter(matrix=run.spec.matrix, k=run.spec.k, l=run.spec.l).to_dicts()
         labels = json.loads(labels_file(best_known.OURS, row).read_text())

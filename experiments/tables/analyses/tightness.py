@@ -8,7 +8,7 @@ import polars as pl
 
 def table(runs: pl.DataFrame, _: Mapping[str, Any]) -> pl.DataFrame:
     """One row for each instance whose optimum and one-sided optima were all proved."""
-    optima = runs.filter(status="optimal", consecutive=False).unique(
+    optima = runs.filter(pl.col("ordered").is_null(), status="optimal", consecutive=False).unique(
         ["matrix", "k", "l"], maintain_order=True
     )
     by_rows = optima.filter(pl.col("l") == pl.col("n")).select("matrix", "k", c1="cost")
