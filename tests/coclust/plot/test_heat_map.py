@@ -21,9 +21,20 @@ def texts(labels):
 
 def test_similar_blocks_lie_side_by_side_but_consecutive_ones_keep_their_order():
     levels = [5, 1, 9, 3, 7, 5, 1]
-    matrix = coclust.Matrix(np.outer(levels, [1, 1]), tuple(map(str, levels)))
-    assert texts(draw(matrix, 5, 1).get_yticklabels()) == list("1135579")
-    assert texts(draw(matrix, 2, 1, consecutive=True).get_yticklabels()) == list("5193751")
+    matrix = coclust.Matrix(np.outer(levels, [1, 1]), tuple("eaicgea"))
+    assert texts(draw(matrix, 5, 1).get_yticklabels()) == list("aaceegi")
+    for options in ({"consecutive": True}, {"ordered": "rows"}):
+        assert texts(draw(matrix, 2, 1, **options).get_yticklabels()) == list("eaicgea")
+
+
+@pytest.mark.parametrize(
+    "pattern", ["199{}", "2020-01-1{}T00:00", "{}:00", "Q1 201{}", "0.{}", "{} Mar 2021", "week {}"]
+)
+def test_a_free_side_with_numbers_or_times_for_names_is_neither_turned_nor_shuffled(pattern):
+    levels, names = [90, 93, 51, 91, 50, 10, 12, 11], [pattern.format(i) for i in range(8)]
+    matrix = coclust.Matrix(np.outer(levels, [1, 1]), tuple(names))
+    shown = texts(draw(matrix, 3, 1).get_yticklabels())
+    assert [names.index(name) for name in shown] == [0, 1, 3, 2, 4, 5, 6, 7]
 
 
 def test_only_data_around_zero_gets_a_diverging_scale():

@@ -38,6 +38,16 @@ def test_it_agrees_with_brute_force(missing):
         check(matrix[:5, :6], k, l - 1)
 
 
+@pytest.mark.parametrize("side", [0, 1])
+def test_it_keeps_one_side_in_order(side):
+    options = {"seed": 0, "time_limit": None, "ordered": ("rows", "columns")[side]}
+    for matrix, k, l in hard_instances(10, missing=0.1):
+        found = cp_sat.solve(matrix, k, l, c=None, report=lambda _: None, **options)
+        best = oracle.optimum(matrix, k, l, ordered=options["ordered"])
+        assert cost_of(found, matrix, k, l) == found["lower_bound"] == best
+        assert (np.diff(found[("row_labels", "column_labels")[side]]) >= 0).all()
+
+
 @pytest.mark.parametrize(
     "matrix", [[[np.nan] * 2] * 2, [[7, 7], [7, 7]], [[np.nan, 0.29], [np.nan, 0]], [[1, 5]] * 3]
 )
