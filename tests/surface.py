@@ -28,6 +28,7 @@ from coclust.cli import main
 from coclust.cli.arguments import parser
 from experiments.model import STATUSES
 from experiments.tables.analyses import analyse
+from experiments.tables.runs import with_all_columns
 
 ROOT = Path(coclust.__file__).parents[1]
 RELEASED = Path(__file__).with_name("released_surface.txt")
@@ -147,7 +148,7 @@ def of_harness_output(folder):
         yield from (f"{path.name} has {column}" for column in header(path))
     for path in (ROOT / "results" / "published").glob("*/runs.parquet"):
         sweep = json.loads(path.with_name("provenance.json").read_text())["config"]["sweep"]
-        for analysis in analyse(pl.read_parquet(path), sweep.get("analyses", {})):
+        for analysis in analyse(with_all_columns(pl.read_parquet(path)), sweep.get("analyses", {})):
             yield from (f"{analysis.name}.csv has {column}" for column in analysis.table.columns)
     for column, kind in pl.read_parquet_schema(folder / "runs.parquet").items():
         yield f"runs.parquet has {column} as {kind}"

@@ -231,7 +231,9 @@ def _with_order(s: _State, cells: _Array, order: Order) -> _State:
     s.place[s.side == order.side] = order.places
     if not order.counts_cuts:
         return s
-    lines = (cells if order.side else cells.swapaxes(0, 1))[:, np.argsort(order.places)]
+    lines = (cells if order.side else cells.swapaxes(0, 1))[
+        :, np.argsort(order.places, kind="stable")
+    ]
     high, limit = lines[..., _HIGH], lines[..., _LIMIT]
     pair_end = np.array(
         [

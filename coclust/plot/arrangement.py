@@ -90,7 +90,7 @@ def _as_given(labels: Labels) -> tuple[Array, Array]:
     """Lines keep their order within a block, and a block goes where its lines are on average."""
     middles = np.bincount(labels, np.arange(len(labels))) / np.maximum(np.bincount(labels), 1)
     blocks = np.argsort(middles, kind="stable")
-    return blocks, np.argsort(np.argsort(blocks)[labels], kind="stable")
+    return blocks, np.argsort(np.argsort(blocks, kind="stable")[labels], kind="stable")
 
 
 def _ordered(values: Array, labels: Labels, across: Labels) -> tuple[Array, Array]:

@@ -44,6 +44,8 @@ def read_runs(path: Path) -> pl.DataFrame:
     file = path / "runs.parquet" if path.is_dir() else path
     try:
         runs = pl.read_parquet(file.read_bytes())
+        if "ordered" not in runs:  # a table from before that axis
+            runs = runs.with_columns(ordered=pl.lit(None, pl.String))
         return runs.select(*_NEEDED, pl.col(r"^(data|solver)\..*$"))
     except (OSError, pl.exceptions.PolarsError) as error:
         cause = error.strerror if isinstance(error, OSError) else str(error).splitlines()[0]

@@ -25,8 +25,13 @@ def test_each_instance_has_a_row_whose_labels_reach_its_cost(name):
     at_hand = [run for run in runs if run.key is not None]
     assert len(at_hand) >= (0 if name in ("many_blocks", "ordered") else 5)  # the generated ones
     for run in at_hand:
-        (row,) = rows.filter(matrix=run.spec.matrix, k=run.spec.k, l=run.spec.l).to_dicts()
+        same_order = pl.col("ordered").eq_missing(run.spec.ordered)
+        (row,) = rows.filter(
+            same_order, matrix=run.spec.matrix, k=run.spec.k, l=run.spec.l
+        ).to_dicts()
         labels = json.loads(labels_file(best_known.OURS, row).read_text())
+        in_order = labels.get(f"{str(run.spec.ordered)[:-1]}_labels", [])
+        assert in_order == sorted(in_order)
         assert len(set(labels["row_labels"])) <= row["k"]
         assert len(set(labels["column_labels"])) <= row["l"]
         assert row["lower_bound"] <= row["cost"] == coclust.cost(load_matrix(run.data), **labels)
@@ -36,7 +41,7 @@ def test_the_table_agrees_with_an_independent_solver():
     optima = pl.DataFrame(
         OPTIMA, ["dataset", "k", "l", "optimum"], orient="row", infer_schema_length=None
     )
-    both = KNOWN.join(optima, on=["dataset", "k", "l"])
+    both = KNOWN.filter(pl.col("ordered").is_null()).join(optima, on=["dataset", "k", "l"])
     assert len(both) > 10
     assert both["lower_bound"].to_list() == both["cost"].to_list() == both["optimum"].to_list()
 

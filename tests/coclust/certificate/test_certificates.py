@@ -48,7 +48,13 @@ def test_every_kind_of_answer_is_certified(consecutive):
         result = coclust.solve(matrix, k, l, consecutive=consecutive)
         kinds.add(certified(matrix, result)["witness"]["kind"])
         assert certified(matrix, result, drat=True)["witness"]["kind"] == "cells"
-    assert kinds | {"tree"} == {"none", "rows", "columns", "tree", *["cells"] * consecutive}
+    assert kinds | {"tree"} == {
+        "none",
+        "rows",
+        "columns",
+        "tree",
+        *["cells", "stretches"] * consecutive,
+    }
     assert consecutive or "tree" in kinds
 
 
@@ -60,7 +66,9 @@ def test_the_verifiers_formula_is_satisfiable_exactly_below_the_optimum(consecut
         cells = [(cell, value) for cell, value in np.ndenumerate(matrix) if value == value]
         orders = [random.permutation(size).tolist() for size in matrix.shape]
         for bound in {best, best + 1} - {0}:
-            formula = [clause for _, clause in clauses(cells, orders, (k, l), bound, consecutive)]
+            formula = [
+                clause for _, clause in clauses(cells, orders, (k, l), bound, (consecutive,) * 2)
+            ]
             assert Solver(bootstrap_with=formula).solve() == (bound > best)
 
 
@@ -194,7 +202,7 @@ def edit_proof(change):
                 (lambda c, _: c.update(cost="1e999999999"), "malformed"),
                 (lambda c, _: c.update(k="3"), "malformed"),
                 (lambda c, _: c.update(row_labels=[[0]]), "the labels must"),
-                (lambda c, _: c.update(version=4), "version"),
+                (lambda c, _: c.update(version=5), "version"),
                 (lambda c, _: c.update(arithmetic="float64"), "does not suit"),
             )
         ],

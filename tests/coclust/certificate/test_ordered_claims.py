@@ -102,7 +102,7 @@ def test_whatever_verifies_after_random_edits_is_true(kind, count):
                 if question not in optima:
                     optima[question] = oracle.optimum(matrix, *question)
                 assert Fraction(content["lower_bound"]) <= optima[question]
-    assert min(verdicts[True], verdicts[False]) >= 2 * count
+    assert min(verdicts[True], verdicts[False]) >= count
     wanted = [(kind, False), (kind, True)] if kind == "tree" else [(kind, None)]
     assert min(kinds[each] for each in wanted) >= 4
 

@@ -134,7 +134,7 @@ def test_each_status_says_what_it_proves():
         ({"witness": TWO_COLUMNS | {"kind": "rows"}}, "must list 2 rows"),
         ({"witness": TWO_CELLS | {"row_order": [0.0]}}, "once each"),
         ({"witness": TWO_CELLS | {"cells": [], "row_order": [], "column_order": []}}, "refute"),
-        *(({"version": version}, "only format versions 1 to 3") for version in (0, 4)),
+        *(({"version": version}, "only format versions 1 to 4") for version in (0, 5)),
         ({"format": "other"}, "not a coclust certificate"),
         ({"shape": [2, 1]}, "another matrix"),
         *(({key: size}, "k or l is out of range") for key in "kl" for size in (0, 3)),

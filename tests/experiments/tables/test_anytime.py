@@ -102,6 +102,7 @@ def test_with_nothing_proved_the_headline_says_who_came_closer_and_by_how_much()
 
 def pair_of(ratios, matrices):
     fixed = {"dataset": "d", "k": 2, "l": 2, "c": None, "consecutive": False, "first": 1.0}
+    fixed["ordered"] = None
     return pl.DataFrame({"second": ratios, "matrix": matrices} | fixed)
 
 
