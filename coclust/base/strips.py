@@ -9,6 +9,7 @@ import numpy as np
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.scoring import block_extremes
+from coclust.base.search import Effort
 from coclust.support.arrays import Array, Labels
 
 _HALVINGS = 12
@@ -33,10 +34,12 @@ class Strips:
         is_enough = ends[-1] == problem.m
         return np.searchsorted(ends, np.arange(problem.m), side="right") if is_enough else None
 
-    def cheapest_rows(self, low: Value, high: Value) -> Labels | None:
-        """Labels of nearly the least cost, if that is found between these two."""
+    def cheapest_rows(self, low: Value, high: Value, effort: Effort) -> Labels | None:
+        """Labels of nearly the least cost, if that is found between these two in time."""
         best = None
         for _ in range(_HALVINGS):
+            if best is not None and effort.seconds_left <= 0:
+                break
             c = self._problem.scale.between(low, high, 0.5)
             found = self.rows_within(c)
             best, low, high = (best, c, high) if found is None else (found, low, c)

@@ -111,7 +111,7 @@ class _Side:
         self._in_order = in_order
         self._word, self._traits = word, list(traits(values, labels, across))
         self._members: list[list[str]] = [[] for _ in self._traits]
-        for line in np.flatnonzero(~is_empty):
+        for line in np.flatnonzero(~is_empty | in_order):  # a run has no holes
             self._members[labels[line]].append(own[line])
         # If nothing is grouped, the table of clusters can use the lines' own names.
         self._is_ungrouped = len(self._members) == len(own)

@@ -99,6 +99,8 @@ class Traversal:
 
 def farthest_first(problem: Problem, effort: Effort) -> Traversal:
     """Gonzalez's traversal. The k centres and the next candidate are pairwise `bound` apart."""
+    if problem.cut_side == 0:  # `cut_anew` has better labels, and `lazy/runs.py` a better bound
+        return Traversal(np.zeros(problem.m, dtype=np.int64), np.arange(0), problem.span * 0)
     if problem.k >= problem.m:
         return Traversal(np.arange(problem.m), np.arange(0), problem.span * 0)
     centres = [int(problem.high.max(axis=1).argmax())]
@@ -150,6 +152,6 @@ def cut_anew(search: Search, rows: Labels, columns: Labels) -> Solution:
     problem, labels = search.problem, [rows, columns]
     if (side := problem.cut_side) is not None:
         strips = Strips(problem.turned(side), labels[1 - side])
-        found = strips.cheapest_rows(search.lower, problem.span)
+        found = strips.cheapest_rows(search.lower, problem.span, search.effort)
         labels[side] = (search.rows, search.columns)[side] if found is None else found
     return labels[0], labels[1]

@@ -87,10 +87,9 @@ def _are_numbers_or_times(names: tuple[str, ...] | None) -> bool:
 
 
 def _as_given(labels: Labels) -> tuple[Array, Array]:
-    """Lines keep their order within a block, and a block goes where its lines are on average."""
-    middles = np.bincount(labels, np.arange(len(labels))) / np.maximum(np.bincount(labels), 1)
-    blocks = np.argsort(middles, kind="stable")
-    return blocks, np.argsort(np.argsort(blocks, kind="stable")[labels], kind="stable")
+    """Lines keep their order within a block, and blocks that of their first lines."""
+    blocks, first, place = np.unique(labels, return_index=True, return_inverse=True)
+    return blocks[np.argsort(first, kind="stable")], np.argsort(first[place], kind="stable")
 
 
 def _ordered(values: Array, labels: Labels, across: Labels) -> tuple[Array, Array]:

@@ -13,6 +13,7 @@ from matplotlib.ticker import PercentFormatter
 from coclust.base.clusters import drawable, number
 from coclust.cost_frontier import Frontier
 from coclust.plot.colours import RED
+from coclust.plot.naming import order_of
 from coclust.result import Result
 
 
@@ -44,7 +45,7 @@ def frontier(costs: Frontier, max_cost: float | None = None, ax: Axes | None = N
     ax.set_yticks(range(len(ks)), map(str, ks))
     framed = "" if max_cost is None else f"; red: fewest blocks for {number(max_cost)}"
     ax.set(xlabel="column blocks ℓ", ylabel="row blocks k")
-    ax.set_title(f"Optimal cost{framed}", fontsize=10)
+    ax.set_title(f"Optimal cost{order_of(next(iter(costs.results.values())))}{framed}", fontsize=10)
     return ax
 
 
@@ -80,8 +81,8 @@ def trade_off(results: Sequence[Result], ax: Axes | None = None) -> Axes:
         top.xaxis.set_major_formatter(PercentFormatter(1))
         top.set_xlabel("slack")
     ax.grid(alpha=0.3)
-    blocks = f"{results[0].k} × {results[0].l} blocks"
+    blocks = f"{results[0].k} × {results[0].l} blocks{order_of(results[0])}"
     ax.set_title(
-        f"What the guarantee costs, with {blocks} (the variance is the most found)", fontsize=10
+        f"What the guarantee costs, with {blocks}\n(the variance is the most found)", fontsize=10
     )
     return ax

@@ -14,7 +14,7 @@ from coclust.base.problem import sides_in_order
 from coclust.matrix import as_matrix
 from coclust.plot.arrangement import INCH_PER_NAME, Side, shrunk, sides_of
 from coclust.plot.colours import RED, scale_for
-from coclust.plot.naming import shortened, with_fonts
+from coclust.plot.naming import order_of, shortened, with_fonts
 from coclust.result import Decision, Result, Status
 from coclust.screen.numbers import about
 
@@ -73,8 +73,8 @@ def heatmap(
     _name(ax.yaxis, rows, row_names, "row", in_order[0])
     _name(ax.xaxis, columns, column_names, "column", in_order[1])
     ax.tick_params(length=0)
-    _number_blocks(ax, rows, columns)
-    ax.set_title(_title(result) + "; white dots: the witness" * bool(dots), fontsize=10, pad=16)
+    pad = 26 if _number_blocks(ax, rows, columns) else 16
+    ax.set_title(_title(result) + "; white dots: the witness" * bool(dots), fontsize=10, pad=pad)
     return ax
 
 
@@ -102,8 +102,10 @@ def _name(axis: Axis, side: Side, line_names: list[str], word: str, in_order: bo
     )
 
 
-def _number_blocks(ax: Axes, rows: Side, columns: Side) -> None:
-    """As the text of an answer does, since the picture has them in another order."""
+def _number_blocks(ax: Axes, rows: Side, columns: Side) -> bool:
+    """As the text of an answer does. True if those of the columns had to be turned upright."""
+    rooms = np.diff(columns.borders) * columns.inches / INCH_PER_NAME
+    is_turned = bool((rooms[rooms >= 0.75] < 0.55 * len(f"C{len(rooms) - 1}")).any())
     style: dict[str, Any] = {"textcoords": "offset points", "fontsize": 7, "color": "0.3"}
     for side, letter in ((rows, "R"), (columns, "C")):
         for block in side.blocks.tolist():
@@ -113,10 +115,11 @@ def _number_blocks(ax: Axes, rows: Side, columns: Side) -> None:
             if side is rows and room >= 0.75:
                 ax.annotate(text, (1, middle), (3, 0), va="center", **style)
             elif room >= 0.75:
-                turn = 90 * (room < 0.55 * len(text))
+                turn = 90 * is_turned
                 ax.annotate(
                     text, (middle, 0), (0, 3), ha="center", va="bottom", rotation=turn, **style
                 )
+    return is_turned
 
 
 def _title(result: Result | Decision) -> str:
@@ -126,8 +129,7 @@ def _title(result: Result | Decision) -> str:
     if isinstance(result, Result) and result.best_cost != result.cost:
         claim = f"with slack; {claim}"
     cost = about(result.cost, result.lower_bound)
-    order = f", {result.ordered} in order" if result.ordered else ""
-    title = f"{result.k} × {result.l} blocks{order}, cost {cost} ({claim})"
+    title = f"{result.k} × {result.l} blocks{order_of(result)}, cost {cost} ({claim})"
     if result.explained_variance is not None:
         title += f", {result.explained_variance:.1%} of the variance explained"
     return f"{title}\nred: the cluster and the two cells that set the cost"

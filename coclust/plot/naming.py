@@ -4,12 +4,19 @@ import warnings
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import Any
 
 from matplotlib import font_manager, rcParams
 
 from coclust.text import printable
 
 _LONGEST = 24
+
+
+def order_of(result: Any) -> str:
+    """For a title: an optimum with a side in order is not that of free blocks."""
+    side = "rows and columns" if result.consecutive else result.ordered
+    return f", {side} in order" if side else ""
 
 
 def shortened(names: list[str]) -> list[str]:

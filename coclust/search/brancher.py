@@ -30,7 +30,7 @@ from coclust.support.memory import MIB
 LONGEST_CALL = 20_000_000
 """The most work between two looks at the clock."""
 _LARGEST_STATE = 128 * MIB
-_MOST_FREE_LINES = 64  # to count cuts against; each step takes time quadratic in them
+_FEW_LINES = 32  # on the free side; a step of counting cuts takes time quadratic in them
 _FIRST_WEIGHT = 1e6
 _NO_PRICES = np.empty((0, 0))
 _CALL_WORK, _SET_UP_WORK = 10_000, 100_000  # what Python adds to a call, and to a new state
@@ -79,9 +79,9 @@ class Brancher:
         self._blocks = np.where(problem.is_ungrouped, 0, (problem.k, problem.l)).tolist()
         self._runs, self.counts_cuts = [0, 0], False
         if (side := problem.cut_side) is not None:
-            ordered, free = problem.turned(side).low.shape
-            self.counts_cuts = may_count and free <= min(_MOST_FREE_LINES, ordered // 2)
-            self._runs[side] = self._blocks[side]
+            (ordered, free), runs = problem.turned(side).low.shape, self._blocks[side]
+            self.counts_cuts = may_count and free <= min(max(_FEW_LINES, runs // 2), ordered // 2)
+            self._runs[side] = runs
             self._blocks[side] *= not self.counts_cuts
         self._version = self._work = 0  # no core has the version 0
         self._start: list[int] = []

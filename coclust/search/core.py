@@ -17,6 +17,7 @@ from coclust.support.arrays import Array
 _SHORT_SIDE = 256  # up to here, taking every line costs less than finding out which matter
 _SHORT_ORDERED_SIDE = 1024  # any of its lines may decide where a cut falls
 _FIRST_LINES = 32  # beyond one for each block; more take fewer rounds, each of them slower
+_MOST_FIRST_BLOCKS = 1024  # or a side with very many would not leave the core small enough
 _LEVELS = MOST - LEAST  # the most that 16 bits tell apart
 
 
@@ -140,7 +141,7 @@ def _best(problem: Problem, ranking: tuple[Array, Array], at_least: int) -> tupl
     rows, columns = (
         ranked
         if len(ranked) <= (_SHORT_ORDERED_SIDE if side == problem.cut_side else _SHORT_SIDE)
-        else ranked[: max(_FIRST_LINES + blocks, at_least)]
+        else ranked[: max(_FIRST_LINES + min(blocks, _MOST_FIRST_BLOCKS), at_least)]
         for side, (ranked, blocks) in enumerate(zip(ranking, (problem.k, problem.l), strict=True))
     )
     return rows, columns

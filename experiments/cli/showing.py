@@ -81,6 +81,7 @@ def _joined(axes: dict[str, str]) -> str:
 
 
 def _values(column: pl.Series) -> str:
+    column = column.fill_null("neither") if column.name == "ordered" else column
     values = column.drop_nulls().unique(maintain_order=True)
     if len(values) > _MOST_VALUES and column.dtype.is_numeric():
         return f"{brief(values.min())} to {brief(values.max())}"

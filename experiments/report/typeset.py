@@ -59,6 +59,8 @@ def markdown(view: View) -> str:
         return re.sub(r"([\\`*_\[\]<>|&~$!#])", r"\\\1", printable(text))
 
     table = view.table
+    if "ordered" in table and not table["ordered"].count():
+        table = table.drop("ordered")
     rule = ["--:" if view.is_number(name) else "---" for name in table.columns]
     rows = [
         [

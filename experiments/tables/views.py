@@ -168,6 +168,8 @@ def texts_of(table: pl.DataFrame, is_brief: bool = False) -> list[list[str]]:
     def text(value: object, name: str) -> str:
         if isinstance(value, bool) and is_brief:
             return "yes" if value else "no"
+        if value is None and name == "ordered" and is_brief:
+            return "neither"
         if not isinstance(value, float):
             return "" if value is None else str(value)
         if name in _SHARES and is_brief:

@@ -53,7 +53,7 @@ def _polish(search: Search) -> None:
         for flipped, side in enumerate((search.problem, search.problem.T)):
             search.effort.check_time()
             fixed = search.rows if flipped else search.columns
-            best = Strips(side, fixed).cheapest_rows(search.lower, search.upper)
+            best = Strips(side, fixed).cheapest_rows(search.lower, search.upper, search.effort)
             if best is not None:
                 search.offer(*((fixed, best) if flipped else (best, fixed)))
 

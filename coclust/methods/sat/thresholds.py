@@ -109,6 +109,7 @@ class Lines:
 
     def _keep_in_order(self, line: int) -> None:
         """The first block that a line may go in is not before that of the line before it."""
+        self._formula.reserve(len(self._choices) * self._blocks**2 // 20, "the order of the blocks")
         order = sorted(self._choices)
         at = order.index(line)
         for earlier, later in pairwise(order[max(at - 1, 0) : at + 2]):
