@@ -25,12 +25,14 @@ from coclust.support.version import __version__
 
 if TYPE_CHECKING:
     from coclust import datasets, reductions
+    from coclust.certificate.certifying import certify
     from coclust.certificate.document import Certificate
-    from coclust.certificate.prover import certify
     from coclust.certificate.verifier import verify
     from coclust.datasets.preparing import prepare
     from coclust.estimator import MaxNormCoclustering
     from coclust.io.reader import read_matrix
+    from coclust.summary.summarizing import summarize
+    from coclust.summary.summary import Summary
 
 __all__ = [
     "ENGINES",
@@ -49,6 +51,7 @@ __all__ = [
     "Result",
     "Stats",
     "Status",
+    "Summary",
     "TooLarge",
     "Verdict",
     "__version__",
@@ -66,6 +69,7 @@ __all__ = [
     "reductions",
     "rescale",
     "solve",
+    "summarize",
     "trade_off",
     "verify",
     "warm_up",
@@ -73,9 +77,11 @@ __all__ = [
 _ON_FIRST_USE = {
     "Certificate": "certificate.document",
     "MaxNormCoclustering": "estimator",
-    "certify": "certificate.prover",
+    "Summary": "summary.summary",
+    "certify": "certificate.certifying",
     "prepare": "datasets.preparing",
     "read_matrix": "io.reader",
+    "summarize": "summary.summarizing",
     "verify": "certificate.verifier",
 }
 

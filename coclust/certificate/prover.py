@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from coclust.base.labels import numbered
-from coclust.base.options import Options
 from coclust.base.problem import SIDES, Problem
 from coclust.base.scale import Scale, Value
 from coclust.base.scoring import score
@@ -27,50 +26,8 @@ from coclust.support.arrays import Array, run_starts
 
 # A clique is by far the smallest witness, so the search for one is longer than the solver's.
 _CLIQUE_STEPS, _STEPS_PER_LINE = 20_000, 20
-_SHRINK_SECONDS = 2.0
+SHRINK_SECONDS = 2.0
 _MOST_LISTED = 100  # lines of a clique; beyond, a cover is far shorter than a place for each pair
-
-
-def certify(
-    matrix: Any,
-    result: Result | Decision,
-    *,
-    shrink_seconds: float = _SHRINK_SECONDS,
-    time_limit: float | None = None,
-    workers: int = 1,
-    drat: bool = False,
-) -> Certificate:
-    """A certificate of an answer of `solve` or `decide` on this matrix, whatever its method.
-
-    The bound is proved again, which takes about as long as `lazy` needs for it, unless the answer
-    was found with `keep_proof`. Labels from another solver may leave blocks unused; others are then
-    split.
-
-    Parameters
-    ----------
-    matrix
-        The matrix that was solved.
-    result
-        The answer to certify.
-    shrink_seconds
-        The most time to spend on making the witness smaller.
-    time_limit
-        Seconds after which to give up with `TimeoutError`.
-    workers
-        Threads for proving the bound again.
-    drat
-        Write a DRAT proof, which other checkers can read. That can take far longer. Consecutive
-        blocks get one anyway, unless a short witness will do.
-
-    Raises
-    ------
-    ValueError
-        If the answer does not hold for this matrix.
-    TooLarge
-        If the proof is more than a certificate may hold.
-    """
-    effort = Effort.starting(Options.among(locals()))
-    return Prover(matrix, result).certificate(effort, drat, shrink_seconds)
 
 
 def with_drat(matrix: Any, verified: Certificate) -> Certificate:
@@ -87,7 +44,7 @@ def with_drat(matrix: Any, verified: Certificate) -> Certificate:
     search = Search(problem, Effort(), problem.scale.below(bound))
     fields = {"sha256": values.digest(), "arithmetic": values.arithmetic}
     fields["lower_bound"] = _text(bound, problem.scale)
-    witness = _witness(search, values, None, True, _SHRINK_SECONDS)
+    witness = _witness(search, values, None, True, SHRINK_SECONDS)
     return Certificate(content | fields | {"witness": witness})
 
 
@@ -135,7 +92,7 @@ class Prover:
         }
 
     def certificate(
-        self, effort: Effort, drat: bool, shrink_seconds: float = _SHRINK_SECONDS
+        self, effort: Effort, drat: bool, shrink_seconds: float = SHRINK_SECONDS
     ) -> Certificate:
         """With a witness for the answer's bound."""
         witness: dict[str, Any] = {"kind": "none"}

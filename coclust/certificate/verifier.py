@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 from os import PathLike
 from typing import Any
 
-from coclust.certificate import replay, weighing
+from coclust.certificate import replay, summary_claim, weighing
 from coclust.certificate.document import (
     FORMAT,
     MOST_DIGITS,
@@ -29,7 +29,14 @@ _NUMBER = re.compile(rf"{_DIGITS}((\.{_DIGITS})?(e[+-]?[0-9]{{1,3}})?|/(?!0){_DI
 
 
 def verify(matrix: Any, certificate: Certificate | str | PathLike[str]) -> str:
-    """Say what the certificate proves about the matrix, or raise `InvalidCertificate`."""
+    """Say what the certificate proves about the matrix, or raise `InvalidCertificate`.
+
+    For the certificate of a summary, the matrix is the data that was summarised.
+    """
+    if not isinstance(certificate, Certificate):
+        certificate = Certificate.load(certificate)
+    if is_of_a_summary(certificate):
+        return summary_claim.verify(matrix, certificate.content, verify)
     claim = _Claim(matrix, certificate)
     claim.check_labels()
     statement = claim.check_status()
@@ -42,6 +49,12 @@ def verify(matrix: Any, certificate: Certificate | str | PathLike[str]) -> str:
         error = claim.values.binary_error()
         terms += f" (on binary values; `solve` reads decimals, and may differ by up to {error:.1e})"
     return f"{statement}, with {terms}"
+
+
+def is_of_a_summary(certificate: Certificate) -> bool:
+    """Whether it says that it is, be it valid or not."""
+    content = certificate.content
+    return type(content) is dict and content.get("format") == summary_claim.FORMAT
 
 
 def has_proof(certificate: Certificate) -> bool:

@@ -2,7 +2,9 @@
 
 import argparse
 import math
+import re
 from decimal import Decimal
+from typing import Any
 
 from coclust.base.problem import SIDES
 from coclust.datasets import DISCRETIZATIONS
@@ -19,9 +21,11 @@ def parser() -> argparse.ArgumentParser:
     top.add_argument("--version", action="version", version=f"coclust {__version__}")
     commands = top.add_subparsers(dest="command", required=True)
 
-    def add(name: str, purpose: str) -> argparse.ArgumentParser:
+    def add(name: str, purpose: str, can_prepare: bool = True) -> argparse.ArgumentParser:
         command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
         _add_input(command)
+        if can_prepare:
+            _add_preparation(command)
         return command
 
     add("inspect", "show how a file is read, without solving")
@@ -62,6 +66,10 @@ def parser() -> argparse.ArgumentParser:
         "--drat", action="store_true", help="certify by a DRAT proof, for other checkers; slower"
     )
 
+    # Its errors are measured on the user's own numbers, so nothing may change those.
+    purpose = "replace a table or a series by a small one, within a proved error"
+    _add_summary(add("summarize", purpose, can_prepare=False))
+
     verify = add("verify", "check a certificate; the exit status is 0 only if it holds")
     verify.add_argument("claim", metavar="CERTIFICATE")
     verify.add_argument("--explain", action="store_true", help="show the witness")
@@ -96,6 +104,26 @@ def parser() -> argparse.ArgumentParser:
     return top
 
 
+def _add_summary(command: argparse.ArgumentParser) -> None:
+    add, one_of = command.add_argument, command.add_mutually_exclusive_group(required=True)
+    one_of.add_argument("-k", type=int, help="rows of the summary; the worst error is made least")
+    one_of.add_argument(
+        "--error",
+        type=tolerance,
+        metavar="E",
+        help="the error to keep with the fewest rows: 2.5, or 5%% of each range, or Load=20,T=5%%",
+    )
+    add("-l", type=int, help="columns, or runs of steps; by default they are not grouped")
+    add("--period", type=period, metavar="P", help="fold a series: steps, or a time such as 1d")
+    _add_ordered(command)
+    add("--outliers", type=int, default=0, metavar="Z", help="keep up to Z entries apart, exactly")
+    add("--slack", type=share, default=0, metavar="SHARE", help="more worst error for a better fit")
+    _add_effort(command, "stop after S seconds with the best summary so far")
+    add("--output", "-o", metavar="FOLDER", help="write the summary as CSV files")
+    add("--certificate", metavar="OUT", help="write a proof that anyone can check")
+    add("--all", action="store_true", help="print everything, not just one screen")
+
+
 def _add_blocks(command: argparse.ArgumentParser) -> None:
     command.add_argument("-k", type=int, required=True, help="row blocks")
     command.add_argument("-l", type=int, required=True, help="column blocks")
@@ -106,6 +134,10 @@ def _add_search(command: argparse.ArgumentParser, time_limit: str) -> None:
         "--consecutive", action="store_true", help="keep the order of rows and columns"
     )
     _add_ordered(command)
+    _add_effort(command, time_limit)
+
+
+def _add_effort(command: argparse.ArgumentParser, time_limit: str) -> None:
     command.add_argument("--time-limit", type=amount, metavar="S", help=time_limit)
     command.add_argument("--workers", type=int, default=1, metavar="N", help="CPUs to use")
     command.add_argument("--seed", type=int, default=0, help="picks among equally good answers")
@@ -145,6 +177,13 @@ def _add_input(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group(
         "picking the matrix (by name, or by number from 1)"
     ).add_argument
+    add(
+        "--columns",
+        action="append",
+        default=[],
+        metavar="COLUMNS",
+        help="read only these, as in Load,T or 2..5; repeatable",
+    )
     add("--row-names", metavar="COLUMN", help="the column that names the rows")
     for flag, key, side in (("--drop", "drop", "COLUMN"), ("--drop-row", "drop_rows", "ROW")):
         add(
@@ -159,6 +198,9 @@ def _add_input(command: argparse.ArgumentParser) -> None:
     add("--absent", type=float, metavar="VALUE", help="for cells that a long table lacks")
     add("--combine", choices=COMBINATIONS, help="for cells that a long table repeats")
     add("--transpose", action="store_true", help="swap rows and columns")
+
+
+def _add_preparation(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("changing the values, in this order").add_argument
     add("--log", action="store_true", help="take logarithms to base 2")
     add("--log-offset", type=float, default=0, metavar="X", help="add X first; 1 for counts")
@@ -188,6 +230,22 @@ def share(text: str) -> str:
     if amount(text.removesuffix("%")) >= 1 and not text.endswith("%"):
         raise argparse.ArgumentTypeError(f"write a share as {text}% or as a fraction below 1")
     return text
+
+
+def tolerance(text: str) -> Any:
+    """A number, a share, or either for each variable, as in Load=20,T=5%."""
+    if "=" not in text:
+        return share(text) if text.endswith("%") else cost(text)
+    # A name may hold commas and signs of its own, so each part ends after its number.
+    parts = re.findall(r"(.+?)=\s*([\d.eE+-]+%?)\s*(?:,|$)", text)
+    if len(dict(parts)) != len(parts) or not re.search(r"=\s*[\d.eE+-]+%?\s*$", text):
+        raise argparse.ArgumentTypeError(f"give each variable once, as in Load=20,T=5%; got {text}")
+    return {name.strip(): tolerance(own) for name, own in parts}
+
+
+def period(text: str) -> int | str:
+    """A number of steps, or else a length of time."""
+    return int(text) if text.isdecimal() else text
 
 
 def blocks(text: str) -> int | range | list[int]:

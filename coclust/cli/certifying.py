@@ -3,6 +3,7 @@
 import sys
 from argparse import Namespace
 from fractions import Fraction
+from typing import Any
 
 from coclust.base.options import Options
 from coclust.base.search import Effort
@@ -12,7 +13,6 @@ from coclust.cli import display, files
 from coclust.cli.explanation import explanation_text, witness_cells
 from coclust.errors import InvalidCertificate, TooLarge
 from coclust.matrix import Matrix
-from coclust.result import Decision, Result
 from coclust.screen.prose import say, warn
 from coclust.screen.sections import HEIGHT
 
@@ -20,13 +20,11 @@ _LEAST_SECONDS = 1.0  # so that a search which used up its time can still write 
 _MOST_MARKED = 300  # cells; more would hide the heat map
 
 
-def certify(
-    matrix: Matrix, answer: Result | Decision, options: Namespace, seconds: float | None
-) -> bool:
+def certify(matrix: Matrix, answer: Any, options: Namespace, seconds: float | None) -> bool:
     """Write and explain the best certificate that there is time for. True after Ctrl-C."""
-    from coclust.certificate.prover import Prover
+    from coclust.certificate.certifying import prover_of
 
-    prover, cause = Prover(matrix, answer), None
+    prover, cause = prover_of(matrix, answer), None
     limit = None if seconds is None else max(seconds, _LEAST_SECONDS)
     try:
         with display.live() as show:
@@ -34,17 +32,16 @@ def certify(
             effort = Effort.starting(
                 Options(time_limit=limit, seed=options.seed, workers=options.workers)
             )
-            certificate = prover.certificate(effort, options.drat)
+            certificate = prover.certificate(effort, getattr(options, "drat", False))
     except (TimeoutError, TooLarge, KeyboardInterrupt) as error:
         certificate, cause = prover.weaker(), error
-        warn(
-            f"coclust: warning: {str(error) or 'interrupted'}, so only a lower bound of "
-            f"{certificate.content['lower_bound']} is certified"
-        )
+        bound = certificate.content.get("lower_bound")  # a summary's is in other units
+        what = f"a lower bound of {bound} is" if bound else "the errors and a weaker bound are"
+        warn(f"coclust: warning: {str(error) or 'interrupted'}, so only {what} certified")
     if options.certificate:
         with files.replacing(options.certificate) as path:
             certificate.save(path)
-    if options.explain:
+    if getattr(options, "explain", False):
         if options.plot and answer.row_labels is not None:
             if len(marked := witness_cells(matrix, certificate)) <= _MOST_MARKED:
                 files.write_plot(options.plot, "heatmap", matrix, answer, marked=marked)
@@ -57,10 +54,14 @@ def certify(
     return isinstance(cause, KeyboardInterrupt)
 
 
-def verify(matrix: Matrix, options: Namespace) -> int:
+def verify(options: Namespace) -> int:
     """Check the certificate, and export and explain it if asked. Returns the exit status."""
     try:
         certificate = Certificate.load(options.claim)
+        if verifier.is_of_a_summary(certificate):
+            _read_as_summarized(certificate, options)
+        matrix = files.load(options)
+        files.say_how_read(options, matrix)
         # A stored proof is exported first, since another checker is of use where ours is slow.
         to_export = bool(options.cnf or options.proof)
         if to_export and verifier.has_proof(certificate):
@@ -81,6 +82,15 @@ def verify(matrix: Matrix, options: Namespace) -> int:
             certificate = with_drat(matrix, certificate)
         _export(matrix, certificate, options)
     return 0
+
+
+def _read_as_summarized(certificate: Certificate, options: Namespace) -> None:
+    """The certificate names its variables, so the user need not pick them again."""
+    if options.explain or options.cnf or options.proof:
+        raise ValueError("--explain, --cnf and --proof are not for the certificate of a summary")
+    names, is_picked = certificate.content.get("variables"), options.columns or options.drop
+    if type(names) is list and not (is_picked or options.transpose or options.long):
+        options.columns = list(map(str, names))
 
 
 def _export(matrix: Matrix, certificate: Certificate, options: Namespace) -> None:

@@ -23,7 +23,7 @@ from coclust.cli.inspection import inspection_text
 from coclust.matrix import Matrix
 from coclust.result import Decision, Result, Verdict
 from coclust.screen.numbers import brief
-from coclust.screen.prose import say, warn
+from coclust.screen.prose import warn
 from coclust.screen.sections import HEIGHT
 
 INTERRUPTED = 130
@@ -49,7 +49,7 @@ def solve(options: Namespace) -> int:
     matrix = files.load(options)
     # A mistake should be the only output.
     Problem.of(matrix, options.k, options.l, options.consecutive, options.ordered)
-    _say_how_read(options, matrix)
+    files.say_how_read(options, matrix)
     started = time.monotonic()
     answer, interrupted = _search(matrix, options)
     closed_pipe = None
@@ -103,13 +103,20 @@ def _draw_trade_off(matrix: Matrix, answer: Result, options: Namespace) -> None:
     files.write_plot(options.trade_off, "trade_off", results)
 
 
+def summarize(options: Namespace) -> int:
+    """Replace the table by a small one; then show that, and write what was asked for."""
+    from coclust.cli import summarizing
+
+    matrix = files.load(options)
+    files.say_how_read(options, matrix)
+    return INTERRUPTED if summarizing.summarize(matrix, options) else 0
+
+
 def verify(options: Namespace) -> int:
     """Check a certificate. The status is 1 if it does not hold."""
     from coclust.cli import certifying
 
-    matrix = files.load(options)
-    _say_how_read(options, matrix)
-    return certifying.verify(matrix, options)
+    return certifying.verify(options)
 
 
 def _search(matrix: Matrix, options: Namespace) -> tuple[Result | Decision, bool]:
@@ -221,7 +228,7 @@ def frontier(options: Namespace) -> int:
         warn("coclust: interrupted; pairs that were not reached show rough bounds")
         rough = cost_frontier.frontier(matrix, *axes, **settings | {"time_limit": 0})
         costs, status = cost_frontier.Frontier(rough.results | done), INTERRUPTED
-    _say_how_read(options, matrix)
+    files.say_how_read(options, matrix)
     header = "k", "l", "cost", "lower_bound", "status"
     rows = [(*pair, r.cost, r.lower_bound, r.status) for pair, r in costs.results.items()]
     if options.output:
@@ -247,13 +254,8 @@ def export(options: Namespace) -> int:
     else:
         with files.replacing(options.output) as path, path.open("w") as file:
             write_dimacs(*instance, file)
-    _say_how_read(options, matrix)
+    files.say_how_read(options, matrix)
     return 0
-
-
-def _say_how_read(options: Namespace, matrix: Matrix) -> None:
-    is_for_people = options.command != "export" and not getattr(options, "json", False)
-    (say if is_for_people else warn)(f"Read {matrix.reading}")
 
 
 def _say(options: Namespace, text: Iterable[str]) -> None:

@@ -126,19 +126,18 @@ class _Side:
         items, is_cut = [], False
         for heading, members, sides in zip(self.headings, self._members, self._traits, strict=True):
             lead = f"  {heading} ({len(members)}): "
-            if self._in_order and len(members) > 1:
-                item = packed(stretch(members[0], members[-1]), width(), lead)
-            else:
-                item = listed(members or ["none"], lead, member_lines)
+            item = block_lines(members or ["none"], lead, self._in_order, member_lines)
             is_cut |= item[-1].endswith(" more")
             items.append(item + _trait_lines(*sides, trait_lines) if trait_lines != 0 else item)
         return Section([f"{self._word} blocks{' (--all names every member)' * is_cut}"], items)
 
 
-def stretch(first: str, last: str) -> list[str]:
-    """The words for a run of neighbours, such as "7:00 to 15:00"."""
-    first, last = (in_list(shortened(printable(n), width() - 2 * _MARGIN)) for n in (first, last))
-    return [first, "to", last]
+def block_lines(members: list[str], lead: str, is_run: bool, most_lines: int | None) -> list[str]:
+    """The members of a block. A run of neighbours is named by its ends: "7:00 to 15:00"."""
+    if not is_run or len(members) == 1:
+        return listed(members, lead, most_lines)
+    first, last = (in_list(shortened(members[at], width() - 2 * _MARGIN)) for at in (0, -1))
+    return packed([first, "to", last], width(), lead)
 
 
 def without_values(

@@ -16,9 +16,10 @@ from coclust.io.options import Options
 from coclust.io.reader import accepted, examine
 from coclust.io.reading import Reading
 from coclust.matrix import Matrix
-from coclust.screen.prose import warn
+from coclust.screen.prose import say, warn
 from coclust.text import for_spreadsheet
 
+SUMMARY_FILES = ("values.csv", "weights.csv", "rows.csv", "columns.csv", "outliers.csv")
 _OUTPUT_FLAGS = ("output", "sorted", "plot", "trade-off", "certificate", "cnf", "proof")
 
 
@@ -27,12 +28,20 @@ def load(options: Namespace) -> Matrix:
     _check_outputs(options)
     with warnings_shown():
         matrix = accepted(options.file, *examined(options))
-    return prepared(matrix, options)
+    return prepared(matrix, options) if "log" in options else matrix
+
+
+def say_how_read(options: Namespace, matrix: Matrix) -> None:
+    """On standard error, if standard output is for a program."""
+    is_for_people = options.command != "export" and not getattr(options, "json", False)
+    (say if is_for_people else warn)(f"Read {matrix.reading}")
 
 
 def examined(options: Namespace) -> tuple[Matrix, Reading]:
     """The matrix as it is in the file, and how it was read."""
-    return examine(options.file, Options.of(**reader_keywords(options)), options.standardize)
+    # A summary can give each column a unit of its own, so they may differ in size.
+    standardized = getattr(options, "standardize", "columns")
+    return examine(options.file, Options.of(**reader_keywords(options)), standardized)
 
 
 @contextmanager
@@ -67,19 +76,24 @@ def prepared(matrix: Matrix, options: Namespace) -> Matrix:
 def _check_outputs(options: Namespace) -> None:
     """Before solving, so that a long run is not lost to a mistyped path."""
     taken = [Path(getattr(options, name, options.file)).resolve() for name in ("file", "claim")]
+    folder = None  # of a summary, which is yet to be made, and may hold the other outputs
     for flag in _OUTPUT_FLAGS:
         if (given := getattr(options, flag.replace("-", "_"), None)) is None:
             continue
         path = Path(given).resolve()
         if flag in ("plot", "trade-off") and path.suffix.lower() not in (".png", ".svg", ".pdf"):
             raise ValueError(f"--{flag} {given}: the name must end in .png, .svg or .pdf")
-        if path in taken:
+        is_folder = flag == "output" and options.command == "summarize"
+        written = [path, *(path / name for name in SUMMARY_FILES if is_folder)]
+        if set(written) & set(taken):
             raise ValueError(f"--{flag} {given} would overwrite the input or another output")
-        if path.is_dir() or not path.parent.is_dir():
-            raise ValueError(f"--{flag} {given} is not a file in a folder that exists")
-        if not os.access(path if path.exists() else path.parent, os.W_OK):
+        has_a_place = path.parent.is_dir() or path.parent == folder
+        if (path.exists() and path.is_dir() != is_folder) or not has_a_place:
+            kind = "folder" if is_folder else "file"
+            raise ValueError(f"--{flag} {given} is not a {kind} in a folder that exists")
+        if not os.access(next(p for p in (path, *path.parents) if p.exists()), os.W_OK):
             raise ValueError(f"--{flag} {given} cannot be written: permission denied")
-        taken.append(path)
+        taken, folder = taken + written, path if is_folder else folder
 
 
 @contextmanager

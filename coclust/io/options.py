@@ -32,6 +32,7 @@ class Options:
     absent: float | None = None
     combine: str | None = None
     transpose: bool = False
+    columns: tuple[Reference, ...] = ()
 
     @classmethod
     def of(cls, **keywords: Any) -> Self:
@@ -39,7 +40,7 @@ class Options:
         given = {key: value for key, value in keywords.items() if value is not None}
         if isinstance(given.get("long"), str):
             given["long"] = [part.strip() for part in given["long"].split(",")]
-        for key in given.keys() & {"missing", "drop", "drop_rows", "long"}:
+        for key in given.keys() & {"missing", "drop", "drop_rows", "long", "columns"}:
             is_single = isinstance(given[key], str | Number)
             values: Iterable[Any] = [given[key]] if is_single else given[key]
             given[key] = tuple(map(str, values) if key == "missing" else values)
@@ -58,12 +59,14 @@ class Options:
             raise ValueError(f"--last-line must be at least {self.skip + 1}, got {self.last_line}")
         if self.combine not in (None, *COMBINATIONS):
             raise ValueError(f"--combine takes {', '.join(COMBINATIONS)}, got {self.combine!r}")
-        if any(isinstance(column, bool) for column in self.named_columns):
+        if any(isinstance(column, bool) for column in (*self.named_columns, *self.columns)):
             raise ValueError("a column is given by its name or its number, not by True or False")
         if len(self.long) not in (0, 3):
             raise ValueError(f"--long needs three columns, ROW,COLUMN,VALUE, got {len(self.long)}")
         if self.long and self.row_names is not None:
             raise ValueError("--long says what names the rows, so --row-names cannot be given too")
+        if self.long and self.columns:
+            raise ValueError("--long says which columns to read, so --columns cannot be given too")
         for flag, given in (("--absent", self.absent), ("--combine", self.combine)):
             if given is not None and not self.long:
                 raise ValueError(f"{flag} is about the pairs of a long table; it needs --long")

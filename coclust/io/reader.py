@@ -46,6 +46,7 @@ def read_matrix(
     transpose: bool = False,
     last_line: int | None = None,
     combine: str | None = None,
+    columns: Reference | Iterable[Reference] = (),
 ) -> Matrix:
     """Read a matrix from a text file, a workbook or another known format; "-" is stdin.
 
@@ -78,6 +79,8 @@ def read_matrix(
         Whether to keep a row or column that is named as a total and does hold the sums.
     row_names
         The column that names the rows.
+    columns
+        The only columns of data to read, in this order.
     drop
         Columns to leave out.
     drop_rows
@@ -140,7 +143,8 @@ def _read(file: File, reading: Reading) -> Selection:
     selection = pivot(table, reading) if options.long else select(table, reading)
     if not options.keep_totals:
         selection = without_totals(selection, reading)
-    if options.long or not doubt_triples(table, selection, reading):
+    is_picked = bool(options.columns)  # then no column is there by mistake
+    if not is_picked and (options.long or not doubt_triples(table, selection, reading)):
         codes = table.written.with_zeros if table.written and not options.long else ()
         doubt_strays(selection, codes, reading)
     doubt_fill_value(selection.values, reading)
@@ -157,7 +161,9 @@ def _summary(values: Array, reading: Reading) -> str:
     for side in ("column", "row"):
         # Empty columns around a table are not worth a word here.
         lines = [x for x in reading.left_out if x.side == side and (x.name or "empty" not in x.why)]
-        if lines:
+        if side == "column" and reading.options.columns:
+            notes.append("only the columns that were picked")
+        elif lines:
             names = listed([line.name or line.number for line in lines])
             notes.append(f"left out the {side}{'s' * (len(lines) > 1)} {names}")
     if reading.options.transpose:

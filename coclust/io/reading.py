@@ -26,6 +26,7 @@ class Rule(StrEnum):
     KEY_BEFORE_TEXT = "key before text"
     LONE_UNIT = "lone unit"
     BEST_NAMES = "best names"
+    DATE_AND_TIME = "date and time"
     TOTALS = "totals"
 
 

@@ -1,5 +1,6 @@
 """Picking the matrix out of a table: first by what the user says, then the format, then guesses."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -10,9 +11,11 @@ from coclust.io.guesses.columns import best_names, doubt_split, doubt_text_colum
 from coclust.io.guesses.totals import find_totals
 from coclust.io.reading import LeftOut, Reading, Rule, by_rule
 from coclust.io.table import Roles, Table
-from coclust.io.text.causes import rows_of_words
+from coclust.io.text.causes import DATE, rows_of_words
 from coclust.io.values import values_of
 from coclust.support.arrays import Array
+
+_CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?")
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,9 @@ def select(table: Table, reading: Reading) -> Selection:
     """The columns of data, without the rows that are none."""
     roles = _roles(table, reading)
     names = table.row_names if roles.names is None else table.fields(roles.names)
+    clock = _time_of_day(table, roles, names, reading)
+    if clock is not None and names is not None:
+        names = [f"{date} {time}" for date, time in zip(names, table.fields(clock), strict=True)]
     rows, columns = Axis("row", len(table.values), names), table.columns
     if table.written or roles.names is not None:
         named = "" if roles.names is None else columns.name(roles.names)
@@ -62,10 +68,12 @@ def select(table: Table, reading: Reading) -> Selection:
             "names from the index" if names is table.row_names is not None else note
         )
         reading.notes[-1] += f", {named[:40]!r}" if named else ""
-    leave_out(
-        columns, {j: why for j, why in roles.annotations.items() if j != roles.names}, reading
-    )
-    places = [place for place in range(columns.size) if place not in roles.annotations]
+        reading.notes[-1] += "" if clock is None else f", with the times in {columns.label(clock)}"
+    naming = roles.names, clock
+    leave_out(columns, {j: why for j, why in roles.annotations.items() if j not in naming}, reading)
+    places = _picked(columns, reading) or [
+        j for j in range(columns.size) if j not in roles.annotations
+    ]
     if not places:
         raise ValueError(
             "no column of numbers is left: each holds text, names the rows or is dropped"
@@ -81,6 +89,30 @@ def select(table: Table, reading: Reading) -> Selection:
             reading.cures.append((advice, {"drop_rows": dropped}))
         raise
     return Selection(values, rows, columns, kept, places, list(roles.annotations))
+
+
+def _time_of_day(
+    table: Table, roles: Roles, names: Sequence[str] | None, reading: Reading
+) -> int | None:
+    """If dates name the rows and repeat, a column of times that tells those rows apart."""
+    if names is None or not names or not DATE.match(names[0]) or len(set(names)) == len(names):
+        return None
+    dropped = dropped_columns(table.columns, reading)
+    for place in sorted(roles.annotations.keys() - dropped.keys()):
+        if all(map(_CLOCK.fullmatch, table.fields(place))):
+            reading.guess(Rule.DATE_AND_TIME, f"{table.columns.label(place)} is part of the names")
+            return place
+    return None
+
+
+def _picked(columns: Axis, reading: Reading) -> list[int]:
+    """The columns that the user wants. Commas part several, unless they are in a name."""
+    places = []
+    for given in reading.options.columns:
+        is_one = not isinstance(given, str) or given in (columns.names or ())
+        for part in [given] if is_one else str(given).split(","):
+            places += columns.find(part, "--columns")
+    return list(dict.fromkeys(places))
 
 
 def without_totals(selection: Selection, reading: Reading) -> Selection:
@@ -138,6 +170,10 @@ def _roles(table: Table, reading: Reading) -> Roles:
         candidates = [place for place in annotations if place not in dropped]
         if (names := best_names(table, candidates, text)) is not None:
             reading.guess(Rule.BEST_NAMES, f"{columns.label(names)} names the rows")
+    if picked := _picked(columns, reading):  # these are data, and no other can be lost by mistake
+        others = dict.fromkeys(range(columns.size), "--columns does not pick it") | annotations
+        kept = {place: why for place, why in others.items() if place not in picked}
+        return Roles(kept, None if names in picked else names)
     if not (declared and declared.is_complete):
         doubt_text_columns(table, text, names, reading)
     if options.name_columns is None:

@@ -14,6 +14,7 @@ sheet: null
 missing: []
 keep_totals: false
 row_names: null
+columns: []
 drop: []
 drop_rows: []
 long: null

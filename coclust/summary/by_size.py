@@ -1,0 +1,52 @@
+"""The least worst error for a given number of rows."""
+
+import numpy as np
+
+from coclust.base.search import Search
+from coclust.methods import table
+from coclust.solving import run_search
+from coclust.summary import outliers
+from coclust.summary.task import Grouping, Task
+from coclust.support.arrays import Array, Solution
+
+_ROUNDS = 5  # of choosing cells and solving without them; it seldom gains for longer
+_SHARE = 0.3  # of the time that is left, for each solve while the cells may still change
+
+
+def run(task: Task, k: int, most_apart: int) -> None:
+    """Solve. With cells to keep apart, alternate between choosing those and solving the rest."""
+    nothing = np.zeros(task.table.shape, dtype=bool)
+    whole = best = Search(task.problem(k, nothing), task.effort)
+    best_apart = nothing
+
+    def solve(search: Search, apart: Array, share: float) -> None:
+        def note(_: Search) -> None:
+            nonlocal best, best_apart
+            if search is best or search.upper < best.upper:
+                best, best_apart = search, apart
+                labels = search.rows, search.columns
+                task.keep(Grouping(apart, search.problem, *labels, search.lower, search.proof))
+
+        search.effort, search.on_progress = task.share_of_effort(share), note
+        note(search)
+        run_search(search)
+
+    def alternate(labels: Solution) -> None:
+        last = nothing
+        for _ in range(_ROUNDS):
+            apart = outliers.narrowing(whole.problem, *labels, most_apart)
+            if np.array_equal(apart, last) or task.effort.seconds_left <= 0:
+                return
+            (search := Search(task.problem(k, apart), task.effort)).offer(*labels)
+            solve(search, apart, _SHARE)
+            # Refining draws the ordinary cells together, so that the next ones to go stand out.
+            labels, last = table.refined(search, search.upper, (search.rows, search.columns)), apart
+
+    solve(whole, nothing, _SHARE if most_apart else 1)
+    if most_apart and whole.upper > 0:
+        optimum = whole.rows, whole.columns
+        # The optimum spends its blocks on the outliers. Least squares leaves them standing out.
+        alternate(table.refined(whole, whole.problem.span, optimum))
+        alternate(table.refined(whole, whole.upper, optimum))
+        if not best.finished:
+            solve(best, best_apart, 1)

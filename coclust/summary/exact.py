@@ -1,0 +1,82 @@
+"""The exact arithmetic of summaries. A float counts as the decimal that it prints as."""
+
+import math
+from collections.abc import Sequence
+from decimal import Context, Decimal
+from fractions import Fraction
+
+import numpy as np
+
+from coclust.support import floats
+from coclust.support.arrays import Array
+
+MOST_ON_GRID = 10**14
+"""Whole numbers up to here are quick to solve with."""
+EXACTLY = Context(prec=1500)  # enough for a product and a quotient of any floats
+_ROUNDING = Fraction(1, 10**9)
+
+
+def written(value: float) -> Decimal:
+    """The decimal that a float prints as."""
+    return Decimal(repr(float(value)))
+
+
+def at_most(number: Decimal | Fraction) -> float:
+    """The largest float that prints as no more than this number."""
+    nearest = float(number)
+    return nearest if written(nearest) <= number else math.nextafter(nearest, -math.inf)
+
+
+def at_least(number: Decimal | Fraction) -> float:
+    """The least float that prints as no less than this number."""
+    nearest = float(number)
+    return nearest if written(nearest) >= number else math.nextafter(nearest, math.inf)
+
+
+def largest_distance(first: Array, second: Array) -> Decimal:
+    """Between two entries at the same place. Places where either is NaN do not count."""
+    high, low = np.maximum(first, second).ravel(), np.minimum(first, second).ravel()
+    high, low = high[high > low], low[high > low]
+    gap, slack = high - low, floats.slack(high, low)
+    contends = gap + slack >= (gap - slack).max(initial=0)
+    pairs = np.unique(high[contends] + 1j * low[contends]).tolist()
+    distances = (EXACTLY.subtract(written(pair.real), written(pair.imag)) for pair in pairs)
+    return max(distances, default=Decimal(0))
+
+
+def range_of(values: Array) -> Decimal:
+    """The largest of them less the smallest; 0 if all are missing."""
+    return largest_distance(*(ends.reduce(values, axis=None) for ends in (np.fmax, np.fmin)))
+
+
+def is_least(error: Fraction, bound: Fraction) -> bool:
+    """Whether an error meets its lower bound, but for the rounding of the values to floats."""
+    return error <= bound * (1 + _ROUNDING)
+
+
+def before_rounding(bound: Fraction) -> Fraction:
+    """The least that a difference can have been, if it was rounded to this float."""
+    return bound * (1 - Fraction(1, 2**52))
+
+
+def on_grid(table: Array, units: Sequence[Decimal], points: int) -> tuple[Array, bool]:
+    """The table as whole numbers, with that many points to a unit; and whether none was rounded.
+
+    The variables stand side by side, and each has its own unit. Entries are rounded down, from the
+    lowest with the same unit. So two that are at most u units apart end up at most u × `points`
+    apart, for a whole u; and two that end up d apart were more than (d − 1) / `points` units apart.
+    A lower bound on the grid is therefore one on the data. A unit of 0 sets a variable to 0.
+    """
+    unit_of = np.repeat(np.array(units, dtype=object), table.shape[1] // len(units))
+    grid, is_exact = np.where(table == table, 0.0, np.nan), True
+    for unit in set(units) - {Decimal(0)}:
+        own = (unit_of == unit) & (table == table)
+        distinct, place = np.unique(table[own], return_inverse=True)
+        exact = list(map(written, distinct.tolist()))
+        above = (EXACTLY.multiply(EXACTLY.subtract(value, exact[0]), points) for value in exact)
+        parts = [EXACTLY.divmod(value, unit) for value in above]
+        whole = np.array([int(quotient) for quotient, _ in parts], dtype=object)
+        is_exact &= not any(rest for _, rest in parts)
+        grid = grid.astype(object) if whole.max(initial=0) > 2 * MOST_ON_GRID else grid
+        grid[own] = whole[place]
+    return grid, is_exact

@@ -1,0 +1,265 @@
+"""Folding a series into a table with a row for each period, and a column for each step of it."""
+
+import numbers
+import warnings
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from coclust.errors import DoubtfulReading
+from coclust.matrix import Matrix, as_matrix
+from coclust.summary.times import DAY, HOUR, WEEK, Times, seconds_in, times_of
+from coclust.support.arrays import Array
+from coclust.support.floats import WHOLE_AMONG_FLOATS, widened
+
+_MOST_CELLS_PER_ENTRY = 100  # beyond, the table would be little but gaps
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Where each entry of the data lies in the table. Its variables stand side by side.
+
+    Data that is not folded has periods of one step, and each of its columns is a variable.
+    """
+
+    shape: tuple[int, ...]
+    """Of the data as it was given."""
+    variables: tuple[str, ...] | tuple[int, ...]
+    """By name, or else by index."""
+    period: int | str | None
+    row_of: Array
+    """For each row of the data, its row of the table."""
+    step_of: Array
+    row_names: tuple[str, ...] | None
+    step_names: tuple[str, ...] = ("",)
+    dates: Array | None = None
+    """Of the table's rows, if the data is named by times."""
+    notes: tuple[str, ...] = ()
+    """What was irregular about the series, and what was done about it."""
+
+    @property
+    def steps(self) -> int:
+        """In one period."""
+        return len(self.step_names)
+
+    @property
+    def cells(self) -> tuple[Array, Array]:
+        """The row and the column of the table for each entry, as arrays that broadcast."""
+        first = self.steps * np.arange(len(self.variables))
+        return self.row_of[:, None], first + self.step_of[:, None]
+
+    @property
+    def is_repeat(self) -> Array:
+        """For each row of the data, whether an earlier one has its place, as when clocks change."""
+        places = self.row_of * self.steps + self.step_of
+        is_repeat = np.ones(len(places), dtype=bool)
+        is_repeat[np.unique(places, return_index=True)[1]] = False
+        return is_repeat
+
+    def table(self, values: Array) -> Array:
+        """The data, folded. It has NaN where the series has no step, and none of the repeats."""
+        table = np.full((self.row_of.max() + 1, self.steps * len(self.variables)), np.nan)
+        (rows, columns), is_first = self.cells, ~self.is_repeat
+        table[rows[is_first], columns[is_first]] = values[is_first]
+        return table
+
+    def restored(self, values: Array, row_labels: Array, column_labels: Array) -> Array:
+        """For each entry of the data, the value of its cluster."""
+        rows, columns = self.cells
+        return np.asarray(values[row_labels[rows], column_labels[columns]])
+
+
+def folded(data: Any, period: Any) -> tuple[Array, Layout]:
+    """The data as a matrix of float64, and its layout. Bad input raises `ValueError`."""
+    matrix, shape = _as_columns(data)
+    values, names = _as_floats(matrix.values), matrix.row_names
+    own, count = matrix.column_names, values.shape[1]
+    is_named = own is not None and len(set(own) - {""}) == count
+    variables = own if own and is_named else tuple(range(count))
+    rows, period = np.arange(len(values)), _checked(period)
+    plain = Layout(shape, variables, period, rows, 0 * rows, names)
+    if period is None:
+        return values, plain
+    times = times_of(names)
+    if isinstance(period, str):
+        if times is None:
+            raise ValueError(
+                f"the period {period!r} needs rows that are named by dates and times, such as "
+                "2024-01-31 13:00; or give the period as a number of steps"
+            )
+        return values, _by_the_clock(plain, times, period)
+    if times is not None:
+        try:
+            return values, _by_the_clock(plain, times, period)
+        except ValueError as error:
+            _doubt_uneven(times.seconds, period, str(error))
+    return values, _by_position(plain, period)
+
+
+def _by_position(plain: Layout, steps: int) -> Layout:
+    """Each period is the next so many rows."""
+    count = len(plain.row_of)
+    if steps > count:
+        raise ValueError(f"the period has {steps:,} steps, but the series only {count:,}")
+    lacking = -count % steps
+    return replace(
+        plain,
+        row_of=plain.row_of // steps,
+        step_of=plain.row_of % steps,
+        row_names=plain.row_names and plain.row_names[::steps],
+        step_names=tuple(f"step {step + 1}" for step in range(steps)),
+        notes=(f"The last period lacks {lacking} of its {steps} steps.",) * bool(lacking),
+    )
+
+
+def _as_columns(data: Any) -> tuple[Matrix, tuple[int, ...]]:
+    """A single series becomes one column."""
+    if hasattr(data, "to_frame"):
+        matrix = as_matrix(data.to_frame())
+        return matrix, matrix.shape[:1]
+    is_flat = isinstance(data, list | tuple) and not any(np.ndim(cell) for cell in data[:1])
+    if is_flat or getattr(data, "ndim", 2) == 1:
+        return as_matrix([[cell] for cell in data] if is_flat else data[:, None]), (len(data),)
+    matrix = as_matrix(data)
+    return matrix, matrix.shape
+
+
+def _as_floats(values: Array) -> Array:
+    """A summary's values are floats, so those of the data must be too, with no digit lost."""
+    if values.dtype.kind == "f" and values.dtype.itemsize <= 8:
+        floats = widened(values)
+    elif values.dtype.kind in "biu" and np.abs(values.astype(float)).max() < WHOLE_AMONG_FLOATS:
+        floats = values.astype(np.float64)
+    else:
+        floats = np.reshape([_as_float(cell) for cell in values.flat], values.shape)
+    if np.isnan(floats).all():
+        raise ValueError("the data has no values: all are missing")
+    if (is_huge := np.abs(floats) > 1e150).any():  # whose squares would overflow
+        i, j = np.argwhere(is_huge)[0]
+        raise ValueError(f"the entry in row {i}, column {j} (from 0) is too large: {floats[i, j]}")
+    return floats
+
+
+def _as_float(cell: Any) -> float:
+    if cell is None or cell != cell:
+        return np.nan
+    try:
+        if isinstance(cell, numbers.Number) and Fraction(str(cell)) == Fraction(repr(float(cell))):  # type: ignore[arg-type]
+            return float(cell)  # type: ignore[arg-type]
+    except (ArithmeticError, TypeError, ValueError):
+        pass
+    raise ValueError(f"a summary needs numbers that a float holds exactly, but one is {cell!r}")
+
+
+def _checked(period: Any) -> int | str | None:
+    if period is None or (isinstance(period, str) and seconds_in(period)):
+        return period
+    if isinstance(period, numbers.Integral) and not isinstance(period, bool) and int(period) > 0:
+        return int(period)
+    raise ValueError(
+        'period must be a number of steps, or a length in s, min, h, d or w such as "1d"; '
+        f"got {period!r}"
+    )
+
+
+def _by_the_clock(plain: Layout, times: Times, period: int | str) -> Layout:
+    """Each value goes to the step of its own time."""
+    seconds, first, names = times.seconds, int(times.seconds.min()), plain.row_names or ()
+    step = _step_of(seconds, names)
+    length = (seconds_in(period) or 0) if isinstance(period, str) else period * step
+    if length % step:
+        raise ValueError(f"the period {period!r} is no whole number of steps of {_length(step)}")
+    if isinstance(period, int) and DAY % length and length % (DAY if step < DAY else WEEK):
+        raise ValueError(f"{period} steps of {_length(step)} do not fit a day or a week")
+    # Days run from midnight, unless the series itself starts within a step of it, as at 01:00.
+    clock = first % DAY
+    if isinstance(period, str) and min(clock, DAY - clock) > step:
+        first -= clock // step * step
+    number, offset = np.divmod(seconds - first, length)
+    present, row_of = np.unique(number, return_inverse=True)
+    if len(present) * (length // step) > _MOST_CELLS_PER_ENTRY * len(seconds):
+        raise ValueError(
+            f"periods of {period!r} would be nearly empty, at steps of {_length(step)}"
+        )
+    starts = (first + length * present + (step if step < DAY <= length else 0)).astype("M8[s]")
+    dates = starts.astype("M8[D]")
+    texts = np.datetime_as_string(dates if length >= DAY else starts.astype("M8[m]"))
+    offsets = range(0, length, step)
+    return replace(
+        plain,
+        row_of=row_of,
+        step_of=offset // step,
+        row_names=tuple(text.replace("T", " ")[0 if times.has_years else 5 :] for text in texts),
+        step_names=tuple(_step_name(at, first % DAY, step, length) for at in offsets),
+        dates=dates,
+        notes=_notes(seconds - first, names, step, length),
+    )
+
+
+def _step_of(seconds: Array, names: tuple[str, ...]) -> int:
+    """The usual time between two rows. Every row must lie on a step, and few on the same one."""
+    distinct, place, counts = np.unique(seconds, return_inverse=True, return_counts=True)
+    gaps, often = np.unique(np.diff(distinct), return_counts=True)
+    step = int(gaps[often.argmax()]) if len(gaps) else DAY
+    repeats = np.bincount(distinct // DAY - distinct[0] // DAY, counts - 1)
+    if counts.max() > 2 or repeats.max() > max(HOUR // step, 1) or 4 * repeats.sum() > len(seconds):
+        name = names[int(counts[place].argmax())]
+        raise ValueError(
+            f"times repeat more than a change of the clocks explains: {name!r} names "
+            f"{counts.max()} rows"
+        )
+    phases, how_many = np.unique(seconds % step, return_counts=True)
+    if len(phases) > 1:
+        name = names[int(np.argmax(seconds % step != phases[how_many.argmax()]))]
+        raise ValueError(f"the time {name!r} lies between the series' steps of {_length(step)}")
+    return step
+
+
+def _step_name(offset: int, start: int, step: int, length: int) -> str:
+    if length < DAY:
+        return f"step {offset // step + 1}"
+    clock = start + offset % DAY
+    hours, rest = divmod(clock if clock == DAY and start <= step else clock % DAY, HOUR)
+    time = f"{hours:02}:{rest // 60:02}" + f":{rest % 60:02}" * bool(step % 60)
+    return (
+        " ".join([*[f"day {offset // DAY + 1}"] * (length > DAY), *[time] * (step < DAY)]) or time
+    )
+
+
+def _notes(offsets: Array, names: tuple[str, ...], step: int, length: int) -> tuple[str, ...]:
+    distinct, row, counts = np.unique(offsets // step, return_index=True, return_counts=True)
+    steps, gaps, notes = length // step, np.diff(distinct) - 1, []
+    for which, lacking in (("first", distinct[0] % steps), ("last", -(distinct[-1] + 1) % steps)):
+        if lacking:
+            notes.append(f"The {which} period lacks {lacking} of its {steps} steps.")
+    if gaps.any():
+        after = names[row[np.argmax(gaps > 0)]]
+        count = (
+            "1 step is absent," if gaps.sum() == 1 else f"{gaps.sum():,} steps are absent, first"
+        )
+        notes.append(f"{count} after {after}. The others keep their times.")
+    if twice := int((counts > 1).sum()):
+        name = names[row[np.argmax(counts > 1)]]
+        notes.append(
+            f"{name}{f' and {twice - 1} more times occur' if twice > 1 else ' occurs'} twice, as "
+            "when clocks go back. A second value that its typical period misses is kept apart."
+        )
+    return tuple(notes)
+
+
+def _doubt_uneven(seconds: Array, steps: int, cause: str) -> None:
+    """Folding by position is right if the periods are equally long, or are years of months."""
+    lengths = np.diff(seconds[::steps])
+    if len(set(lengths.tolist())) > 1 and np.median(np.abs(np.diff(seconds))) < 28 * DAY:
+        message = (
+            f"the rows are folded by position, since {cause}. Their times are unevenly spaced, so "
+            "values may stand at the wrong step"
+        )
+        warnings.warn(message, DoubtfulReading, stacklevel=5)
+
+
+def _length(seconds: int) -> str:
+    units = ("d", DAY), ("h", HOUR), ("min", 60), ("s", 1)
+    return next(f"{seconds // size} {unit}" for unit, size in units if seconds % size == 0)

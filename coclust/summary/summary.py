@@ -1,0 +1,93 @@
+"""What `summarize` returns."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from coclust.matrix import Matrix
+from coclust.result import Status
+from coclust.summary.folding import Layout
+from coclust.support.arrays import Array, Labels
+
+
+class Outlier(NamedTuple):
+    """An entry that is kept apart, exactly."""
+
+    place: tuple[int, ...]
+    """Its index in the data."""
+    value: float
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    """A small table that stands for a large one, and how far off it is.
+
+    If the data was folded, a *row* here is a period, and the columns are the steps of each
+    variable in turn. Mappings are by variable, which is the name or else the index of a column of
+    the data.
+    """
+
+    values: Matrix
+    """The small table. A cluster that has no known entry has NaN."""
+    row_labels: Labels
+    """For each row, the row of `values` that stands for it."""
+    column_labels: Labels
+    """The same for each column."""
+    errors: dict[Any, float]
+    """The largest distance of an entry from what `restore` gives."""
+    status: Status
+    """Optimal if no summary of this size has a smaller error or, given a tolerance, if none with
+    fewer rows keeps it. That is about the entries that are not kept apart."""
+    outliers: tuple[Outlier, ...]
+    """The entries that are kept apart."""
+    rms_error: float
+    """The root-mean-square error of all entries."""
+    rms_errors: dict[Any, float]
+    """The same for each variable."""
+    total_changes: dict[Any, float]
+    """By how much the sum of the restored entries is above that of the data."""
+    relative_error: float | None = None
+    """Given k and several variables of a series: the largest error, as a share of its variable's
+    range. This is then what is made least, and what `status` and `least_error` are about."""
+    least_error: float | None = None
+    """Given k: no summary of this size has a smaller error than this."""
+    tolerances: dict[Any, float] | None = None
+    """Given `error`: what it allows."""
+    least_k: int | None = None
+    """Given `error`: no summary with fewer rows than this keeps it."""
+    _layout: Layout = field(repr=False, kw_only=True)
+    _evidence: Any = field(repr=False, kw_only=True)  # for `certify`
+
+    @property
+    def k(self) -> int:
+        """The number of rows of `values`."""
+        return self.values.shape[0]
+
+    @property
+    def l(self) -> int:  # noqa: E743
+        """The number of columns of `values`."""
+        return self.values.shape[1]
+
+    @property
+    def weights(self) -> Labels:
+        """How many rows each row of `values` stands for."""
+        return np.bincount(self.row_labels)
+
+    @property
+    def error(self) -> float:
+        """The largest of `errors`."""
+        return max(self.errors.values())
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was irregular about the times of a series, and what was done about it."""
+        return self._layout.notes
+
+    def restore(self) -> Array:
+        """An array of the data's shape, from the summary alone. Gaps get their cluster's value."""
+        labels, layout = (self.row_labels, self.column_labels), self._layout
+        restored = layout.restored(self.values.values, *labels).reshape(layout.shape)
+        for place, value in self.outliers:
+            restored[place] = value
+        return restored
