@@ -48,9 +48,11 @@ nav:
   - Start here:
       - Concepts: docs/concepts.md
       - Tutorial for analysts: docs/tutorial-analyst.md
+      - "Tutorial: typical days": docs/tutorial-summary.md
       - Tutorial for researchers: docs/tutorial-researcher.md
   - Your own matrix:
       - Command line: docs/cli.md
+      - Summaries: docs/summaries.md
       - Reading files: docs/files.md
       - Library: docs/library.md
       - Refining and preparing: docs/refining.md

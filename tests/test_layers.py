@@ -21,14 +21,17 @@ LAYERS = {
         ["support", "screen"],
         ["matrix", "result"],
         ["base", "io", *(f"certificate.{name}" for name in TRUSTED if name != "weighing")],
-        ["certificate.weighing"],
+        ["certificate.weighing", "summary.times", "summary.exact"],
+        ["summary.folding"],
+        ["certificate.summary_claim"],
         ["search", "methods.bounds", "methods.special_case", "certificate.verifier", "datasets"],
         ["methods.sat", "methods.polynomial"],
         ["methods.parameterized", "methods.consecutive", "methods.lazy"],
         ["methods.refining"],
         ["methods"],
         ["solving"],
-        ["cost_frontier", "estimator", "reductions", "certificate"],
+        ["cost_frontier", "estimator", "reductions", "summary"],
+        ["certificate"],
         ["plot"],
         ["cli"],
         [""],
@@ -117,10 +120,17 @@ def test_the_library_knows_nothing_of_the_harness_and_has_one_door_to_sat_solver
 
 def test_the_verifier_imports_none_of_the_solver():
     trusted = {f"coclust.certificate.{name}" for name in TRUSTED}
+    trusted |= {f"coclust.summary.{name}" for name in ("exact", "folding", "times")}
+    trusted |= {"coclust.certificate.summary_claim", "coclust.support.floats"}
     used = {
         name for module in {*trusted, "coclust.certificate.verifier"} for name in IMPORTS[module]
     }
-    assert used & set(MODULES) == {*trusted, "coclust.errors", "coclust.matrix"}
+    assert used & set(MODULES) == {
+        *trusted,
+        "coclust.errors",
+        "coclust.matrix",
+        "coclust.support.arrays",
+    }
 
 
 def test_the_harness_uses_only_public_names():

@@ -45,7 +45,14 @@ def follow(page, folder):
 
 
 @pytest.mark.parametrize(
-    ("page", "steps"), [("README.md", 3), ("docs/library.md", 1), ("docs/tutorial-analyst.md", 10)]
+    ("page", "steps"),
+    [
+        ("README.md", 4),
+        ("docs/tutorial-summary.md", 5),
+        ("docs/summaries.md", 1),
+        ("docs/library.md", 1),
+        ("docs/tutorial-analyst.md", 10),
+    ],
 )
 def test_the_examples_print_what_the_page_shows(page, steps, tmp_path):
     assert follow(page, tmp_path) == steps

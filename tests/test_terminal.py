@@ -60,6 +60,8 @@ ON_ONE_SCREEN = [
     "coclust solve days.csv -k 24 -l 60 --transpose --max-cost 99 --no-refine",
     "coclust solve days.csv -k 3 -l 24 --explain --certificate proof.json --no-refine",
     "coclust verify days.csv proof.json --explain",
+    "coclust summarize days.csv -k 4 --outliers 2",
+    "coclust summarize days.csv --error 5%",
     "coclust inspect days.csv",
     "coclust solve days.csv -k 2",
 ]
@@ -71,7 +73,10 @@ OF_ANY_LENGTH = [
     "experiments run +sweep=sat_vs_boundary --cfg job",
     "experiments plan +sweep=sat_vs_boundary --all",
     "experiments record results/adhoc",
-    *(f"coclust {word} --help" for word in ("", "solve", "frontier", "verify", "export")),
+    *(
+        f"coclust {word} --help"
+        for word in ("", "solve", "summarize", "frontier", "verify", "export")
+    ),
     *(f"experiments {word} --help" for word in ("", "run", "report", "compare", "verify")),
 ]
 

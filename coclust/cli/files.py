@@ -41,7 +41,8 @@ def examined(options: Namespace) -> tuple[Matrix, Reading]:
     """The matrix as it is in the file, and how it was read."""
     # A summary can give each column a unit of its own, so they may differ in size.
     standardized = getattr(options, "standardize", "columns")
-    return examine(options.file, Options.of(**reader_keywords(options)), standardized)
+    is_series = getattr(options, "period", None) is not None
+    return examine(options.file, Options.of(**reader_keywords(options)), standardized, is_series)
 
 
 @contextmanager

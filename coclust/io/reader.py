@@ -108,10 +108,13 @@ def accepted(path: str | PathLike[str], matrix: Matrix, reading: Reading) -> Mat
 
 
 def examine(
-    path: str | PathLike[str], options: Options, standardized: str | None = None
+    path: str | PathLike[str],
+    options: Options,
+    standardized: str | None = None,
+    is_series: bool = False,
 ) -> tuple[Matrix, Reading]:
     """The matrix and the full account of how it was read. No doubt stops this."""
-    reading = Reading(options, standardized)
+    reading = Reading(options, standardized, is_series)
     try:
         file = open_file(path, reading)
         reading.works = partial(_works, file, reading.options)
@@ -144,7 +147,9 @@ def _read(file: File, reading: Reading) -> Selection:
     if not options.keep_totals:
         selection = without_totals(selection, reading)
     is_picked = bool(options.columns)  # then no column is there by mistake
-    if not is_picked and (options.long or not doubt_triples(table, selection, reading)):
+    if not is_picked and (
+        options.long or reading.is_series or not doubt_triples(table, selection, reading)
+    ):
         codes = table.written.with_zeros if table.written and not options.long else ()
         doubt_strays(selection, codes, reading)
     doubt_fill_value(selection.values, reading)

@@ -55,6 +55,8 @@ class Reading:
     options: Options
     standardized: str | None = None
     """The side whose lines will be brought to one scale, so that they may differ in size."""
+    is_series: bool = False
+    """Whether the rows are said to be steps of time, and so no list of cells."""
     notes: list[str] = field(default_factory=list)
     """Short phrases, which make up `Matrix.reading`."""
     guesses: list[str] = field(default_factory=list)

@@ -15,6 +15,7 @@ from coclust.io.text.causes import DATE, rows_of_words
 from coclust.io.values import values_of
 from coclust.support.arrays import Array
 
+_DAY = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}")
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?")
 
 
@@ -57,9 +58,10 @@ def select(table: Table, reading: Reading) -> Selection:
     """The columns of data, without the rows that are none."""
     roles = _roles(table, reading)
     names = table.row_names if roles.names is None else table.fields(roles.names)
-    clock = _time_of_day(table, roles, names, reading)
-    if clock is not None and names is not None:
-        names = [f"{date} {time}" for date, time in zip(names, table.fields(clock), strict=True)]
+    naming = _date_and_time(table, roles, names, reading) or (roles.names,)
+    if len(naming) == 2:
+        dates, times = (table.fields(place) for place in naming if place is not None)
+        names = [f"{date} {time}" for date, time in zip(dates, times, strict=True)]
     rows, columns = Axis("row", len(table.values), names), table.columns
     if table.written or roles.names is not None:
         named = "" if roles.names is None else columns.name(roles.names)
@@ -68,8 +70,8 @@ def select(table: Table, reading: Reading) -> Selection:
             "names from the index" if names is table.row_names is not None else note
         )
         reading.notes[-1] += f", {named[:40]!r}" if named else ""
-        reading.notes[-1] += "" if clock is None else f", with the times in {columns.label(clock)}"
-    naming = roles.names, clock
+        if len(naming) == 2:
+            reading.notes[-1] = "names from a column of dates and one of times"
     leave_out(columns, {j: why for j, why in roles.annotations.items() if j not in naming}, reading)
     places = _picked(columns, reading) or [
         j for j in range(columns.size) if j not in roles.annotations
@@ -91,18 +93,23 @@ def select(table: Table, reading: Reading) -> Selection:
     return Selection(values, rows, columns, kept, places, list(roles.annotations))
 
 
-def _time_of_day(
+def _date_and_time(
     table: Table, roles: Roles, names: Sequence[str] | None, reading: Reading
-) -> int | None:
-    """If dates name the rows and repeat, a column of times that tells those rows apart."""
-    if names is None or not names or not DATE.match(names[0]) or len(set(names)) == len(names):
+) -> tuple[int, int] | None:
+    """If dates or times of day name the rows, and repeat, the two columns that tell them apart."""
+    if not names or not DATE.match(names[0]) or len(set(names)) == len(names):
         return None
-    dropped = dropped_columns(table.columns, reading)
-    for place in sorted(roles.annotations.keys() - dropped.keys()):
-        if all(map(_CLOCK.fullmatch, table.fields(place))):
-            reading.guess(Rule.DATE_AND_TIME, f"{table.columns.label(place)} is part of the names")
-            return place
-    return None
+    places = sorted(roles.annotations.keys() - dropped_columns(table.columns, reading).keys())
+    places.sort(key=lambda place: place != roles.names)
+    date, time = (
+        next((j for j in places if all(map(form.fullmatch, table.fields(j)))), None)
+        for form in (_DAY, _CLOCK)
+    )
+    if date is None or time is None or roles.names not in (date, time):
+        return None
+    both = " and ".join(map(table.columns.label, (date, time)))
+    reading.guess(Rule.DATE_AND_TIME, f"{both} name the rows together")
+    return date, time
 
 
 def _picked(columns: Axis, reading: Reading) -> list[int]:

@@ -31,21 +31,27 @@ def run(task: Task, k: int, most_apart: int) -> None:
         note(search)
         run_search(search)
 
-    def alternate(labels: Solution) -> None:
+    def alternate(labels: Solution, apart: Array | None = None) -> None:
         last = nothing
         for _ in range(_ROUNDS):
-            apart = outliers.narrowing(whole.problem, *labels, most_apart)
+            if apart is None:
+                apart = outliers.narrowing(whole.problem, *labels, most_apart)
             if np.array_equal(apart, last) or task.effort.seconds_left <= 0:
                 return
             (search := Search(task.problem(k, apart), task.effort)).offer(*labels)
             solve(search, apart, _SHARE)
             # Refining draws the ordinary cells together, so that the next ones to go stand out.
-            labels, last = table.refined(search, search.upper, (search.rows, search.columns)), apart
+            labels = table.refined(search, search.upper, (search.rows, search.columns))
+            last, apart = apart, None
 
     solve(whole, nothing, _SHARE if most_apart else 1)
     if most_apart and whole.upper > 0:
         optimum = whole.rows, whole.columns
-        # The optimum spends its blocks on the outliers. Least squares leaves them standing out.
+        # A wild entry gets a block of its own from any method, so it must go before any grouping.
+        m, n = task.table.shape
+        in_columns = np.zeros(m, dtype=np.int64), np.arange(n)
+        alternate(optimum, outliers.narrowing(whole.problem, *in_columns, most_apart))
+        # The optimum spends its blocks on milder ones too. Least squares leaves them standing out.
         alternate(table.refined(whole, whole.problem.span, optimum))
         alternate(table.refined(whole, whole.upper, optimum))
         if not best.finished:

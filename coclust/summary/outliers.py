@@ -54,6 +54,10 @@ def merging(
     low, high = cluster_extremes(problem, rows, columns)
     apart, rows, sizes = np.zeros(problem.low.shape, dtype=bool), rows.copy(), np.bincount(rows)
 
+    # Of two cells that conflict, the one that is further from its column's middle should go.
+    distance = np.abs(problem.low - np.median(problem.low, axis=0)) / (problem.span or 1)
+    price = 1 - np.asarray(distance, dtype=float) / (2 * most + 2)
+
     def misfits(block: int) -> Array:
         """By other block, member and column."""
         own_low, own_high = problem.low[rows == block], problem.high[rows == block]
@@ -63,20 +67,21 @@ def merging(
         )
 
     def cheapest(block: int) -> tuple[float, int, int]:
-        counts = np.where(sizes > 0, misfits(block).sum(axis=(1, 2)), np.inf)
+        prices = (misfits(block) * price[rows == block]).sum(axis=(1, 2))
+        totals = np.where(sizes > 0, prices, np.inf)
         if problem.in_order[0]:  # only a neighbour will do
-            counts[np.abs(np.cumsum(sizes > 0) - np.count_nonzero(sizes[: block + 1])) != 1] = (
+            totals[np.abs(np.cumsum(sizes > 0) - np.count_nonzero(sizes[: block + 1])) != 1] = (
                 np.inf
             )
-        counts[block] = np.inf
-        return float(counts.min()), block, int(counts.argmin())
+        totals[block] = np.inf
+        return float(totals.min()), block, int(totals.argmin())
 
     small = [
         b for b in np.argsort(sizes, kind="stable")[:_MOST_MERGED].tolist() if sizes[b] <= most
     ]
     for _, block, _ in sorted(map(cheapest, small)):
-        count, _, target = cheapest(block)  # anew, since other blocks have changed
-        if count <= most - apart.sum():
+        total, _, target = cheapest(block)  # anew, since other blocks have changed
+        if total <= most - apart.sum():
             members = rows == block
             apart[members] |= misfits(block)[target]
             stays = ~apart[members]

@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from experiments.tables import anytime
-from experiments.tables.analyses import claims, groupings, growth, peers, tightness
+from experiments.tables.analyses import claims, groupings, growth, peers, tightness, typical_days
 from experiments.tables.axes import by_limits
 from experiments.tables.views import View
 
@@ -63,6 +63,28 @@ ANALYSES: dict[str, dict[str, Analysis]] = {
         "groupings": Analysis(
             "Groupings: means over the seeds", groupings.by_setting, hidden=("m", "n")
         ),
+    },
+    "typical_days": {
+        "days_by_solver": Analysis(
+            "Errors at the same number of days, as multiples of those of summary",
+            typical_days.by_solver,
+            "The change in a total is the largest. The time is the median, of the best setting.",
+            headings={
+                "worst_from": "worst error from",
+                "worst_to": "to",
+                "rms_from": "RMS error from",
+                "rms_to": "to",
+                "total_percent": "change in a total (%)",
+                "own_seconds": "seconds",
+            },
+            answer=typical_days.answer,
+        ),
+        "days_needed": Analysis(
+            "Days needed to keep a tolerance",
+            typical_days.rows_needed,
+            "The tolerance is a share of the range.",
+        ),
+        "days": Analysis("Errors at the same number of days", typical_days.errors),
     },
     "growth": {
         "growth": Analysis(

@@ -1,0 +1,104 @@
+import csv
+import json
+from decimal import Decimal
+from pathlib import Path
+
+import numpy as np
+
+import coclust
+from coclust import plot
+
+NAMES = "=load, net", "$T^"
+
+
+def write_series():
+    """Dates and times in two columns, with hours to 24:00, a gap and a faulty reading."""
+    random = np.random.default_rng(0)
+    rows = [
+        [
+            f"03/{day:02}/2024",
+            f"{hour:02}:00",
+            "x",
+            day % 2 * 50 + hour + random.random(),
+            hour % 5 / 10,
+        ]
+        for day in range(1, 9)
+        for hour in range(1, 25)
+    ]
+    rows[40][3] = 999.5
+    del rows[70]
+    with Path("s.csv").open("w", newline="") as file:
+        csv.writer(file).writerows([["date", "time", "flag", *NAMES], *rows])
+    return rows
+
+
+def table(name):
+    return list(csv.DictReader(Path("out", f"{name}.csv").read_text().splitlines()))
+
+
+def test_the_files_restore_the_series_within_the_stated_errors(run):
+    rows = write_series()
+    flags = "--period 1d -k 2 --outliers 1 -o out --certificate out/c.json --plot p.png --json"
+    answer = json.loads(run(f"summarize s.csv {flags}").out)
+    values = {(own["row"], own["start"]): own for own in table("values")}
+    row_of = {own["name"]: own["row"] for own in table("rows")}
+    assert [list(own.values()) for own in table("outliers")] == [
+        ["40", "03/02/2024 17:00", f"'{NAMES[0]}", "999.5"]
+    ]
+    for place, (name, heading) in enumerate(zip(NAMES, (f"'{NAMES[0]}", NAMES[1]), strict=True)):
+        distances = [
+            abs(
+                Decimal(values[row_of[f"2024-03-{date[3:5]}"], time][heading])
+                - Decimal(str(x[place]))
+            )
+            for date, time, _, *x in rows
+            if x[place] != 999.5
+        ]
+        assert max(distances) <= Decimal(str(answer["errors"][name])) < 1
+    assert [own["weight"] for own in table("weights")] == ["4", "4"]
+    assert "no summary of that size has a smaller" in run("verify s.csv out/c.json").out
+    Path("s.csv").write_text(Path("s.csv").read_text().replace("999.5", "999.6"))
+    assert "for other data" in run("verify s.csv out/c.json", 1).err
+
+
+def test_the_text_leads_with_the_answer_and_verify_picks_the_columns_again(run):
+    write_series()
+    text = run("summarize s.csv --period 24 --columns 5 --error 0.1 -l 14 --certificate c.json").out
+    assert text.splitlines()[1:4] == [
+        "1 typical period of 14 runs of steps stands for 8, and keeps the tolerance.",
+        "No fewer can: that is proved.",
+        "1 step is absent, after 03/03/2024 22:00. The others keep their times.",
+    ]
+    assert "no summary with fewer rows keeps the tolerance of 0.1" in run("verify s.csv c.json").out
+
+
+def test_a_table_with_grouped_columns(run):
+    run("summarize t.csv -k 2 -l 2 -o out --plot p.svg")
+    assert [list(own.values()) for own in table("values")] == [
+        ["0", "0.5", "3.5"],
+        ["1", "2.5", "1.5"],
+    ]
+    assert [own["column"] for own in table("columns")] == ["0", "1", "1", "0"]
+
+
+def test_mistakes(run):
+    write_series()
+    for flags, message in (
+        ("--period 1d", "one of the arguments -k --error is required"),
+        ("--period 1d -k 2 -l 3", "leave out l, or pick one variable"),
+        ("--period 1d --error 1 --columns 4 -l 2", "no summary with 2 runs of steps keeps"),
+        ("--error load=1", "there is no variable 'load'"),
+        ("--error a=1,a=2", "give each variable once"),
+        ("-k 2 --columns nope", "there is no column 'nope'"),
+        ("-k 2 -o s.csv", "would overwrite the input"),
+        ("-k 2 -o t.csv", "is not a folder"),
+    ):
+        assert message in run(f"summarize s.csv {flags}", 2).err
+
+
+def test_the_plot_shows_each_row_beside_a_calendar():
+    data = np.tile(np.arange(4.0), 30) + np.repeat(np.arange(30) % 3 * 10, 4)
+    summary = coclust.summarize(data, 3, period=4)
+    *panels, calendar = plot.summary(data, summary).figure.axes
+    assert [ax.get_title() for ax in panels] == [f"R{row}, for 10" for row in range(3)]
+    assert calendar.collections[0].get_array().compressed().tolist() == [0, 1, 2] * 10
