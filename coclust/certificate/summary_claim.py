@@ -157,9 +157,9 @@ class _Claim:
     def _proved_bound(self, verify_bound: Callable[..., str]) -> Fraction:
         """A width, in units, that some cluster of any grouping reaches. See `exact.on_grid`."""
         table, grid, inner = self._table, self._content["grid"], self._content["bound"]
-        self._units, points, is_exact = [Decimal(1)] * len(self._errors), 1, True
+        self._units, points, rounding = [Decimal(1)] * len(self._errors), 1, 0
         if grid is not None:
-            texts, points = grid["units"], grid["points"]
+            texts, points, ranks = grid["units"], grid["points"], grid["ranks"]
             are_units = (
                 type(texts) is list
                 and len(texts) == len(self._errors)
@@ -169,7 +169,8 @@ class _Claim:
                 are_units and type(points) is int and 0 < points < _MOST_POINTS, "malformed: grid"
             )
             self._units = list(map(Decimal, texts))
-            table, is_exact = exact.on_grid(table, self._units, points)
+            _require(type(ranks) is int and ranks > 0 and points % ranks == 0, "malformed: ranks")
+            table, rounding = exact.on_grid(table, self._units, points, ranks)
         _require(type(inner) is dict and inner.get("format") != FORMAT, "malformed: bound")
         verify_bound(table, Certificate(inner))
         allowed = (DECIMAL, ROUNDED) if grid is None else (DECIMAL,)
@@ -180,7 +181,7 @@ class _Claim:
             "grouped columns differ in their units",
         )
         self._is_over_two = grid is not None and Fraction(inner["lower_bound"]) > 2 * points
-        bound = max(Fraction(inner["lower_bound"]) - (not is_exact), Fraction(0)) / points
+        bound = max(Fraction(inner["lower_bound"]) - rounding, Fraction(0)) / points
         return bound if inner["arithmetic"] == DECIMAL else exact.before_rounding(bound)
 
     def _of_size(self, bound: Fraction) -> tuple[bool, str]:

@@ -24,9 +24,11 @@ class SummaryProver:
         outliers = [[*place, 0][:2] for place, _ in summary.outliers]
         table, grid = summary_claim.table_without(values, own, outliers), evidence.grid
         if grid is not None:
-            table = exact.on_grid(table, grid.units, grid.points)[0]
+            table = exact.on_grid(table, *grid)[0]
         k, bound = summary.k, evidence.bound
-        if summary.least_k is not None:  # one row fewer must cost more than two tolerances
+        if (
+            summary.least_k is not None and grid is not None
+        ):  # one row fewer must cost more than two tolerances
             k, bound = max(summary.least_k - 1, 1), (2 * grid.points + 1) * (summary.least_k > 1)
         question = bound, "lazy", k, summary.l, evidence.consecutive
         answer = Decision(
@@ -57,7 +59,7 @@ class SummaryProver:
             "row_labels": summary.row_labels.tolist(),
             "column_labels": summary.column_labels.tolist(),
             "outliers": outliers,
-            "grid": grid and {"units": list(map(str, grid.units)), "points": grid.points},
+            "grid": grid and grid._asdict() | {"units": list(map(str, grid.units))},
         }
 
     def certificate(

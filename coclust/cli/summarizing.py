@@ -103,41 +103,30 @@ def _verdict(summary: Summary) -> Iterator[str]:
 
 
 def _errors(matrix: Matrix, summary: Summary) -> Section:
-    """A row for each variable. A table whose columns share a unit gets one for all."""
-    totals, tolerances = np.nansum(matrix.values, axis=0, dtype=float), summary.tolerances or {}
-    rows = [
-        (
-            name if isinstance(name, str) else f"column {name + 1}",
-            tolerances.get(name),
-            error,
-            summary.rms_errors[name],
-            summary.total_changes[name],
-            total,
-        )
-        for (name, error), total in zip(summary.errors.items(), totals, strict=True)
-    ]
-    if summary._layout.period is None and len(rows) > 1 and len(set(tolerances.values())) <= 1:
-        change = sum(summary.total_changes.values())
-        rows = [("all columns", rows[0][1], summary.error, summary.rms_error, change, totals.sum())]
+    """A line for each variable. A table whose columns share a unit gets one for all."""
+    tolerances = list((summary.tolerances or {}).values())
+    totals = np.nansum(matrix.values, axis=0, dtype=float)
+    names, errors = summary._layout.variable_names, list(summary.errors.values())
+    rms, changes = list(summary.rms_errors.values()), list(summary.total_changes.values())
+    if summary._layout.period is None and len(names) > 1 and len(set(tolerances)) <= 1:
+        names, tolerances, errors = ["all columns"], tolerances[:1], [summary.error]
+        rms, changes, totals = [summary.rms_error], [sum(changes)], totals.sum(keepdims=True)
+    columns = {
+        "": names,
+        "tolerance": list(map(brief, tolerances)),
+        "worst error": list(map(_upwards, errors)),
+        "RMS error": [rounded(each, _DIGITS) for each in rms],
+        "change in total": list(map(_change, changes, totals)),
+    }
+    header = [name for name, cells in columns.items() if cells]
+    rows = [list(row) for row in zip(*map(columns.__getitem__, header), strict=True)]
+    return Table(header, rows, [bool(name) for name in header]).section()
 
-    def cells(
-        name: str, tolerance: float | None, error: float, rms: float, change: float, total: float
-    ) -> list[str]:
-        share = f" ({change / abs(total):+z.2%})" if total else ""
-        change = change if abs(change) > 1e-12 * abs(total) else 0  # the rounding of the sums
-        allowed = [] if tolerance is None else [brief(tolerance)]
-        return [
-            name,
-            *allowed,
-            _upwards(error),
-            rounded(rms, _DIGITS),
-            rounded(change, _DIGITS) + share,
-        ]
 
-    header = ["", *["tolerance"] * bool(tolerances), "worst error", "RMS error", "change in total"]
-    return Table(
-        header, [cells(*row) for row in rows], [False, *[True] * (len(header) - 1)]
-    ).section()
+def _change(change: float, total: float) -> str:
+    if abs(change) <= 1e-10 * abs(total):  # that much is the rounding of the means
+        return "0"
+    return rounded(change, _DIGITS) + (f" ({change / abs(total):+z.2%})" if total else "")
 
 
 def _upwards(error: float) -> str:
@@ -204,7 +193,7 @@ def _tables(matrix: Matrix, summary: Summary) -> list[Iterable[Iterable[object]]
     """In the order of `files.SUMMARY_FILES`. Each starts with its header."""
     layout, labels = summary._layout, summary.column_labels
     texts = [["" if x != x else number(x) for x in row] for row in summary.values.values.tolist()]
-    variables = [v if isinstance(v, str) else f"column {v + 1}" for v in layout.variables]
+    variables = layout.variable_names
     values: list[Iterable[object]]
     if layout.period is None:
         values = [

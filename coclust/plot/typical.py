@@ -50,7 +50,7 @@ def summary(data: Any, summary: Summary) -> Axes:
     figure = Figure((2.1 * across + 4.2, max(1.7 * down + 1, 4.2)), dpi=130, layout="constrained")
     parts = figure.add_gridspec(1, 2, width_ratios=[2.1 * across, 3.2])
     panels: Any = parts[0].subgridspec(down, across).subplots(squeeze=False)
-    names = list(layout.step_names if is_series else map(_name_of, layout.variables))
+    names = list(layout.step_names if is_series else layout.variable_names)
     tables = layout.table(values), layout.table(apart)
     for at in range(across * down // variables):
         for variable in range(variables):
@@ -67,9 +67,7 @@ def summary(data: Any, summary: Summary) -> Axes:
             if variable == 0:
                 ax.set_title(f"R{shown[at]}, for {summary.weights[shown[at]]:,}", fontsize=8)
             if is_series and at % across == 0:
-                texts, families = with_fonts(
-                    shortened([_name_of(layout.variables[variable])]), ["?"]
-                )
+                texts, families = with_fonts(shortened([layout.variable_names[variable]]), ["?"])
                 ax.set_ylabel(texts[0], fontsize=8, fontfamily=families, **_PLAIN)
     calendar = figure.add_subplot(parts[1])
     _draw_calendar(calendar, layout, summary.row_labels, shown)
@@ -78,10 +76,6 @@ def summary(data: Any, summary: Summary) -> Axes:
         _title(summary, len(shown)) + f"; the first {variables} variables" * is_cut, fontsize=10
     )
     return calendar
-
-
-def _name_of(variable: str | int) -> str:
-    return variable if isinstance(variable, str) else f"column {variable + 1}"
 
 
 def _draw_row(

@@ -12,7 +12,6 @@ import numpy as np
 
 from coclust.base.labels import numbered
 from coclust.base.problem import Problem
-from coclust.base.scale import Value
 from coclust.base.scoring import cluster_extremes, score
 from coclust.base.search import Effort, KeptProof, OutOfTime, Search
 from coclust.search import loading
@@ -28,25 +27,29 @@ _HARD_ROWS_PER_BLOCK = 20, 50
 _ROUNDS_WITHOUT_A_LIMIT = 3  # of packing many blocks; then the exact search gets all that it needs
 _FIRST_SECONDS = 0.4  # for a question in the first round, under a time limit
 _INTERPRETED_ROWS = 40
-_MERGING_SHARES = (
-    0.3,
-    0.4,
-    1.0,
-)  # of the time that is left, for each search with cells to keep apart
+_MERGING_SHARES = 0.3, 0.4, 1.0  # of the time that is left, for each search with cells kept apart
+_SECONDS_FOR_COLUMNS = 0.5  # at least; without them there is no answer at all
 
 
-class TooFewColumns(ValueError):
-    """Even with a block for each row, the columns' blocks cost at least `least`."""
+class TooFewColumns(Exception):
+    """Even with a block for each row, no blocks of columns were found that keep the cost."""
 
-    def __init__(self, least: Value, is_proved: bool) -> None:
-        self.least, self.is_proved = least, is_proved
+    def __init__(self, best: Grouping) -> None:
+        self.best = best
 
 
-def run(task: Task, c: int, most_apart: int) -> None:
-    """Search. With cells to keep apart, alternate between choosing those and searching the rest."""
+def run(task: Task, c: int, most_apart: int, near: Labels | None = None) -> None:
+    """Search. With cells to keep apart, alternate between choosing those and searching the rest.
+
+    Those blocks of the labels `near` that keep the cost are started from.
+    """
     apart, columns = _columns_within(task, c, most_apart)
     problem = task.problem(len(task.table), apart)
     rows = _rows_on_a_lattice(problem, columns, c)
+    if near is not None:
+        low, high = cluster_extremes(problem, near, columns)
+        is_kept = (high - low).max(axis=1)[near] <= c
+        rows = np.unique(np.where(is_kept, -1 - near, rows), return_inverse=True)[1]
     for share in _MERGING_SHARES if most_apart else (1.0,):
         count = _Count(task, apart, problem, c, rows, columns)
         count.run(task.share_of_effort(share))
@@ -64,16 +67,16 @@ def _columns_within(task: Task, c: int, most_apart: int) -> tuple[Array, Labels]
     (m, n), nothing = task.table.shape, np.zeros(task.table.shape, dtype=bool)
     if task.l == n:
         return nothing, np.arange(n)
-    alone = Task(task.table, task.l, task.consecutive, task.ordered, task.share_of_effort(0.5))
+    alone = replace(task, effort=task.share_of_effort(0.5), on_progress=lambda _: None)
+    alone.effort.deadline = max(alone.effort.deadline, time.monotonic() + _SECONDS_FOR_COLUMNS)
     problem = task.problem(m, nothing)
     if (search := searched(problem, alone.effort, min(c, problem.span))).upper <= c:
         return nothing, search.columns
-    by_size.run(alone, m, most_apart)
+    by_size.run(alone, m, most_apart)  # for cells to keep apart, or to say what error is possible
     best = cast(Grouping, alone.best)
     if score(best.problem, best.rows, best.columns) > c:
         raise TooFewColumns(
-            max(best.bound, search.lower * (not most_apart)),
-            best.bound > c or (search.finished and not most_apart),
+            best if best.apart.any() else best._replace(bound=max(best.bound, search.lower))
         )
     return best.apart, best.columns
 

@@ -59,24 +59,32 @@ def before_rounding(bound: Fraction) -> Fraction:
     return bound * (1 - Fraction(1, 2**52))
 
 
-def on_grid(table: Array, units: Sequence[Decimal], points: int) -> tuple[Array, bool]:
-    """The table as whole numbers, with that many points to a unit; and whether none was rounded.
+def on_grid(table: Array, units: Sequence[Decimal], points: int, ranks: int) -> tuple[Array, int]:
+    """The table as whole numbers, with that many points to a unit; and the most that was rounded.
 
-    The variables stand side by side, and each has its own unit. Entries are rounded down, from the
-    lowest with the same unit. So two that are at most u units apart end up at most u × `points`
-    apart, for a whole u; and two that end up d apart were more than (d − 1) / `points` units apart.
-    A lower bound on the grid is therefore one on the data. A unit of 0 sets a variable to 0.
+    The variables stand side by side, and each has its own unit; one of 0 sets its variable to 0.
+    Each entry is measured from the lowest with the same unit, and rounded down to a multiple of
+    `ranks`, which divides `points`. What was cut off then adds less than `ranks`, by its rank among
+    all such rests. So the order is kept, and a whole unit is always `points`. It follows that:
+
+    - two entries that are at most two units apart end up at most 2 × `points` apart. With a rank
+      for each rest, no others do.
+    - two that end up d apart were at least (d − the rounding) / `points` units apart.
+
+    A lower bound on the grid is therefore one on the data.
     """
     unit_of = np.repeat(np.array(units, dtype=object), table.shape[1] // len(units))
-    grid, is_exact = np.where(table == table, 0.0, np.nan), True
+    grid, rounding = np.where(table == table, 0.0, np.nan), 0
     for unit in set(units) - {Decimal(0)}:
         own = (unit_of == unit) & (table == table)
         distinct, place = np.unique(table[own], return_inverse=True)
         exact = list(map(written, distinct.tolist()))
-        above = (EXACTLY.multiply(EXACTLY.subtract(value, exact[0]), points) for value in exact)
-        parts = [EXACTLY.divmod(value, unit) for value in above]
-        whole = np.array([int(quotient) for quotient, _ in parts], dtype=object)
-        is_exact &= not any(rest for _, rest in parts)
+        above = (EXACTLY.subtract(value, exact[0]) for value in exact)
+        parts = [EXACTLY.divmod(EXACTLY.multiply(x, points // ranks), unit) for x in above]
+        rests = sorted({rest for _, rest in parts})
+        rank = {rest: at * ranks // len(rests) for at, rest in enumerate(rests)}
+        whole = np.array([int(times) * ranks + rank[rest] for times, rest in parts], dtype=object)
+        rounding = 2 * ranks - 1 if len(rests) > 1 else rounding
         grid = grid.astype(object) if whole.max(initial=0) > 2 * MOST_ON_GRID else grid
         grid[own] = whole[place]
-    return grid, is_exact
+    return grid, rounding

@@ -45,6 +45,11 @@ class Layout:
         return len(self.step_names)
 
     @property
+    def variable_names(self) -> list[str]:
+        """As people are shown them."""
+        return [v if isinstance(v, str) else f"column {v + 1}" for v in self.variables]
+
+    @property
     def cells(self) -> tuple[Array, Array]:
         """The row and the column of the table for each entry, as arrays that broadcast."""
         first = self.steps * np.arange(len(self.variables))

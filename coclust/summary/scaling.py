@@ -3,10 +3,9 @@
 import math
 import numbers
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -19,15 +18,15 @@ from coclust.support.arrays import Array
 _FEWEST_POINTS = 1 << 20
 
 
-@dataclass(frozen=True)
-class Grid:
+class Grid(NamedTuple):
     """The arguments of `exact.on_grid` for one table."""
 
     units: tuple[Decimal, ...]
     points: int
+    ranks: int
 
     @classmethod
-    def of(cls, values: Array, units: Sequence[Decimal]) -> Self:
+    def of(cls, values: Array, units: Sequence[Decimal], keeps_ties: bool = False) -> Self:
         """With so many points that no entry is rounded or, if they are too many, as many as fit."""
         wanted, widest = [], Fraction(1)
         for unit in sorted(set(units) - {Decimal(0)}):
@@ -38,15 +37,19 @@ class Grid:
         most, points = max(math.floor(exact.MOST_ON_GRID / widest), _FEWEST_POINTS), 1
         for each in sorted(filter(None, wanted)):
             points = math.lcm(points, each) if math.lcm(points, each) <= most else points
-        is_exact = all(each and points % each == 0 for each in wanted)
-        return cls(tuple(units), points if is_exact else points * (most // points))
+        if all(each and points % each == 0 for each in wanted):
+            return cls(tuple(units), points, 1)
+        if keeps_ties:  # such as that of 0.3 with twice 0.15, which 0.30000000000000004 is not
+            return cls(tuple(units), values.size * max(most // values.size, 1), values.size)
+        return cls(tuple(units), points * (most // points), 1)
 
     @classmethod
     def of_tolerances(cls, values: Array, tolerances: Sequence[float]) -> Self:
         """A tolerance of 0 is no unit. One so small that no two values are within it stands in."""
         gaps = np.diff(np.unique(values[values == values])) if 0 in tolerances else np.ones(1)
         small = float(f"{max(gaps.min(initial=1) / 8, 5e-324):.0e}")
-        return cls.of(values, [exact.written(tolerance or small) for tolerance in tolerances])
+        units = [exact.written(tolerance or small) for tolerance in tolerances]
+        return cls.of(values, units, keeps_ties=True)
 
 
 def tolerances_of(error: Any, values: Array, layout: Layout, is_one_variable: bool) -> list[float]:

@@ -8,6 +8,7 @@ import numpy as np
 from coclust.matrix import Matrix
 from coclust.result import Status
 from coclust.summary.folding import Layout
+from coclust.summary.scaling import Grid
 from coclust.support.arrays import Array, Labels
 
 
@@ -17,6 +18,24 @@ class Outlier(NamedTuple):
     place: tuple[int, ...]
     """Its index in the data."""
     value: float
+
+
+class Evidence(NamedTuple):
+    """What `certify` needs of a summary, beyond what users see."""
+
+    digest: str
+    """Of the data."""
+    grid: Grid | None
+    consecutive: bool
+    ordered: str | None
+    bound: float
+    """Given a size, the lower bound on the cost of the table, which may be on the grid."""
+    proof: Any
+
+    @property
+    def rows_in_order(self) -> bool:
+        """Whether only neighbouring rows share a value."""
+        return self.consecutive or self.ordered == "rows"
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +76,7 @@ class Summary:
     least_k: int | None = None
     """Given `error`: no summary with fewer rows than this keeps it."""
     _layout: Layout = field(repr=False, kw_only=True)
-    _evidence: Any = field(repr=False, kw_only=True)  # for `certify`
+    _evidence: Evidence = field(repr=False, kw_only=True)
 
     @property
     def k(self) -> int:

@@ -78,10 +78,11 @@ class Findings:
     @cached_property
     def answer(self) -> list[str]:
         """The sentences that answer the question."""
+        is_answered = any(view.answer and view.is_whole_answer for view in self.analyses)
         return [
             *headline.of_machines(self.every_run, self.provenance["runs"]),
             *(view.answer for view in self.analyses if view.answer),
-            *headline.headline(self.runs, self.about),
+            *([] if is_answered else headline.headline(self.runs, self.about)),
             headline.of_checks(self.every_run),
         ]
 

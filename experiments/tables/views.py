@@ -65,6 +65,8 @@ class View:
     """The cells to set in bold, by row and column."""
     answer: str = ""
     """What it shows, if that is part of the finding."""
+    is_whole_answer: bool = False
+    """Whether the finding should leave out the usual sentences on proofs and costs."""
 
     def is_number(self, name: str) -> bool:
         """Whether this column is aligned to the right."""

@@ -26,6 +26,7 @@ class Analysis:
     spare: dict[str, str] = field(default_factory=dict)
     answer: Callable[[pl.DataFrame], str] = lambda _: ""
     """What the table shows, for the finding."""
+    is_whole_answer: bool = False
 
 
 ANALYSES: dict[str, dict[str, Analysis]] = {
@@ -78,6 +79,7 @@ ANALYSES: dict[str, dict[str, Analysis]] = {
                 "own_seconds": "seconds",
             },
             answer=typical_days.answer,
+            is_whole_answer=True,
         ),
         "days_needed": Analysis(
             "Days needed to keep a tolerance",
@@ -111,7 +113,18 @@ ANALYSES: dict[str, dict[str, Analysis]] = {
 def analyse(runs: pl.DataFrame, wanted: Mapping[str, Any]) -> list[View]:
     """Each table that is asked for and, given the runs that there are, not empty."""
     return [
-        View(name, a.title, table, a.legend, a.hidden, a.headings, a.spare, answer=a.answer(table))
+        View(
+            name,
+            a.title,
+            table,
+            a.legend,
+            a.hidden,
+            a.headings,
+            a.spare,
+            frozenset(),
+            a.answer(table),
+            a.is_whole_answer,
+        )
         for key, settings in wanted.items()
         for name, a in ANALYSES[key].items()
         if len(table := _for_each_limit(a.compute, runs, settings or {}))

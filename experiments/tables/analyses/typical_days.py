@@ -65,7 +65,7 @@ def rows_needed(runs: pl.DataFrame, _: Mapping[str, Any]) -> pl.DataFrame:
     """A row for each data set and tolerance, and a column for each solver."""
     if not len(table := _measured(runs, by_tolerance=True)):
         return table
-    named = table.with_columns(pl.col("solver") + " ", pl.col("rows").round().cast(pl.Int64))
+    named = table.with_columns(pl.col("rows").round().cast(pl.Int64))
     return named.pivot(
         "solver", index=["dataset", "tolerance"], values="rows", aggregate_function="min"
     )

@@ -91,6 +91,17 @@ def test_a_tolerance_holds_where_floats_nearly_tie():
         check(matrix, summary)
 
 
+def test_floats_that_were_computed_keep_their_ties():
+    for seed in range(10):
+        matrix = np.random.default_rng(seed).integers(12, size=(7, 2)) * 0.1
+        summary = coclust.summarize(matrix, error=0.15)
+        fewest = next(
+            k for k in range(1, 8) if least_error(matrix, k, None, None) <= Fraction("0.15")
+        )
+        assert summary.least_k == fewest
+        check(matrix, summary)
+
+
 def test_no_float_may_lie_within_a_tolerance_of_two_entries_that_fit():
     data = [[1.0], [1.0000000000000002]]
     summary = coclust.summarize(data, error=1e-16)
