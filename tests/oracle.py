@@ -1,5 +1,6 @@
 """Brute force, written from the problem's definition and sharing no code with the library."""
 
+import math
 from fractions import Fraction
 from functools import cache
 from itertools import product
@@ -9,7 +10,10 @@ import numpy as np
 
 def exact(value):
     """The number that a user means: 0.1 is one tenth. None if missing."""
-    return None if value is None or value != value else Fraction(str(value))
+    return None if value is None or value != value else _fraction(str(value))
+
+
+_fraction = cache(Fraction)
 
 
 @cache
@@ -28,6 +32,9 @@ def partitions(size, blocks, consecutive=False):
 def optimum(matrix, k, l, consecutive=False, ordered=None):
     """The smallest, over all partitions, of the largest gap between two cells of one cluster."""
     cells = [[exact(value) for value in row] for row in matrix]
+    # In whole numbers of a common unit, since fractions are slow.
+    unit = math.lcm(*{x.denominator for row in cells for x in row if x is not None})
+    cells = [[None if x is None else int(x * unit) for x in row] for row in cells]
     m, n = len(cells), len(cells[0])
     values = list({value for row in cells for value in row})
     gap = [[0 if None in (a, b) else abs(a - b) for b in values] for a in values]
@@ -45,7 +52,7 @@ def optimum(matrix, k, l, consecutive=False, ordered=None):
         (columns * between[rows].max(axis=0)).max(axis=1).min()
         for rows in together(partitions(m, k, consecutive or ordered == "rows"))
     )
-    return Fraction(gaps[best])
+    return Fraction(gaps[best]) / unit
 
 
 def cost(matrix, rows, columns):

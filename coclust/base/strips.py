@@ -13,6 +13,7 @@ from coclust.base.search import Effort
 from coclust.support.arrays import Array, Labels
 
 _HALVINGS = 12
+_LEAST_LOOK = 16  # rows; numpy takes about as long over fewer
 
 
 class Strips:
@@ -64,14 +65,15 @@ class Strips:
 
     def _runs(self, c: Value) -> Iterator[tuple[int, int]]:
         """Make each block as long as c allows. Cutting sooner never helps a later block."""
-        start, end = -1, 0
+        start, end, length = -1, 0, 1 + 2 * self._problem.m // self._problem.k
         while start < end < self._problem.m:
-            start, end = end, self._end_of_block(end, c)
+            start, end = end, self._end_of_block(end, c, length)
+            length = _LEAST_LOOK + 2 * (end - start)
             yield start, end
 
-    def _end_of_block(self, start: int, c: Value) -> int:
+    def _end_of_block(self, start: int, c: Value, length: int) -> int:
+        """It looks that far ahead first, and then ever further."""
         problem = self._problem
-        length = 1 + 2 * problem.m // problem.k
         while True:
             part = slice(start, start + length)
             high = np.maximum.accumulate(self._high[:, part], axis=1)

@@ -123,6 +123,13 @@ def _witness(
 ) -> dict[str, Any]:
     """The first that can be had of a clique, stretches, a cover, a tree, and cells with a proof."""
     problem, c = search.problem, search.goal
+    # A clique is the plainer reason, but with so many blocks it would be long, and slow to find.
+    if (
+        max(problem.k, problem.l) > _MOST_LISTED
+        and not drat
+        and (stretches := _stretches(problem, c))
+    ):
+        return stretches
     first = Search(problem.free, search.effort)
     cliques = [traversal.centres for traversal in first_bounds(first)]
     ranking = rank_lines(problem, cliques[0]), rank_lines(problem.T, cliques[1])

@@ -18,7 +18,7 @@ from coclust.screen.numbers import about, brief, rounded
 from coclust.screen.prose import warn, wrapped
 from coclust.screen.sections import HEIGHT, Section, fitted
 from coclust.screen.tables import Table
-from coclust.summary.summarizing import Summarizer
+from coclust.summary.summarizing import Summarizer, columns_in_words
 from coclust.summary.summary import Summary
 
 _DIGITS = 4  # of a figure that is no guarantee
@@ -71,7 +71,7 @@ def _verdict(summary: Summary) -> Iterator[str]:
     word = "row" if layout.period is None else "period"
     size = f"{k:,} {'typical ' * (word == 'period')}{word}{'s' * (k > 1)}"
     if summary.l < len(summary.column_labels):
-        size += f" of {summary.l} {'columns' if word == 'row' else 'runs of steps'}"
+        size += f" of {columns_in_words(summary.l, layout)}"
     order = ", each a run of neighbours," * summary._evidence.rows_in_order
     head = f"{size}{order} stand{'s' * (k == 1)} for {len(summary.row_labels):,}"
     if summary.tolerances is not None:
@@ -79,7 +79,7 @@ def _verdict(summary: Summary) -> Iterator[str]:
         yield (
             "No fewer can: that is proved."
             if is_optimal
-            else (f"Fewer may do, but at least {summary.least_k:,} are needed.")
+            else (f"Fewer may do, but not fewer than {summary.least_k:,}.")
         )
     else:
         error, least = summary.error, summary.least_error
@@ -87,7 +87,7 @@ def _verdict(summary: Summary) -> Iterator[str]:
             worst, least_text = about(error, least), about(least, error)
         else:
             shares = 100 * summary.relative_error, 100 * (least or 0)
-            worst, least_text = (f"about {rounded(share, _DIGITS)}%" for share in shares)
+            worst, least_text = (f"{'about ' * bool(s)}{rounded(s, _DIGITS)}%" for s in shares)
             worst += " of each variable's range"
         yield f"{head}, with a worst error of {worst}."
         yield (
@@ -113,7 +113,7 @@ def _errors(matrix: Matrix, summary: Summary) -> Section:
         rms, changes, totals = [summary.rms_error], [sum(changes)], totals.sum(keepdims=True)
     columns = {
         "": names,
-        "tolerance": list(map(brief, tolerances)),
+        "tolerance": list(map(_upwards, tolerances)),
         "worst error": list(map(_upwards, errors)),
         "RMS error": [rounded(each, _DIGITS) for each in rms],
         "change in total": list(map(_change, changes, totals)),

@@ -16,6 +16,7 @@ from coclust.io.values import values_of
 from coclust.support.arrays import Array
 
 _DAY = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}")
+_HOUR = re.compile(r"hours?|hr|he|hour.?ending", re.IGNORECASE)
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?")
 
 
@@ -100,13 +101,13 @@ def _date_and_time(
     if not names or not DATE.match(names[0]) or len(set(names)) == len(names):
         return None
     places = sorted(roles.annotations.keys() - dropped_columns(table.columns, reading).keys())
-    places.sort(key=lambda place: place != roles.names)
-    date, time = (
-        next((j for j in places if all(map(form.fullmatch, table.fields(j)))), None)
-        for form in (_DAY, _CLOCK)
-    )
-    if date is None or time is None or roles.names not in (date, time):
+    dates = [j for j in places if all(map(_DAY.fullmatch, table.fields(j)))]
+    times = [j for j in places if all(map(_CLOCK.fullmatch, table.fields(j)))]
+    hours = (j for j in places if _HOUR.fullmatch(table.columns.name(j)))
+    times += [j for j in hours if all(f.isdecimal() and int(f) <= 24 for f in table.fields(j))]
+    if not (dates and times and roles.names in (*dates, *times)):
         return None
+    date, time = dates[0], times[0]  # of a start and an end, the start
     both = " and ".join(map(table.columns.label, (date, time)))
     reading.guess(Rule.DATE_AND_TIME, f"{both} name the rows together")
     return date, time

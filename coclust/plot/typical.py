@@ -35,10 +35,15 @@ def summary(data: Any, summary: Summary) -> Axes:
         raise ValueError(
             f"the summary is of data of shape {summary._layout.shape}, not {layout.shape}"
         )
-    values, apart = values.copy(), np.full(values.shape, np.nan)
-    for place, value in summary.outliers:
-        entry = (*place, 0)[:2]
-        apart[entry], values[entry] = value, np.nan
+    values, apart = values.copy(), np.empty((len(summary.outliers), 3))
+    for at, (place, value) in enumerate(summary.outliers):
+        i, j = (*place, 0)[:2]
+        values[i, j] = np.nan
+        apart[at] = (
+            summary.row_labels[layout.row_of[i]],
+            j * layout.steps + layout.step_of[i],
+            value,
+        )
     is_series = layout.period is not None
     variables = min(len(layout.variables), _MOST_VARIABLES) if is_series else 1
     most = min(len(_COLOURS), _MOST_PANELS // variables)
@@ -51,7 +56,7 @@ def summary(data: Any, summary: Summary) -> Axes:
     parts = figure.add_gridspec(1, 2, width_ratios=[2.1 * across, 3.2])
     panels: Any = parts[0].subgridspec(down, across).subplots(squeeze=False)
     names = list(layout.step_names if is_series else layout.variable_names)
-    tables = layout.table(values), layout.table(apart)
+    table = layout.table(values)
     for at in range(across * down // variables):
         for variable in range(variables):
             ax = panels[at // across * variables + variable, at % across]
@@ -61,7 +66,10 @@ def summary(data: Any, summary: Summary) -> Axes:
             if at:
                 ax.sharey(panels[variable, 0])
             columns = slice(variable * len(names), (variable + 1) * len(names))
-            _draw_row(ax, summary, int(shown[at]), columns, tables, _COLOURS[at])
+            _draw_row(ax, summary, int(shown[at]), columns, table, _COLOURS[at])
+            row, column, kept = apart.T
+            is_here = (row == shown[at]) & (column // len(names) == variable)
+            ax.plot(column[is_here] % len(names) + 0.5, kept[is_here], "x", color=RED, markersize=4)
             _name_steps(ax, names, is_last=variable == variables - 1)
             ax.tick_params(labelsize=7, labelleft=at % across == 0)
             if variable == 0:
@@ -79,9 +87,9 @@ def summary(data: Any, summary: Summary) -> Axes:
 
 
 def _draw_row(
-    ax: Axes, summary: Summary, row: int, columns: slice, tables: tuple[Array, Array], colour: Any
+    ax: Axes, summary: Summary, row: int, columns: slice, table: Array, colour: Any
 ) -> None:
-    members, apart = (table[summary.row_labels == row, columns] for table in tables)
+    members = table[summary.row_labels == row, columns]
     edges = np.arange(members.shape[1] + 1)
     low, high = (np.append(ends.reduce(members), np.nan) for ends in (np.fmin, np.fmax))
     ax.bar(edges + 0.5, high - low, 1, low, color=colour, alpha=0.55, linewidth=0)
@@ -89,9 +97,6 @@ def _draw_row(
         bar.sticky_edges.y.clear()
     line = summary.values.values[row, summary.column_labels[columns]]
     ax.stairs(line, edges, baseline=None, color="black", linewidth=1.1)
-    ax.plot(
-        np.nonzero(apart == apart)[1] + 0.5, apart[apart == apart], "x", color=RED, markersize=4
-    )
     ax.set_xlim(0, edges[-1])
 
 
@@ -154,7 +159,7 @@ def _draw_calendar(ax: Axes, layout: Layout, labels: Array, shown: Array) -> Non
 
 
 def _title(summary: Summary, shown: int) -> str:
-    word = "rows" if summary._layout.period is None else "typical periods"
+    word = ("row" if summary._layout.period is None else "typical period") + "s" * (summary.k > 1)
     if summary.relative_error is not None:
         claim = (
             f"with a worst error of about {rounded(100 * summary.relative_error, 4)}% of each range"

@@ -71,6 +71,13 @@ def load(effort: Effort, waits: bool = True) -> None:
                 jit.install(compile_here())
 
 
+def fill_cache() -> None:
+    """Processes that start together take turns, so that only the first has to compile."""
+    with cache.locked():
+        if cache.read() is None:
+            compile_here()
+
+
 def compile_here() -> dict[str, jit.MachineCode]:
     """Compile in this thread, and fill the cache."""
     with interrupt_deferred():  # half an import would leave numba unusable for the next call
@@ -121,7 +128,7 @@ def _start_compiler() -> subprocess.Popen[bytes] | None:
     path = [str(Path(__file__).parents[2]), *sys.path]
     with suppress(OSError):
         return subprocess.Popen(
-            [sys.executable, "-P", "-c", f"import {__name__} as here; here.compile_here()"],
+            [sys.executable, "-P", "-c", f"import {__name__} as here; here.fill_cache()"],
             env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, path))},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,

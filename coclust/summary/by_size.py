@@ -33,7 +33,7 @@ def run(task: Task, k: int, most_apart: int) -> None:
 
     def alternate(labels: Solution, apart: Array | None = None) -> None:
         last = nothing
-        for _ in range(_ROUNDS):
+        for _ in range(_ROUNDS if task.effort.seconds_left > 0 else 0):
             if apart is None:
                 apart = outliers.narrowing(whole.problem, *labels, most_apart)
             if np.array_equal(apart, last) or task.effort.seconds_left <= 0:
@@ -44,7 +44,7 @@ def run(task: Task, k: int, most_apart: int) -> None:
             labels = table.refined(search, search.upper, (search.rows, search.columns))
             last, apart = apart, None
 
-    solve(whole, nothing, _SHARE if most_apart else 1)
+    solve(whole, nothing, 0.5 if most_apart else 1)
     if most_apart and whole.upper > 0:
         optimum = whole.rows, whole.columns
         # A wild entry gets a block of its own from any method, so it must go before any grouping.
@@ -54,5 +54,5 @@ def run(task: Task, k: int, most_apart: int) -> None:
         # The optimum spends its blocks on milder ones too. Least squares leaves them standing out.
         alternate(table.refined(whole, whole.problem.span, optimum))
         alternate(table.refined(whole, whole.upper, optimum))
-        if not best.finished:
+        if not best.finished and task.effort.seconds_left > 0:
             solve(best, best_apart, 1)

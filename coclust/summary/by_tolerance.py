@@ -14,6 +14,7 @@ from coclust.base.labels import numbered
 from coclust.base.problem import Problem
 from coclust.base.scoring import cluster_extremes, score
 from coclust.base.search import Effort, KeptProof, OutOfTime, Search
+from coclust.base.strips import Strips
 from coclust.search import loading
 from coclust.summary import by_size, outliers
 from coclust.summary.packing import Packing
@@ -45,7 +46,7 @@ def run(task: Task, c: int, most_apart: int, near: Labels | None = None) -> None
     """
     apart, columns = _columns_within(task, c, most_apart)
     problem = task.problem(len(task.table), apart)
-    rows = _rows_on_a_lattice(problem, columns, c)
+    rows = _first_rows(problem, columns, c)
     if near is not None:
         low, high = cluster_extremes(problem, near, columns)
         is_kept = (high - low).max(axis=1)[near] <= c
@@ -81,10 +82,10 @@ def _columns_within(task: Task, c: int, most_apart: int) -> tuple[Array, Labels]
     return best.apart, best.columns
 
 
-def _rows_on_a_lattice(problem: Problem, columns: Labels, c: int) -> Labels:
-    """A first solution that takes no search: rows share a block if they lie in the same boxes."""
-    if problem.in_order[0]:
-        return np.arange(problem.m)
+def _first_rows(problem: Problem, columns: Labels, c: int) -> Labels:
+    """A solution that takes no search: rows share a block if they lie in the same boxes."""
+    if problem.in_order[0]:  # then the longest runs are the best for these columns
+        return cast(Labels, Strips(problem, columns).rows_within(c))
     low, high = (
         ends // (c + 1) for ends in cluster_extremes(problem, np.arange(problem.m), columns)
     )
@@ -128,6 +129,9 @@ class _Count:
     def run(self, effort: Effort) -> None:
         """In rounds that double in length: packing first, and then exact questions."""
         problem, has_limit = self._problem, effort.deadline < math.inf
+        if problem.in_order[0] and problem.is_ungrouped[1]:  # the longest runs are the fewest
+            self._found(_first_rows(problem, self.columns, self._c), self.columns)
+            self._refuted(self.blocks - 1, None)
         with suppress(OutOfTime):
             packing = None if problem.in_order[0] or self.is_settled else self._packing(effort)
             stages = (packing.pack(), packing.bound()) if packing else ()

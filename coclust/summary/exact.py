@@ -62,7 +62,7 @@ def before_rounding(bound: Fraction) -> Fraction:
 def on_grid(table: Array, units: Sequence[Decimal], points: int, ranks: int) -> tuple[Array, int]:
     """The table as whole numbers, with that many points to a unit; and the most that was rounded.
 
-    The variables stand side by side, and each has its own unit; one of 0 sets its variable to 0.
+    The variables stand side by side, and each has its own unit.
     Each entry is measured from the lowest with the same unit, and rounded down to a multiple of
     `ranks`, which divides `points`. What was cut off then adds less than `ranks`, by its rank among
     all such rests. So the order is kept, and a whole unit is always `points`. It follows that:
@@ -71,20 +71,31 @@ def on_grid(table: Array, units: Sequence[Decimal], points: int, ranks: int) -> 
       for each rest, no others do.
     - two that end up d apart were at least (d − the rounding) / `points` units apart.
 
-    A lower bound on the grid is therefore one on the data.
+    A lower bound on the grid is therefore one on the data. With a unit of 0, different entries end
+    up more than 2 × `points` apart.
     """
     unit_of = np.repeat(np.array(units, dtype=object), table.shape[1] // len(units))
     grid, rounding = np.where(table == table, 0.0, np.nan), 0
-    for unit in set(units) - {Decimal(0)}:
+    for unit in set(units):
         own = (unit_of == unit) & (table == table)
         distinct, place = np.unique(table[own], return_inverse=True)
-        exact = list(map(written, distinct.tolist()))
-        above = (EXACTLY.subtract(value, exact[0]) for value in exact)
-        parts = [EXACTLY.divmod(EXACTLY.multiply(x, points // ranks), unit) for x in above]
-        rests = sorted({rest for _, rest in parts})
-        rank = {rest: at * ranks // len(rests) for at, rest in enumerate(rests)}
-        whole = np.array([int(times) * ranks + rank[rest] for times, rest in parts], dtype=object)
-        rounding = 2 * ranks - 1 if len(rests) > 1 else rounding
+        whole = np.arange(len(distinct)).astype(object) * 3 * points
+        if unit:
+            whole, is_rounded = _in_points(
+                list(map(written, distinct.tolist())), unit, points, ranks
+            )
+            rounding = 2 * ranks - 1 if is_rounded else rounding
         grid = grid.astype(object) if whole.max(initial=0) > 2 * MOST_ON_GRID else grid
         grid[own] = whole[place]
     return grid, rounding
+
+
+def _in_points(
+    ordered: list[Decimal], unit: Decimal, points: int, ranks: int
+) -> tuple[Array, bool]:
+    above = (EXACTLY.subtract(value, ordered[0]) for value in ordered)
+    parts = [EXACTLY.divmod(EXACTLY.multiply(x, points // ranks), unit) for x in above]
+    rests = sorted({rest for _, rest in parts})
+    rank = {rest: at * ranks // len(rests) for at, rest in enumerate(rests)}
+    whole = [int(times) * ranks + rank[rest] for times, rest in parts]
+    return np.array(whole, dtype=object), len(rests) > 1

@@ -1,8 +1,10 @@
 """Folding a series into a table with a row for each period, and a column for each step of it."""
 
 import numbers
+import re
 import warnings
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from fractions import Fraction
 from typing import Any
 
@@ -15,6 +17,7 @@ from coclust.support.arrays import Array
 from coclust.support.floats import WHOLE_AMONG_FLOATS, widened
 
 _MOST_CELLS_PER_ENTRY = 100  # beyond, the table would be little but gaps
+_LIKE_A_TIME = re.compile(r"\d:\d\d|\d[-/.]\w+[-/.]\d")
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,19 +90,17 @@ def folded(data: Any, period: Any) -> tuple[Array, Layout]:
     plain = Layout(shape, variables, period, rows, 0 * rows, names)
     if period is None:
         return values, plain
-    times = times_of(names)
-    if isinstance(period, str):
-        if times is None:
-            raise ValueError(
-                f"the period {period!r} needs rows that are named by dates and times, such as "
-                "2024-01-31 13:00; or give the period as a number of steps"
+    try:
+        return values, _by_the_clock(plain, times_of(names), period)
+    except ValueError as error:
+        if isinstance(period, str):
+            raise ValueError(f"the rows cannot be folded by their times: {error}") from None
+        if _may_be_uneven(names, period):
+            message = (
+                f"the rows are folded by position, since {error}. After a gap, values would stand "
+                "at the wrong step"
             )
-        return values, _by_the_clock(plain, times, period)
-    if times is not None:
-        try:
-            return values, _by_the_clock(plain, times, period)
-        except ValueError as error:
-            _doubt_uneven(times.seconds, period, str(error))
+            warnings.warn(message, DoubtfulReading, stacklevel=5)
     return values, _by_position(plain, period)
 
 
@@ -159,6 +160,8 @@ def _as_float(cell: Any) -> float:
 
 
 def _checked(period: Any) -> int | str | None:
+    if isinstance(period, timedelta) and period.total_seconds().is_integer():
+        period = f"{period.total_seconds():.0f}s"
     if period is None or (isinstance(period, str) and seconds_in(period)):
         return period
     if isinstance(period, numbers.Integral) and not isinstance(period, bool) and int(period) > 0:
@@ -213,12 +216,13 @@ def _step_of(seconds: Array, names: tuple[str, ...]) -> int:
         name = names[int(counts[place].argmax())]
         raise ValueError(
             f"times repeat more than a change of the clocks explains: {name!r} names "
-            f"{counts.max()} rows"
+            f"{counts.max()} rows; a column of hours counts once --columns picks the variables"
         )
-    phases, how_many = np.unique(seconds % step, return_counts=True)
-    if len(phases) > 1:
-        name = names[int(np.argmax(seconds % step != phases[how_many.argmax()]))]
-        raise ValueError(f"the time {name!r} lies between the series' steps of {_length(step)}")
+    if (is_off := np.diff(seconds) % step > 0).any():
+        name = names[int(is_off.argmax()) + 1]
+        raise ValueError(
+            f"the time {name!r} is no whole number of steps of {_length(step)} after the last"
+        )
     return step
 
 
@@ -248,21 +252,22 @@ def _notes(offsets: Array, names: tuple[str, ...], step: int, length: int) -> tu
     if twice := int((counts > 1).sum()):
         name = names[row[np.argmax(counts > 1)]]
         notes.append(
-            f"{name}{f' and {twice - 1} more times occur' if twice > 1 else ' occurs'} twice, as "
+            f"{f'{twice} times, from {name}, occur' if twice > 1 else f'{name} occurs'} twice, as "
             "when clocks go back. A second value that its typical period misses is kept apart."
         )
     return tuple(notes)
 
 
-def _doubt_uneven(seconds: Array, steps: int, cause: str) -> None:
-    """Folding by position is right if the periods are equally long, or are years of months."""
-    lengths = np.diff(seconds[::steps])
-    if len(set(lengths.tolist())) > 1 and np.median(np.abs(np.diff(seconds))) < 28 * DAY:
-        message = (
-            f"the rows are folded by position, since {cause}. Their times are unevenly spaced, so "
-            "values may stand at the wrong step"
-        )
-        warnings.warn(message, DoubtfulReading, stacklevel=5)
+def _may_be_uneven(names: tuple[str, ...] | None, steps: int) -> bool:
+    """Whether the names look like times, and do not show that folding by position is right."""
+    try:
+        seconds = times_of(names).seconds
+    except ValueError:
+        return any(_LIKE_A_TIME.search(name) for name in (names or ())[:9])
+    if np.median(np.abs(np.diff(seconds, prepend=0))) >= 28 * DAY:  # months differ in length
+        return False
+    # Each period must repeat the pattern of the first, a fixed time later.
+    return len(np.unique(seconds[steps:] - seconds[: max(len(seconds) - steps, 0)])) > 1
 
 
 def _length(seconds: int) -> str:

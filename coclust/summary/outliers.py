@@ -23,6 +23,13 @@ def narrowing(problem: Problem, rows: Labels, columns: Labels, most: int) -> Arr
     ]
     order = np.lexsort((shares, cluster))
     cells, cluster = cells[order], cluster[order]
+    # Only the `most` lowest and highest of a cluster can go, so those further inside do not matter.
+    at, first, end = (
+        np.arange(len(cells)),
+        *(np.searchsorted(cluster, cluster, side) for side in ("left", "right")),
+    )
+    is_outer = np.minimum(at - first, end - 1 - at) <= most
+    cells, cluster, order = cells[is_outer], cluster[is_outer], order[is_outer]
     line = 3 * cluster + shares[order]  # all clusters along one line, too far apart to meet
     starts = np.searchsorted(cluster, np.arange(cluster[-1] + 1))
 

@@ -59,7 +59,7 @@ class Request:
         tolerances, grid, rounding = None, None, 0
         if error is not None:
             tolerances = tolerances_of(error, data, layout, is_one_variable=l < n)
-            grid = Grid.of_tolerances(data, tolerances)
+            grid = Grid.of(data, list(map(exact.written, tolerances)), keeps_ties=True)
         elif is_several:
             grid = Grid.of(data, [exact.range_of(own) for own in data.T])
         if grid is not None:

@@ -29,6 +29,8 @@ class Grid(NamedTuple):
     def of(cls, values: Array, units: Sequence[Decimal], keeps_ties: bool = False) -> Self:
         """With so many points that no entry is rounded or, if they are too many, as many as fit."""
         wanted, widest = [], Fraction(1)
+        if 0 in units:
+            widest += 3 * len(np.unique(values[:, [not unit for unit in units]]))
         for unit in sorted(set(units) - {Decimal(0)}):
             own = values[:, [each == unit for each in units]]
             widest = max(widest, Fraction(exact.range_of(own)) / Fraction(unit))
@@ -42,14 +44,6 @@ class Grid(NamedTuple):
         if keeps_ties:  # such as that of 0.3 with twice 0.15, which 0.30000000000000004 is not
             return cls(tuple(units), values.size * max(most // values.size, 1), values.size)
         return cls(tuple(units), points * (most // points), 1)
-
-    @classmethod
-    def of_tolerances(cls, values: Array, tolerances: Sequence[float]) -> Self:
-        """A tolerance of 0 is no unit. One so small that no two values are within it stands in."""
-        gaps = np.diff(np.unique(values[values == values])) if 0 in tolerances else np.ones(1)
-        small = float(f"{max(gaps.min(initial=1) / 8, 5e-324):.0e}")
-        units = [exact.written(tolerance or small) for tolerance in tolerances]
-        return cls.of(values, units, keeps_ties=True)
 
 
 def tolerances_of(error: Any, values: Array, layout: Layout, is_one_variable: bool) -> list[float]:

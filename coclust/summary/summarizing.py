@@ -16,6 +16,7 @@ from coclust.base.search import Effort, Search
 from coclust.methods import table as methods
 from coclust.summary import by_size, by_tolerance, exact
 from coclust.summary.assembling import summary_of
+from coclust.summary.folding import Layout
 from coclust.summary.request import Request
 from coclust.summary.scaling import Grid
 from coclust.summary.summary import Summary
@@ -85,6 +86,12 @@ def summarize(
     return summarizer.summary()
 
 
+def columns_in_words(count: int, layout: Layout) -> str:
+    """How messages name so many columns of a summary."""
+    plural = "s" * (count > 1)
+    return f"{count} column{plural}" if layout.period is None else f"{count} run{plural} of steps"
+
+
 class Summarizer:
     """One call of `summarize`, in two steps, so that an interrupted search still has an answer."""
 
@@ -146,7 +153,9 @@ class Summarizer:
         """
         grid = cast(Grid, self._request.grid)
         spacings = np.spacing(np.nan_to_num(np.abs(self._request.data)).max(axis=0))
-        margin = max(Fraction(s) / Fraction(u) for s, u in zip(spacings, grid.units, strict=True))
+        margin = max(
+            Fraction(s) / Fraction(u) for s, u in zip(spacings, grid.units, strict=True) if u
+        )
         c = max(math.floor(grid.points * (2 - 4 * margin)) - grid.ranks, 0)
         table = np.where(best.apart, np.nan, self._task.table)
         task = replace(self._task, table=table, on_progress=lambda _: None)
@@ -166,16 +175,17 @@ class Summarizer:
 
     def _too_few_columns(self, best: Grouping) -> Exception:
         request = self._request
-        what = f"{request.l} {'columns' if request.layout.period is None else 'runs of steps'}"
+        what = columns_in_words(request.l, request.layout)
         if best.bound <= self._two_tolerances:
-            return TimeoutError(f"no {what} that keep the error were found in time; allow more")
+            return TimeoutError(f"the time ran out before any summary with {what} kept the error")
         tolerance, unit = (
             cast(list[float], request.tolerances)[0],
             cast(Grid, request.grid).units[0],
         )
         least = exact.at_most(request.least_error(best.problem, best.bound) * Fraction(unit))
         rest = ", apart from the entries that a heuristic chose" * bool(best.apart.any())
+        amount = f"at least {number(least)}" if least > tolerance else "more"
         return ValueError(
             f"no summary with {what} keeps an error of {number(tolerance)}{rest}: with any number "
-            f"of rows, it errs by at least {number(max(least, tolerance))}; raise l or the error"
+            f"of rows, it errs by {amount}; raise l or the error"
         )

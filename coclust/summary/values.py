@@ -50,6 +50,7 @@ def _without_noise(means: Array, ranges: Array) -> Array:
 def _within(means: Array, low: Array, high: Array, error: Decimal) -> Array:
     """Exact arithmetic is slow, so it is spent only on the means that may have to move."""
     values, near = means.copy(), float(error) - 2 * floats.slack(high, low) - 1e-15 * float(error)
+    near[high == low] = np.inf
     at = high - values >= near
     lowest = _each(lambda top: exact.at_least(exact.EXACTLY.subtract(top, error)), high[at])
     values[at] = np.maximum(values[at], lowest)

@@ -6,7 +6,7 @@ import pickle
 import stat
 import tempfile
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from coclust.search.kernels import jit
@@ -37,6 +37,19 @@ def write(codes: dict[str, jit.MachineCode]) -> None:
             partial.write_bytes(hashlib.sha256(content).digest() + content)
             partial.replace(folder / name)
             return
+
+
+@contextmanager
+def locked() -> Iterator[None]:
+    """Keep other processes out of this for the time, where the system can."""
+    with ExitStack() as stack:
+        with suppress(ImportError, OSError, StopIteration):
+            import fcntl
+
+            folder = os.open(next(_writable_folders()), os.O_RDONLY)
+            stack.callback(os.close, folder)
+            fcntl.flock(folder, fcntl.LOCK_EX)
+        yield
 
 
 def can_be_written() -> bool:

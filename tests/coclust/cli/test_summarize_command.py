@@ -72,6 +72,17 @@ def test_the_text_leads_with_the_answer_and_verify_picks_the_columns_again(run):
     assert "no summary with fewer rows keeps the tolerance of 0.1" in run("verify s.csv c.json").out
 
 
+def test_of_a_start_and_an_end_the_start_is_taken_and_hours_may_be_numbers(run):
+    steps = [(day, hour) for day in (1, 2) for hour in range(24) if (day, hour) != (1, 5)]
+    for header, form in (("from,to", "{}:00,{}:00"), ("hour,next", "{},{}")):
+        lines = (f"0{d}.01.2024,{form.format(h, (h + 1) % 24)},{h}.5" for d, h in steps)
+        Path("s.csv").write_text("\n".join([f"date,{header},load", *lines]))
+        run("summarize s.csv --period 1d --columns load --error 0 -o out")
+        assert [(own["start"], own["load"]) for own in table("values")] == [
+            (f"{hour:02}:00", f"{hour}.5") for hour in range(24)
+        ]
+
+
 def test_a_table_with_grouped_columns(run):
     run("summarize t.csv -k 2 -l 2 -o out --plot p.svg")
     assert [list(own.values()) for own in table("values")] == [

@@ -62,9 +62,29 @@ def test_hours_that_run_to_24_in_months_from_different_years(form):
 
 def test_either_order_of_day_and_month_and_a_clock_of_twelve_hours():
     times = pd.date_range("2024-01-02", periods=72, freq="h")
-    for form in ("%d/%m/%Y %H:%M", "%m/%d/%y %I:%M %p"):
+    for form in (
+        "%d/%m/%Y %H:%M",
+        "%m/%d/%y %I:%M %p",
+        "%d-%b-%Y %H:%M",
+        "%Y%m%d%H",
+        "%m/%d  %H:%M:%S",
+    ):
         summary = coclust.summarize(named(times.strftime(form), times.hour), 1, period="1d")
         assert (summary.error, summary.weights.tolist(), summary.notes) == (0, [3], ())
+
+
+def test_a_day_may_end_with_its_own_midnight():
+    names = [f"2024-01-0{day} {hour % 24:02}:00" for day in (1, 2) for hour in range(1, 25)]
+    summary = coclust.summarize(named(names, range(48)), 2, period=pd.Timedelta("1D"))
+    assert summary.values.values.tolist() == np.arange(48).reshape(2, 24).tolist()
+
+
+@pytest.mark.parametrize("form", ["%Y-%m-%d", "%H:%M", "%Y-%m-%d %H:%M"])
+def test_a_gap_among_names_that_do_not_place_each_row_is_warned_of(form):
+    names = [*pd.date_range("2024-01-01", periods=96, freq="h").delete(30).strftime(form)]
+    names[50] = names[50] if len(form) < 9 else ""
+    with pytest.warns(coclust.DoubtfulReading, match="folded by position"):
+        coclust.summarize(named(names, range(95)), 1, period=24)
 
 
 def test_weeks_and_months():
@@ -77,12 +97,12 @@ def test_times_that_cannot_be_folded_are_refused_or_warned_of():
     series = hours("2024-01-01", 72)
     late = series.rename({series.index[30]: series.index[30] + pd.Timedelta("7min")})
     for own, message in (
-        (late, "'2024-01-02 06:07:00' lies between the series' steps of 1 h"),
+        (late, "'2024-01-02 06:07:00' is no whole number of steps of 1 h"),
         (pd.concat([series, series]), "times repeat more than a change of the clocks explains"),
     ):
         with pytest.raises(ValueError, match=message):
             coclust.summarize(own, 1, period="1d")
     with pytest.raises(ValueError, match="no whole number of steps of 1 h"):
         coclust.summarize(series, 1, period="90min")
-    with pytest.warns(coclust.DoubtfulReading, match="values may stand at the wrong step"):
+    with pytest.warns(coclust.DoubtfulReading, match="values would stand at the wrong step"):
         coclust.summarize(late.drop(late.index[5]), 1, period=24)

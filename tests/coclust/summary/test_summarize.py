@@ -102,6 +102,15 @@ def test_floats_that_were_computed_keep_their_ties():
         check(matrix, summary)
 
 
+def test_a_tolerance_of_0_merges_only_what_is_equal():
+    data = [[0.1, 1 / 3], [0.1, 1 / 3], [0.1 + 2e-17, 1 / 3], [np.nan, 1 / 3], [7, 7]]
+    summary = coclust.summarize(data, error=0)
+    assert (summary.k, summary.status, summary.error) == (3, "optimal", 0)
+    check(data, summary)
+    with pytest.raises(ValueError, match="1 column keeps an error of 0: .* errs by more"):
+        coclust.summarize(data, l=1, error=0)
+
+
 def test_no_float_may_lie_within_a_tolerance_of_two_entries_that_fit():
     data = [[1.0], [1.0000000000000002]]
     summary = coclust.summarize(data, error=1e-16)
@@ -280,7 +289,7 @@ def test_whatever_verifies_after_random_edits_is_true():
         ({"error": {"x": 1}}, "there is no variable 'x'"),
         ({"error": {0: 1, 1: 2, 2: 1, 3: 1}, "l": 2}, "different tolerances cannot share"),
         ({"k": 1, "l": 1, "period": 2}, "steps of several variables stay ungrouped"),
-        ({"k": 1, "period": "1d"}, "needs rows that are named by dates"),
+        ({"k": 1, "period": "1d"}, "rows are not named by dates"),
         ({"k": 1, "period": "daily"}, "period must be a number of steps"),
         ({"k": 1, "period": 9}, "the period has 9 steps, but the series only 3"),
         ({"k": 1, "outliers": -1}, "outliers must be between 0"),
