@@ -107,7 +107,7 @@ def test_a_tolerance_of_0_merges_only_what_is_equal():
     summary = coclust.summarize(data, error=0)
     assert (summary.k, summary.status, summary.error) == (3, "optimal", 0)
     check(data, summary)
-    with pytest.raises(ValueError, match="1 column keeps an error of 0: .* errs by more"):
+    with pytest.raises(ValueError, match=r"1 column keeps an error of 0: .* errs by more"):
         coclust.summarize(data, l=1, error=0)
 
 
