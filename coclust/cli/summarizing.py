@@ -79,7 +79,7 @@ def _verdict(summary: Summary) -> Iterator[str]:
         yield (
             "No fewer can: that is proved."
             if is_optimal
-            else (f"Fewer may do, but not fewer than {summary.least_k:,}.")
+            else f"Fewer may do, but not fewer than {summary.least_k:,}."
         )
     else:
         error, least = summary.error, summary.least_error
@@ -93,7 +93,7 @@ def _verdict(summary: Summary) -> Iterator[str]:
         yield (
             "No summary of that size does better: that is proved."
             if is_optimal
-            else (f"A summary of that size may do better, but not below {least_text}.")
+            else f"A summary of that size may do better, but not below {least_text}."
         )
     if count := len(summary.outliers):
         yield (

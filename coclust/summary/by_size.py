@@ -10,7 +10,8 @@ from coclust.summary.task import Grouping, Task
 from coclust.support.arrays import Array, Solution
 
 _ROUNDS = 5  # of choosing cells and solving without them; it seldom gains for longer
-_SHARE = 0.3  # of the time that is left, for each solve while the cells may still change
+# Of the time that is left: for the first solve, and for each one while the cells may still change.
+_FIRST_SHARE, _SHARE = 0.5, 0.3
 
 
 def run(task: Task, k: int, most_apart: int) -> None:
@@ -44,7 +45,7 @@ def run(task: Task, k: int, most_apart: int) -> None:
             labels = table.refined(search, search.upper, (search.rows, search.columns))
             last, apart = apart, None
 
-    solve(whole, nothing, 0.5 if most_apart else 1)
+    solve(whole, nothing, _FIRST_SHARE if most_apart else 1)
     if most_apart and whole.upper > 0:
         optimum = whole.rows, whole.columns
         # A wild entry gets a block of its own from any method, so it must go before any grouping.

@@ -3,6 +3,7 @@
 import numbers
 import re
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from fractions import Fraction
@@ -151,11 +152,9 @@ def _as_floats(values: Array) -> Array:
 def _as_float(cell: Any) -> float:
     if cell is None or cell != cell:
         return np.nan
-    try:
-        if isinstance(cell, numbers.Number) and Fraction(str(cell)) == Fraction(repr(float(cell))):  # type: ignore[arg-type]
-            return float(cell)  # type: ignore[arg-type]
-    except (ArithmeticError, TypeError, ValueError):
-        pass
+    with suppress(ArithmeticError, TypeError, ValueError):
+        if not isinstance(cell, str) and Fraction(str(cell)) == Fraction(repr(float(cell))):
+            return float(cell)
     raise ValueError(f"a summary needs numbers that a float holds exactly, but one is {cell!r}")
 
 

@@ -18,17 +18,13 @@ def narrowing(problem: Problem, rows: Labels, columns: Labels, most: int) -> Arr
         return apart
     cells = np.flatnonzero(problem.low <= problem.high)
     shares = np.asarray((problem.low.ravel()[cells] - problem.extremes[0]) / problem.span, float)
-    cluster = np.unique((rows[:, None] * problem.n + columns).ravel()[cells], return_inverse=True)[
-        1
-    ]
+    cluster = (rows[:, None] * problem.n + columns).ravel()[cells]
+    cluster = np.unique(cluster, return_inverse=True)[1]
     order = np.lexsort((shares, cluster))
     cells, cluster = cells[order], cluster[order]
     # Only the `most` lowest and highest of a cluster can go, so those further inside do not matter.
-    at, first, end = (
-        np.arange(len(cells)),
-        *(np.searchsorted(cluster, cluster, side) for side in ("left", "right")),
-    )
-    is_outer = np.minimum(at - first, end - 1 - at) <= most
+    first, end = (np.searchsorted(cluster, cluster, side) for side in ("left", "right"))
+    is_outer = np.minimum(np.arange(len(cells)) - first, end - 1 - np.arange(len(cells))) <= most
     cells, cluster, order = cells[is_outer], cluster[is_outer], order[is_outer]
     line = 3 * cluster + shares[order]  # all clusters along one line, too far apart to meet
     starts = np.searchsorted(cluster, np.arange(cluster[-1] + 1))
@@ -77,9 +73,8 @@ def merging(
         prices = (misfits(block) * price[rows == block]).sum(axis=(1, 2))
         totals = np.where(sizes > 0, prices, np.inf)
         if problem.in_order[0]:  # only a neighbour will do
-            totals[np.abs(np.cumsum(sizes > 0) - np.count_nonzero(sizes[: block + 1])) != 1] = (
-                np.inf
-            )
+            place = np.cumsum(sizes > 0)
+            totals[np.abs(place - place[block]) != 1] = np.inf
         totals[block] = np.inf
         return float(totals.min()), block, int(totals.argmin())
 

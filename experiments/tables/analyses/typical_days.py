@@ -81,6 +81,6 @@ def answer(table: pl.DataFrame) -> str:
     total = table.filter(solver=_OURS)["total_percent"][0]
     return (
         f"The worst errors of the others are {worst[0]:g} to {worst[1]:g} times that of {_OURS}. "
-        f"The RMS error of {solver} goes down to {rms:g} times that of {_OURS}, "
-        f"which changes a total by up to {total:g}%."
+        f"The RMS error of {solver} goes down to {rms:g} times that of {_OURS}. "
+        f"A total of {_OURS} is off by up to {total:g}%."
     )

@@ -21,4 +21,6 @@ stored = {
     "unfitted": coclust.MaxNormCoclustering(3, random_state=0),
     "fitted": coclust.MaxNormCoclustering(3, random_state=0).fit(X),
 }
+if hasattr(coclust, "summarize"):
+    stored["summary"] = coclust.summarize(X, error=12)
 Path(sys.argv[1]).write_bytes(pickle.dumps(stored, protocol=4))
