@@ -30,12 +30,16 @@ def digest(values: _Array) -> str:
     return Values(values, ROUNDED).digest()
 
 
-def table_without(values: _Array, layout: Layout, outliers: list[list[int]]) -> _Array:
-    """The folded table, with those entries missing."""
-    values = values.copy()
+def without(table: _Array, layout: Layout, outliers: list[list[int]]) -> _Array:
+    """The folded table, with those entries of the data missing.
+
+    This comes after any grid, since leaving out the lowest entry would change how that rounds.
+    """
+    table, is_repeat = table.copy(), layout.is_repeat
     for i, j in outliers:
-        values[i, j] = np.nan
-    return layout.table(values)
+        if not is_repeat[i]:
+            table[layout.row_of[i], j * layout.steps + layout.step_of[i]] = np.nan
+    return table
 
 
 def verify(data: Any, content: dict[str, Any], verify_bound: Callable[..., str]) -> str:
@@ -86,9 +90,11 @@ class _Claim:
         self._data, self._layout, self._content = data, layout, content
         self._errors = _amounts(content["errors"], data.shape[1], "errors")
         self._outliers = content["outliers"]
-        for i, j in ((*place, None, None)[:2] for place in self._outliers):
-            _indices([i], 1, len(data), "outliers"), _indices([j], 1, data.shape[1], "outliers")
-        self._table = table_without(data, layout, [place[:2] for place in self._outliers])
+        for place in self._outliers:
+            _require(type(place) is list and len(place) == 2, "malformed: outliers")
+            for index, size in zip(place, data.shape, strict=True):
+                _indices([index], 1, size, "outliers")
+        self._table = layout.table(data)
         rows = content["values"]
         _require(
             rows
@@ -142,7 +148,7 @@ class _Claim:
                 not must or (np.diff(own) >= 0).all(), f"the {side} blocks are not consecutive"
             )
         restored = self._layout.restored(self._values, *labels)
-        for i, j, *_ in self._outliers:
+        for i, j in self._outliers:
             restored[i, j] = self._data[i, j]
         _require(not (np.isnan(restored) & ~np.isnan(self._data)).any(), "an entry has no value")
         for variable, error, own, back in zip(
@@ -172,7 +178,7 @@ class _Claim:
             _require(type(ranks) is int and ranks > 0 and points % ranks == 0, "malformed: ranks")
             table, rounding = exact.on_grid(table, self._units, points, ranks)
         _require(type(inner) is dict and inner.get("format") != FORMAT, "malformed: bound")
-        verify_bound(table, Certificate(inner))
+        verify_bound(without(table, self._layout, self._outliers), Certificate(inner))
         allowed = (DECIMAL, ROUNDED) if grid is None else (DECIMAL,)
         _require(inner["arithmetic"] in allowed, "malformed: the bound has another arithmetic")
         _require(inner["l"] == self._l, "the bound is about another number of columns")

@@ -22,7 +22,7 @@ class SummaryProver:
         if summary_claim.digest(values) != evidence.digest:
             raise ValueError("the summary is of other data")
         outliers = [[*place, 0][:2] for place, _ in summary.outliers]
-        table, grid = summary_claim.table_without(values, own, outliers), evidence.grid
+        table, grid = own.table(values), evidence.grid
         if grid is not None:
             table = exact.on_grid(table, *grid)[0]
         k, bound = summary.k, evidence.bound
@@ -41,7 +41,10 @@ class SummaryProver:
             ordered=evidence.ordered,
             _proof=evidence.proof,
         )
-        self._prover, self._bound = Prover(table, answer), bound
+        self._prover, self._bound = (
+            Prover(summary_claim.without(table, own, outliers), answer),
+            bound,
+        )
         is_named = isinstance(layout.variables[0], str)
         self._content = {
             "format": summary_claim.FORMAT,

@@ -193,6 +193,13 @@ def test_faulty_readings_are_kept_apart_and_listed(question):
     assert "2 entries are kept apart" in coclust.verify(data, coclust.certify(data, summary))
 
 
+def test_an_outlier_that_is_the_lowest_entry_does_not_move_the_grid():
+    for seed in range(12):
+        data = np.random.default_rng(seed).normal(size=(24, 2))
+        data[seed] = -9 - data[seed] / 7
+        check(data, coclust.summarize(data, 3, period=3, outliers=2))
+
+
 @pytest.mark.parametrize("time_limit", [0, 0.5])
 def test_under_a_time_limit_the_tolerance_still_holds(time_limit):
     data = datasets.uniform(600, 12, 100)
