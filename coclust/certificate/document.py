@@ -50,6 +50,12 @@ class Certificate:
             raise InvalidCertificate(f"the file is not JSON: {error}") from None
 
 
+def require(condition: object, reason: str) -> None:
+    """Reject the certificate, for that reason, unless the condition holds."""
+    if not condition:
+        raise InvalidCertificate(reason)
+
+
 def is_formula_too_large(cells: int, orders: list[list[int]], k: int, l: int) -> bool:
     """Whether a witness of so many cells, on these rows and columns, is past the limit."""
     rows, columns = map(len, orders)

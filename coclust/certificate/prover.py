@@ -124,11 +124,8 @@ def _witness(
     """The first that can be had of a clique, stretches, a cover, a tree, and cells with a proof."""
     problem, c = search.problem, search.goal
     # A clique is the plainer reason, but with so many blocks it would be long, and slow to find.
-    if (
-        max(problem.k, problem.l) > _MOST_LISTED
-        and not drat
-        and (stretches := _stretches(problem, c))
-    ):
+    has_many_blocks = max(problem.k, problem.l) > _MOST_LISTED
+    if has_many_blocks and not drat and (stretches := _stretches(problem, c)):
         return stretches
     first = Search(problem.free, search.effort)
     cliques = [traversal.centres for traversal in first_bounds(first)]
@@ -137,7 +134,7 @@ def _witness(
     apart = _apart_in_one_block(problem, c) if first.lower <= c else None
     if apart is not None and not drat and (clique := _clique(problem, apart, c)):
         return clique
-    if first.lower <= c and not drat and (stretches := _stretches(problem, c)):
+    if first.lower <= c and not (drat or has_many_blocks) and (stretches := _stretches(problem, c)):
         return stretches
     if first.lower <= c:
         loading.before_search(problem.low.size, search.effort)

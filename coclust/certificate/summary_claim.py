@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from coclust.certificate.document import Certificate
+from coclust.certificate.document import Certificate, require
 from coclust.certificate.values import DECIMAL, ROUNDED, Values
 from coclust.errors import InvalidCertificate
 from coclust.summary import exact
@@ -44,16 +44,16 @@ def without(table: _Array, layout: Layout, outliers: list[list[int]]) -> _Array:
 
 def verify(data: Any, content: dict[str, Any], verify_bound: Callable[..., str]) -> str:
     """Say what it proves, or raise `InvalidCertificate`. `verify_bound` is the ordinary check."""
-    _require(content.get("version") == VERSION, f"only format version {VERSION} is known")
+    require(content.get("version") == VERSION, f"only format version {VERSION} is known")
     try:
         values, layout = folded(data, content.get("period"))
     except ValueError as error:
         raise InvalidCertificate(f"the data cannot be folded as it says: {error}") from None
-    _require(
+    require(
         content.get("shape") == list(values.shape) and content.get("sha256") == digest(values),
         "the certificate is for other data, or for this file read another way",
     )
-    _require(
+    require(
         content.get("variables") == list(layout.variables)
         or isinstance(layout.variables[0], int)
         or content.get("variables") is None,
@@ -65,14 +65,9 @@ def verify(data: Any, content: dict[str, Any], verify_bound: Callable[..., str])
         raise InvalidCertificate(f"malformed: {error!r}") from None
 
 
-def _require(condition: object, reason: str) -> None:
-    if not condition:
-        raise InvalidCertificate(reason)
-
-
 def _indices(given: Any, count: int, end: int, what: str) -> _Array:
     is_listing = type(given) is list and len(given) == count
-    _require(
+    require(
         is_listing and all(type(i) is int and 0 <= i < end for i in given), f"malformed: {what}"
     )
     return np.array(given, dtype=np.int64)
@@ -81,7 +76,7 @@ def _indices(given: Any, count: int, end: int, what: str) -> _Array:
 def _amounts(given: Any, count: int, what: str) -> list[Decimal]:
     is_listing = type(given) is list and len(given) == count
     are_numbers = is_listing and all(type(x) is float and 0 <= x < np.inf for x in given)
-    _require(are_numbers, f"malformed: {what} must be a number for each variable")
+    require(are_numbers, f"malformed: {what} must be a number for each variable")
     return list(map(exact.written, given))
 
 
@@ -91,12 +86,12 @@ class _Claim:
         self._errors = _amounts(content["errors"], data.shape[1], "errors")
         self._outliers = content["outliers"]
         for place in self._outliers:
-            _require(type(place) is list and len(place) == 2, "malformed: outliers")
+            require(type(place) is list and len(place) == 2, "malformed: outliers")
             for index, size in zip(place, data.shape, strict=True):
                 _indices([index], 1, size, "outliers")
         self._table = layout.table(data)
         rows = content["values"]
-        _require(
+        require(
             rows
             and all(len(row) == len(rows[0]) > 0 for row in rows)
             and all(
@@ -111,10 +106,10 @@ class _Claim:
         self._check_errors()
         bound = self._proved_bound(verify_bound)
         is_by_size = self._content["tolerances"] is None
-        is_optimal, verdict = self._of_size(bound) if is_by_size else self._of_tolerances(bound)
+        is_optimal, verdict = self._of_size(bound) if is_by_size else self._of_tolerances()
         status = self._content["status"]
-        _require(status in ("optimal", "feasible"), "malformed: the status is unknown")
-        _require(is_optimal or status != "optimal", "called optimal, but the bound is too low")
+        require(status in ("optimal", "feasible"), "malformed: the status is unknown")
+        require(is_optimal or status != "optimal", "called optimal, but the bound is too low")
         sides = [
             side for side, must in zip(("rows", "columns"), self._in_order(), strict=True) if must
         ]
@@ -144,18 +139,16 @@ class _Claim:
             )
         ]
         for side, own, must in zip(("row", "column"), labels, self._in_order(), strict=True):
-            _require(
-                not must or (np.diff(own) >= 0).all(), f"the {side} blocks are not consecutive"
-            )
+            require(not must or (np.diff(own) >= 0).all(), f"the {side} blocks are not consecutive")
         restored = self._layout.restored(self._values, *labels)
         for i, j in self._outliers:
             restored[i, j] = self._data[i, j]
-        _require(not (np.isnan(restored) & ~np.isnan(self._data)).any(), "an entry has no value")
+        require(not (np.isnan(restored) & ~np.isnan(self._data)).any(), "an entry has no value")
         for variable, error, own, back in zip(
             self._layout.variables, self._errors, self._data.T, restored.T, strict=True
         ):
             distance = exact.largest_distance(own, back)
-            _require(
+            require(
                 distance <= error,
                 f"the values miss an entry of {variable!r} by {distance}, not {error}",
             )
@@ -171,18 +164,18 @@ class _Claim:
                 and len(texts) == len(self._errors)
                 and all(map(_UNIT.fullmatch, texts))
             )
-            _require(
+            require(
                 are_units and type(points) is int and 0 < points < _MOST_POINTS, "malformed: grid"
             )
             self._units = list(map(Decimal, texts))
-            _require(type(ranks) is int and ranks > 0 and points % ranks == 0, "malformed: ranks")
+            require(type(ranks) is int and ranks > 0 and points % ranks == 0, "malformed: ranks")
             table, rounding = exact.on_grid(table, self._units, points, ranks)
-        _require(type(inner) is dict and inner.get("format") != FORMAT, "malformed: bound")
+        require(type(inner) is dict and inner.get("format") != FORMAT, "malformed: bound")
         verify_bound(without(table, self._layout, self._outliers), Certificate(inner))
         allowed = (DECIMAL, ROUNDED) if grid is None else (DECIMAL,)
-        _require(inner["arithmetic"] in allowed, "malformed: the bound has another arithmetic")
-        _require(inner["l"] == self._l, "the bound is about another number of columns")
-        _require(
+        require(inner["arithmetic"] in allowed, "malformed: the bound has another arithmetic")
+        require(inner["l"] == self._l, "the bound is about another number of columns")
+        require(
             self._l == table.shape[1] or len(set(self._units)) == 1,
             "grouped columns differ in their units",
         )
@@ -191,17 +184,13 @@ class _Claim:
         return bound if inner["arithmetic"] == DECIMAL else exact.before_rounding(bound)
 
     def _of_size(self, bound: Fraction) -> tuple[bool, str]:
-        _require(
-            self._content["bound"]["k"] == self._k, "the bound is about another number of rows"
-        )
+        require(self._content["bound"]["k"] == self._k, "the bound is about another number of rows")
         is_relative = self._content["grid"] is not None
         if is_relative:
             ranges = [exact.range_of(own) for own in self._data.T]
-            _require(self._units == ranges, "the units are not the variables' ranges")
+            require(self._units == ranges, "the units are not the variables' ranges")
         pairs = list(zip(self._errors, self._units, strict=True))
-        _require(
-            all(unit or not error for error, unit in pairs), "a constant variable has an error"
-        )
+        require(all(unit or not error for error, unit in pairs), "a constant variable has an error")
         error = max(
             (Fraction(e) / Fraction(unit) for e, unit in pairs if unit), default=Fraction(0)
         )
@@ -211,10 +200,10 @@ class _Claim:
         least = _short(exact.at_most(bound / 2))
         return False, f"no summary of that size gets below {least} in its {what}"
 
-    def _of_tolerances(self, _: Fraction) -> tuple[bool, str]:
+    def _of_tolerances(self) -> tuple[bool, str]:
         tolerances = _amounts(self._content["tolerances"], len(self._errors), "tolerances")
         for error, tolerance, unit in zip(self._errors, tolerances, self._units, strict=True):
-            _require(
+            require(
                 error <= tolerance <= unit,
                 "an error is above its tolerance, or that above its unit",
             )

@@ -26,9 +26,8 @@ class SummaryProver:
         if grid is not None:
             table = exact.on_grid(table, *grid)[0]
         k, bound = summary.k, evidence.bound
-        if (
-            summary.least_k is not None and grid is not None
-        ):  # one row fewer must cost more than two tolerances
+        if summary.least_k is not None and grid is not None:
+            # One row fewer must cost more than two tolerances.
             k, bound = max(summary.least_k - 1, 1), (2 * grid.points + 1) * (summary.least_k > 1)
         question = bound, "lazy", k, summary.l, evidence.consecutive
         answer = Decision(
@@ -41,10 +40,8 @@ class SummaryProver:
             ordered=evidence.ordered,
             _proof=evidence.proof,
         )
-        self._prover, self._bound = (
-            Prover(summary_claim.without(table, own, outliers), answer),
-            bound,
-        )
+        self._prover = Prover(summary_claim.without(table, own, outliers), answer)
+        self._bound = bound
         is_named = isinstance(layout.variables[0], str)
         self._content = {
             "format": summary_claim.FORMAT,

@@ -15,6 +15,7 @@ from coclust.certificate.document import (
     counting_excess,
     cover_excess,
     is_formula_too_large,
+    require,
     tree_excess,
     tree_work,
 )
@@ -66,20 +67,15 @@ def has_proof(certificate: Certificate) -> bool:
 def formula_and_proof(matrix: Any, certificate: Certificate) -> tuple[str, str]:
     """The DIMACS formula, as rebuilt from the matrix, and the DRAT proof, for any other checker."""
     claim = _Claim(matrix, certificate)
-    _require(
+    require(
         claim.witness.get("kind") == "cells" and claim.bound > 0,
         "the witness needs no proof, so it has none",
     )
     return claim.dimacs(), _get(claim.witness, "proof", str)
 
 
-def _require(condition: object, reason: str) -> None:
-    if not condition:
-        raise InvalidCertificate(reason)
-
-
 def _get(content: dict[str, Any], key: str, kind: type) -> Any:
-    _require(type(content.get(key)) is kind, f"malformed: {key} must be of type {kind.__name__}")
+    require(type(content.get(key)) is kind, f"malformed: {key} must be of type {kind.__name__}")
     return content[key]
 
 
@@ -92,28 +88,25 @@ def _are_below(numbers: Any, ends: list[int]) -> bool:
 
 
 class _Claim:
-    def __init__(self, matrix: Any, certificate: Certificate | str | PathLike[str]) -> None:
-        given = (
-            certificate if isinstance(certificate, Certificate) else Certificate.load(certificate)
-        )
-        self.content = content = given.content
-        _require(
+    def __init__(self, matrix: Any, certificate: Certificate) -> None:
+        self.content = content = certificate.content
+        require(
             type(content) is dict and content.get("format") == FORMAT,
             "malformed: this is not a coclust certificate",
         )
         self.version: int = _get(content, "version", int)
-        _require(1 <= self.version <= VERSION, f"only format versions 1 to {VERSION} are known")
+        require(1 <= self.version <= VERSION, f"only format versions 1 to {VERSION} are known")
         self.values = Values(as_matrix(matrix).values, content.get("arithmetic"))
         self.shape = m, n = self.values.shape
         same = content.get("shape") == [m, n] and content.get("sha256") == self.values.digest()
         cause = "or for this file read or prepared another way"
-        _require(same, f"the certificate is for another matrix, {cause}")
+        require(same, f"the certificate is for another matrix, {cause}")
         self.k, self.l = _get(content, "k", int), _get(content, "l", int)
-        _require(1 <= self.k <= m and 1 <= self.l <= n, "k or l is out of range")
+        require(1 <= self.k <= m and 1 <= self.l <= n, "k or l is out of range")
         self.consecutive: bool = _get(content, "consecutive", bool)
         self.ordered = content.get("ordered")
         is_known = self.version >= 4 and not self.consecutive and self.ordered in _SIDES
-        _require(
+        require(
             self.ordered is None or is_known,
             "malformed: ordered must be rows or columns, in format 4 or later, and not consecutive",
         )
@@ -127,7 +120,7 @@ class _Claim:
 
     def number(self, key: str) -> Fraction:
         text = _get(self.content, key, str)
-        _require(_NUMBER.fullmatch(text), f"malformed: {key} is not a number")
+        require(_NUMBER.fullmatch(text), f"malformed: {key} is not a number")
         return Fraction(text)
 
     def check_labels(self) -> None:
@@ -137,22 +130,22 @@ class _Claim:
         for name, labels, size, blocks, must_be_in_order in zip(
             ("row", "column"), sides, self.shape, (self.k, self.l), self.in_order, strict=True
         ):
-            _require(
+            require(
                 _are_below(labels, [blocks] * size),
                 f"the labels must give each {name} one of {blocks} blocks",
             )
-            _require(
+            require(
                 len(set(labels or ())) == blocks,
                 f"the labels do not use all {blocks} {name} blocks",
             )
             in_order = all(a <= b for a, b in pairwise(labels or ()))
-            _require(in_order or not must_be_in_order, f"the {name} blocks are not consecutive")
+            require(in_order or not must_be_in_order, f"the {name} blocks are not consecutive")
         cost = self.values.cost(sides[0] or [], sides[1] or [])
-        _require(
+        require(
             cost == self.number("cost"),
             f"the labels do not have the stated cost {self.content['cost']}",
         )
-        _require(self.bound <= cost, "the lower bound is above the cost of the labels")
+        require(self.bound <= cost, "the lower bound is above the cost of the labels")
 
     def check_status(self) -> str:
         status, content = _get(self.content, "status", str), self.content
@@ -161,19 +154,19 @@ class _Claim:
         if status == "no":
             # The certificate's arithmetic must not rule out what the matrix's own allows.
             least = min(self.bound, self.values.as_reported(self.bound))
-            _require(least > self.number("c"), "the lower bound does not rule out c")
+            require(least > self.number("c"), "the lower bound does not rule out c")
             return f"no co-clustering costs {content['c']} or less"
-        _require(
+        require(
             status in ("optimal", "feasible", "yes") and self.has_labels,
             "malformed: the status is unknown, or needs labels",
         )
         if status == "optimal":
-            _require(
+            require(
                 self.bound == self.number("cost"),
                 "called optimal, but the lower bound is below the cost",
             )
             return f"cost {content['cost']} is optimal"
-        _require(
+        require(
             status != "yes" or self.number("cost") <= self.number("c"),
             "the labels cost more than c",
         )
@@ -183,7 +176,7 @@ class _Claim:
     def check_witness(self) -> None:
         kind = self.witness.get("kind")
         kinds = "rows", "columns", "cells", "tree", "cover", "stretches"
-        _require(kind in kinds, "a lower bound above 0 needs a witness")
+        require(kind in kinds, "a lower bound above 0 needs a witness")
         if kind == "tree":
             self._check_tree()
         elif kind == "cover":
@@ -200,11 +193,11 @@ class _Claim:
         name, blocks = ("columns", self.l) if by_columns else ("rows", self.k)
         size, across = self.shape[::-1] if by_columns else self.shape
         lines, places = _get(self.witness, "lines", list), _get(self.witness, "places", list)
-        _require(
+        require(
             _are_below(lines, [size] * (blocks + 1)), f"the witness must list {blocks + 1} {name}"
         )
         pairs = blocks * (blocks + 1) // 2
-        _require(
+        require(
             len(places) == pairs and _are_below(places, [across] * pairs),
             f"the witness must show where each two {name} differ",
         )
@@ -212,19 +205,19 @@ class _Claim:
             first, second = (
                 self.values.at(*((place, line) if by_columns else (line, place))) for line in (a, b)
             )
-            _require(
+            require(
                 self.values.difference(max(first, second), min(first, second)) >= self.bound,
                 f"{name} {a} and {b} differ at {place} by less than the bound",
             )
 
     def _check_stretches(self) -> None:
         """Stretches of a side in order that each need a cut, and more of them than it has cuts."""
-        _require(self.version >= 4, "malformed: format versions before 4 have no stretches")
+        require(self.version >= 4, "malformed: format versions before 4 have no stretches")
         name, cells = _get(self.witness, "side", str), _get(self.witness, "cells", list)
-        _require(name in _SIDES, "malformed: side must be rows or columns")
+        require(name in _SIDES, "malformed: side must be rows or columns")
         side = _SIDES.index(name)
-        _require(self.in_order[side], f"the witness holds only if the {name} are kept in order")
-        _require(
+        require(self.in_order[side], f"the witness holds only if the {name} are kept in order")
+        require(
             len(cells) % 2 == 0 and all(_are_below(cell, list(self.shape)) for cell in cells),
             "malformed: the witness must list pairs of cells of the matrix",
         )
@@ -232,58 +225,58 @@ class _Claim:
         reached, cuts = 0, 0
         for low, high in zip(cells[::2], cells[1::2], strict=True):
             start, end = sorted((low[side], high[side]))
-            _require(start >= reached, "the stretches overlap, or are not in order")
-            _require(
+            require(start >= reached, "the stretches overlap, or are not in order")
+            require(
                 across == 1 or low[1 - side] == high[1 - side],
                 f"the cells {low} and {high} can be parted without a cut",
             )
-            _require(
+            require(
                 self.values.difference(self.values.at(*high), self.values.at(*low)) >= self.bound,
                 f"the cells {low} and {high} differ by less than the bound",
             )
             reached, cuts = end, cuts + (1 if start < end else blocks)  # no cut parts one line
-        _require(cuts >= blocks, f"{blocks} blocks have enough cuts for these stretches")
+        require(cuts >= blocks, f"{blocks} blocks have enough cuts for these stretches")
 
     def _conflict(self, high: int, low: int) -> bool:
         return self.values.gap(high, low) >= self.bound
 
     def _check_cover(self) -> None:
         """Lines that weigh more in all than the blocks can hold."""
-        _require(self.version >= 3, "malformed: format versions before 3 have no cover")
+        require(self.version >= 3, "malformed: format versions before 3 have no cover")
         name, most = _get(self.witness, "side", str), _get(self.witness, "most", int)
-        _require(name in _SIDES, "malformed: side must be rows or columns")
+        require(name in _SIDES, "malformed: side must be rows or columns")
         rank, blocks = (
             (self.values.rank, self.k) if name == "rows" else (self.values.rank.T, self.l)
         )
         lines, weights = _get(self.witness, "lines", list), _get(self.witness, "weights", list)
-        _require(not cover_excess(len(lines), len(rank.T)), "the witness is too large to check")
-        _require(
+        require(not cover_excess(len(lines), len(rank.T)), "the witness is too large to check")
+        require(
             _are_below(lines, [len(rank)] * len(lines)) and len(set(lines)) == len(lines),
             f"malformed: the witness must list {name} of the matrix, once each",
         )
-        _require(
+        require(
             0 < most < 2**63 and _are_below(weights, [most + 1] * len(lines)),
             "malformed: each line needs a whole weight from 0 to `most`",
         )
-        _require(sum(weights) > blocks * most, f"{blocks} blocks can hold the weight of the {name}")
-        _require(
+        require(sum(weights) > blocks * most, f"{blocks} blocks can hold the weight of the {name}")
+        require(
             not weighing.has_heavier_set(rank[lines], self._conflict, weights, most),
             f"some {name} of the witness fit in one block, and weigh more than {most}",
         )
 
     def _check_tree(self) -> None:
         """What some rows and columns do not allow, the whole matrix does not."""
-        _require(self.version >= 2, "malformed: format version 1 has no tree")
+        require(self.version >= 2, "malformed: format version 1 has no tree")
         rows, columns, _ = (_get(self.witness, key, list) for key in ("rows", "columns", "pieces"))
         nodes, depth = _get(self.witness, "nodes", int), _get(self.witness, "depth", int)
         excess = tree_excess(len(rows) + len(columns), nodes, depth, self.k, self.l)
-        _require(not excess, f"the witness is too large to check: {excess}")
+        require(not excess, f"the witness is too large to check: {excess}")
         for lines, size in zip((rows, columns), self.shape, strict=True):
-            _require(
+            require(
                 lines and _are_below(lines, [size] * len(lines)) and len(set(lines)) == len(lines),
                 "malformed: the witness must list rows and columns of the matrix, once each",
             )
-        _require(
+        require(
             0 <= depth < len(rows) + len(columns),
             "malformed: the tree's depth must be less than its number of rows and columns",
         )
@@ -296,7 +289,7 @@ class _Claim:
             tree_work(nodes, depth, self.k, self.l),
             order,
         )
-        _require(left == 0, f"the tree does not prove the bound: {left} of its cases are left open")
+        require(left == 0, f"the tree does not prove the bound: {left} of its cases are left open")
 
     def _order_of(self, lines: tuple[list[int], list[int]]) -> replay.Order | None:
         """A tree may rely on an order only if the claim is about one."""
@@ -304,13 +297,13 @@ class _Claim:
             return None
         side, counts_cuts = _SIDES.index(self.ordered), _get(self.witness, "counts_cuts", bool)
         is_too_large = counts_cuts and counting_excess(len(lines[1 - side]), len(lines[side]))
-        _require(not is_too_large, "the witness is too large to check")
+        require(not is_too_large, "the witness is too large to check")
         return replay.Order(side, lines[side], counts_cuts)
 
     def dimacs(self) -> str:
         cells = _get(self.witness, "cells", list)
         orders = [_get(self.witness, key, list) for key in ("row_order", "column_order")]
-        _require(
+        require(
             all(_are_below(cell, list(self.shape)) for cell in cells),
             "malformed: a witness cell is outside the matrix",
         )
@@ -318,12 +311,12 @@ class _Claim:
             is_listing = _are_below(order, [self.shape[side]] * len(order)) and sorted(
                 order
             ) == sorted({cell[side] for cell in cells})
-            _require(
+            require(
                 is_listing,
                 "the orders must list the rows and columns of the witness cells, once each",
             )
         is_too_large = is_formula_too_large(len(cells), orders, self.k, self.l)
-        _require(not is_too_large, "the witness is too large to check")
+        require(not is_too_large, "the witness is too large to check")
         valued = [((i, j), self.values.at(i, j)) for i, j in cells]
         terms = (self.k, self.l), self.bound, self.in_order, self.values.difference
         formula = [clause for _, clause in clauses(valued, orders, *terms)]
@@ -346,7 +339,7 @@ class _Claim:
             result = dratify.check_proof(dratify.parse_dimacs(formula), proof, check_rat=False)
         except ValueError as error:
             raise InvalidCertificate(f"the proof is malformed: {str(error)[:200]}") from None
-        _require(
+        require(
             result.ok and result.reached_empty,
             f"the proof does not refute the formula of the witness cells: {result.reason[:200]}",
         )

@@ -12,7 +12,7 @@ from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.windows import reach
 from coclust.search.kernels.vectors import LEAST, MOST
-from coclust.support.arrays import Array
+from coclust.support.arrays import Array, Labels, run_starts
 
 _SHORT_SIDE = 256  # up to here, taking every line costs less than finding out which matter
 _SHORT_ORDERED_SIDE = 1024  # any of its lines may decide where a cut falls
@@ -84,6 +84,14 @@ class Core:
             return np.array([self._high, self._low + int(c)])
         last = reach(self.problem.scale, self._alphabet, self._alphabet, c) - 1
         return np.array([self._high, last.astype(np.int32)[self._low]])
+
+    @staticmethod
+    def in_blocks(spans: Array, columns: Labels) -> Array:
+        """What the `spans` of each row have in common, in each block of columns."""
+        order = np.argsort(columns, kind="stable")
+        starts, (begin, end) = run_starts(columns[order]), spans[:, :, order]
+        begin, end = np.maximum.reduceat(begin, starts, 1), np.minimum.reduceat(end, starts, 1)
+        return np.array([begin, end])
 
     @property
     def is_blurred(self) -> bool:

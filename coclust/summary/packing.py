@@ -11,7 +11,7 @@ import numpy as np
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.search import MOST_GRAPH_ROWS, Core, Cover, Graph, Packer, Weights, find_cliques
-from coclust.support.arrays import Array, Labels, run_starts
+from coclust.support.arrays import Array, Labels
 
 _FIRST_BLOCKS, _FIRST_PASSES = 8, 3
 _TURN = 20_000_000  # of work, between two looks at the clock
@@ -33,11 +33,7 @@ class Packing:
     ) -> None:
         self._problem, self._c, self._random = problem, c, random
         self._spans = Core.whole(problem).spans(c)
-        order = np.argsort(columns, kind="stable")
-        starts, (begin, end) = run_starts(columns[order]), self._spans[:, :, order]
-        self._in_blocks = np.array(
-            [np.maximum.reduceat(begin, starts, 1), np.minimum.reduceat(end, starts, 1)]
-        )
+        self._in_blocks = Core.in_blocks(self._spans, columns)
         self._weight = np.ones(problem.m, dtype=np.int32)
         self._cover: tuple[Cover, Array] | None = None
         self.labels, self.columns = rows, columns

@@ -14,7 +14,7 @@ from coclust.base.scale import Value
 from coclust.methods.bounds import cut_anew
 from coclust.methods.lazy.stage import Stage, aim, luby
 from coclust.search import MOST_GRAPH_ROWS, Context, Core, Cover, Graph, Greedy, Packer, Weights
-from coclust.support.arrays import Array, Labels, run_starts
+from coclust.support.arrays import Array, Labels
 
 _LONGEST_STRIDE, _SHORT_STRIDE, _SHORTEST_STRIDE = 1 / 4, 1 / 16, 1 / 256
 _ROUNDS, _FEW_ATTEMPTS = 8, 4  # of the cover before it is worth rounding, and of rounding it
@@ -204,10 +204,8 @@ class Colouring:
         spans = self._whole.spans(c)
         if self.problem.is_ungrouped[1]:
             return spans
-        order = np.argsort(columns, kind="stable")
-        starts, (begin, end) = run_starts(columns[order]), spans[:, :, order]
-        begin, end = np.maximum.reduceat(begin, starts, 1), np.minimum.reduceat(end, starts, 1)
-        return None if (begin > end).any() else np.array([begin, end])
+        spans = Core.in_blocks(spans, columns)
+        return None if (spans[0] > spans[1]).any() else spans
 
     def _best_labels(self) -> tuple[Labels, Labels]:
         rows, columns = self._search.rows, self._search.columns
