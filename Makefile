@@ -7,10 +7,16 @@ MACHINE ?= local
 BENCH ?= .
 ASV := $(BIN)/python -m asv
 
-.PHONY: run test test-lowest mutate lint docs setup bench bench-check bench-compare dashboard machine
+.PHONY: run publish test test-lowest mutate lint docs setup bench bench-check bench-compare dashboard machine
 
 run: $(READY)
 	$(BIN)/python -m experiments run +sweep=sat_vs_boundary $(ARGS)
+
+# Replaces results/published. It needs the real data, and a machine that does nothing else.
+publish: $(READY)
+	$(BIN)/python -m experiments publish
+	$(BIN)/python scripts/certificate_table.py > results/published/certificates.md
+	$(BIN)/python scripts/ten_years.py > results/published/ten_years.md
 
 test: $(READY)
 	COCLUST_OFFLINE=1 $(BIN)/python -m pytest -n 3 --dist worksteal $(ARGS)

@@ -1,4 +1,4 @@
-"""Solves, certifies and verifies real instances, and prints sizes and times as a Markdown table.
+"""Certifies and verifies real instances, and prints sizes and times as a Markdown table.
 
 An argument such as `chen:8` names a data set and k = ℓ.
 """
@@ -15,11 +15,10 @@ INSTANCES = "awa:11 awa:30 yeast:11 chen:5 chen:8 tomlins:7 alizadeh:16 chen:11"
 def measure(name: str, k: int) -> list[str]:
     """One row of the table."""
     matrix, clock = coclust.datasets.load(name), time.perf_counter
-    started = clock()
     result, solved = coclust.solve(matrix, k, k, refine=False), clock()
     certificate, certified = coclust.certify(matrix, result), clock()
     coclust.verify(matrix, certificate)
-    seconds = solved - started, certified - solved, clock() - certified
+    seconds = certified - solved, clock() - certified
     witness = certificate.content["witness"]
     if witness["kind"] == "tree":
         lines = f"{len(witness['rows'])} × {len(witness['columns'])}"
@@ -33,8 +32,8 @@ def measure(name: str, k: int) -> list[str]:
 
 if __name__ == "__main__":
     coclust.warm_up()
-    print("| data | k = ℓ | witness | KiB | solve, s | certify, s | verify, s |")
-    print("|---|--:|---|--:|--:|--:|--:|")
+    print("| data | k = ℓ | witness | KiB | certify, s | verify, s |")
+    print("|---|--:|---|--:|--:|--:|")
     for instance in sys.argv[1:] or INSTANCES:
         name, _, k = instance.partition(":")
         print(f"| {' | '.join(measure(name, int(k)))} |", flush=True)

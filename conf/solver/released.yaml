@@ -1,4 +1,4 @@
-# `auto` as it was first released, to set beside today's. Needs a git clone.
+# `auto` as it was at the release b6f040d, to set beside today's. Needs a git clone.
 _target_: experiments.solvers.method
 method: auto
 workers: 1

@@ -1,5 +1,5 @@
 # @package _global_
-# The standard suite's easy set, which the first release proves in well under a second.
+# The standard suite's easy set: matrices whose proofs need little or no search.
 time_limit: 10
 jobs: 2
 sweep:

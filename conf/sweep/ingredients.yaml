@@ -4,6 +4,8 @@ time_limit: 10
 jobs: 1 # two_workers needs both CPUs
 sweep:
   question: What does each ingredient of lazy contribute?
+  analyses:
+    speedups: { of: lazy, over: [no_branching, no_local_search, two_workers], slower_than: 1 }
   axes:
     solver: [lazy, no_branching, no_local_search, two_workers]
     seed: [0, 1, 2]
@@ -16,3 +18,4 @@ sweep:
     uniform: { data: uniform, m: 50, sigma: 1000, k: 6 }
     planted: { data: planted, data.noise: 0.9, m: 1000, sigma: 10, k: 11 }
     coloring: { data: coloring, n: 250, k: 3 }
+    hard: { data: [garber, lapointe, tomlins], k: 10 }

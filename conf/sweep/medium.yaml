@@ -1,5 +1,5 @@
 # @package _global_
-# The standard suite's medium set, which the first release proves within seconds.
+# The standard suite's medium set: noisy matrices whose proofs need a real search.
 time_limit: 30
 jobs: 2
 sweep:

@@ -1,19 +1,24 @@
 # @package _global_
-# `auto` beside the paper's method, CP-SAT and two heuristics, on real matrices.
+# `auto` beside the paper's method, CP-SAT and two heuristics, on noisy and smooth real matrices.
 time_limit: 20
 memory_limit: 8192
 jobs: 2
 sweep:
   question: How does our solver, auto, compare with others on real matrices?
   analyses:
-    speedups: { of: auto, over: [direct, cp_sat], slower_than: 1 }
+    speedups:
+      of: auto
+      over: [direct, cp_sat]
+      slower_than: 1
+      families: # by the first words of their grids' names
+        noisy: [awa, yeast, alpha_factor, chen, iris, wine]
+        smooth: [smooth]
+        ordered: [ordered]
   axes:
     solver: [auto, direct, cp_sat, spectral, k_means]
     l: ${k}
   grids:
-    awa:
-      data: awa
-      k: [2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 30, 35, 40, 45, 50]
+    awa: { data: awa, k: [2, 3, 4, 5, 6, 8, 11, 30] }
     yeast: { data: yeast, k: [2, 3, 4, 5, 6, 8, 11] }
     alpha_factor: { data: alpha_factor, k: [2, 3, 4, 5, 6, 8, 11] }
     chen: { data: chen, k: [2, 3, 4, 5, 6, 7, 8, 11] }
@@ -31,3 +36,14 @@ sweep:
     chen 2: { data: chen, k: 2, l: 8 }
     iris 3: { data: iris, k: 3, l: 2 }
     iris and wine 8: { data: [iris, wine], k: 8, l: 4 }
+
+    smooth 4: { data: &years [load, temperature, sun, wind, greensboro], k: 4 }
+    smooth 12: { data: *years, k: 12, l: 8 }
+    smooth 24: { data: *years, k: 24, l: 24 }
+    smooth maps: { data: [volcano, airports], k: [4, 12] }
+
+    # Of the others, only CP-SAT can keep a side in order.
+    ordered 4: &in_order { solver: [auto, cp_sat], data: *years, ordered: columns, k: 4 }
+    ordered 12: { <<: *in_order, k: 12, l: 8 }
+    ordered map: { <<: *in_order, data: volcano, k: [4, 12] }
+    ordered seasons: { <<: *in_order, data: [load, greensboro], ordered: rows, k: [6, 24], l: 6 }

@@ -35,6 +35,8 @@ def summary(
     found = coclust.summarize(values, seed=seed, time_limit=time_limit, **size)
     answer = _answer(values, _Days(found.row_labels, found.restore()), started)
     answer["stats"]["is_proved"] = int(found.status == "optimal")
+    if error is not None:  # the harness certifies only costs; `own_seconds` leaves this out
+        coclust.verify(values, coclust.certify(values, found, shrink_seconds=0))
     if found.least_error is not None:
         answer["lower_bound"] = 2 * found.least_error
     return answer

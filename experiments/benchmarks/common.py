@@ -1,11 +1,16 @@
 """What the benchmarks share: how they are timed, and that they check their answers."""
 
 import inspect
+import os
 from typing import Any
 
 import numpy as np
 
 import coclust
+
+# One seed moves a time by about a quarter. The dashboard shows only large steps, so four will do
+# there. A comparison of two commits looks for small ones, and asks for more.
+SEEDS = range(int(os.environ.get("COCLUST_BENCH_SEEDS", "4")))
 
 
 class Timed:

@@ -1,19 +1,16 @@
 """Instances on which the search takes its time. One seed is luck, so each figure sums several."""
 
 import inspect
-import os
 from contextlib import suppress
 from typing import Any, ClassVar
 
 import coclust
 from coclust.datasets import planted, uniform
 
-from .common import Case, Timed, require
+from .common import SEEDS, Case, Timed, require
 from .steady import move_to_a_quiet_cpu
 
-# One seed moves a time by about a quarter. The dashboard shows only large steps, so four will do
-# there. A comparison of two commits looks for small ones, and asks for more.
-_SEEDS = range(int(os.environ.get("COCLUST_BENCH_SEEDS", "4")))
+_SEEDS = SEEDS  # the name is part of the text by which asv knows these benchmarks
 
 
 class _Reached(Exception):

@@ -37,7 +37,6 @@ _HYDRA_FLAGS = {
     **dict.fromkeys(("--info", "-i", "--hydra-help"), "`list` shows the options, `plan` the runs"),
     **dict.fromkeys(("--package", "-p"), "`--cfg job` shows the whole configuration"),
 }
-_PUBLISHED = ["sat_vs_boundary", "polynomial", "peers", "paper", "hard", "quality"]
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -162,7 +161,7 @@ def _parser() -> argparse.ArgumentParser:
     perf.add_argument("--processes", type=int, default=8, help="worker processes for each timing")
     perf.add_argument("--values", type=int, default=3, help="timings in each process")
     publish = add("publish", "run sweeps, and copy their results to results/published")
-    publish.add_argument("--sweeps", nargs="+", default=_PUBLISHED, metavar="SWEEP")
+    publish.add_argument("--sweeps", nargs="+", metavar="SWEEP", help="by default, all of ours")
     source = publish.add_mutually_exclusive_group()
     source.add_argument("--stored", action="store_true", help="copy what is stored; run nothing")
     source.add_argument(

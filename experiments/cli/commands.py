@@ -25,7 +25,7 @@ from experiments.plan.repeats import due
 from experiments.plan.runs import make_plan
 from experiments.report import terminal
 from experiments.report.figures import figures_of
-from experiments.report.publishing import publish, rederive, settings_of
+from experiments.report.publishing import PUBLISHED, publish, rederive, settings_of
 from experiments.report.writing import FigureFiles, write_page
 from experiments.run.limits import longest_seconds
 from experiments.store import recall
@@ -290,7 +290,7 @@ def perf_command(options: Namespace) -> int:
 
 def publish_command(options: Namespace) -> int:
     """Bring each sweep up to date and publish it. A failed run stops this."""
-    for name in options.sweeps:
+    for name in options.sweeps or PUBLISHED:
         given = {word.partition("=")[0] for word in options.overrides}
         ours = [word for word in settings_of(name) if word.partition("=")[0] not in given]
         words = [f"+sweep={name}", *ours]

@@ -2,6 +2,7 @@
 
 import shutil
 from pathlib import Path
+from typing import NamedTuple
 
 from experiments.plan.config import Request, with_report_of
 from experiments.report.figures import figures_of
@@ -10,10 +11,33 @@ from experiments.tables.findings import from_tables
 from experiments.tables.outputs import write_derived, write_provenance
 
 
+class _Published(NamedTuple):
+    figures: tuple[str, ...] = ()
+    """Those that the manual shows. `report` draws the rest from the published runs."""
+    overrides: tuple[str, ...] = ()
+
+
+PUBLISHED = {
+    "sat_vs_boundary": _Published(("axes",)),
+    "polynomial": _Published(("axes",)),
+    "paper": _Published(),
+    "peers": _Published(("cactus",)),
+    "hard": _Published(("mean_gap",), ("solver=auto,released",)),
+    "many_blocks": _Published(
+        ("mean_gap",), ("solver=auto,released,greedy_colouring,complete_linkage",)
+    ),
+    "typical_days": _Published(),
+    "quality": _Published(),
+    "ingredients": _Published((), ("time_limit=3",)),
+    "scale": _Published(),
+    "tall_and_sparse": _Published(),
+}
+
+
 def settings_of(sweep: str) -> list[str]:
     """The overrides that a sweep is published with."""
-    rivals = ["solver=auto,released"] if sweep == "hard" else []
-    return ["certify=true", "repetitions=3", "repeat_below=1", *rivals]
+    own = PUBLISHED.get(sweep, _Published()).overrides
+    return ["certify=true", "repetitions=3", "repeat_below=1", *own]
 
 
 def publish(folder: Path) -> Path:
@@ -22,6 +46,7 @@ def publish(folder: Path) -> Path:
     shutil.rmtree(target, ignore_errors=True)
     # The page repeats the figures and tables, and would double the size.
     shutil.copytree(folder, target, ignore=shutil.ignore_patterns("store", "report.html", ".*"))
+    _drop_spare_figures(target)
     return target
 
 
@@ -33,7 +58,16 @@ def rederive(request: Request) -> Path:
     write_derived(target, findings)
     write_typeset(target, findings)
     write_figures(target, figures_of(findings), FigureFiles())
+    _drop_spare_figures(target)
     return target
+
+
+def _drop_spare_figures(target: Path) -> None:
+    """A sweep that is not one of ours keeps them all."""
+    if ours := PUBLISHED.get(target.name):
+        for path in target.glob("figures/*"):
+            if path.stem not in ours.figures:
+                path.unlink()
 
 
 def _published(folder: Path) -> Path:

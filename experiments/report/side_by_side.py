@@ -25,26 +25,41 @@ from experiments.tables.runs import TASK
 _MOST_MARKS, _MOST_RIVALS = 2000, 6
 _NOTE = "An instance's time is the median over its repetitions."
 _FIRST, _SECOND = pl.col("first"), pl.col("second")
+_KIND = (
+    pl.when(pl.col("consecutive") | pl.col("ordered").is_not_null())
+    .then(pl.lit("blocks in order"))
+    .otherwise(pl.lit("free blocks"))
+    .alias(" kind")
+)
 
 
 def cactus(runs: pl.DataFrame, styles: Styles) -> Chart | None:
-    """How many instances each solver solved within a time; a panel for each set of limits."""
-    runs = _on_the_same_instances(runs)
+    """How many instances each solver solved within a time; a panel for each set of limits.
+
+    Instances with blocks in order have panels of their own, since fewer solvers take them.
+    """
+    kinds = runs.with_columns(_KIND).partition_by(" kind")
+    runs = pl.concat(map(_on_the_same_instances, kinds))
     left_out = [solver for solver in styles if solver not in runs["solver"]]
     styles = {solver: style for solver, style in styles.items() if solver not in left_out}
     if derived.times(runs)["time"].count() <= len(styles) or (left_out and len(styles) < 2):
         return None
-    groups, panels, has_bands = by_limits(runs), [], runs["repetition"].n_unique() > 1
-    for limits, own in groups:
+    groups = [
+        (", ".join(filter(None, [own[" kind"][0] * (len(kinds) > 1), described(limits)])), own)
+        for limits, limited in by_limits(runs)
+        for own in limited.partition_by(" kind")
+    ]
+    panels, has_bands = [], runs["repetition"].n_unique() > 1
+    for title, own in groups:
         times = derived.times(own, run=derived.middle_run(), **derived.time_range())
         most = times.group_by("solver").agg(pl.col("time").count())["time"].to_list()
         panel = Panel(
             Scale("instances solved", ends=(0, 1.05 * max([2, *most])), ticks="whole"),
             Scale("seconds for each", True, None if len(groups) == 1 else range_of_times(runs)),
-            described(limits),
+            title,
             rules=limit_rules(own, "y"),
         )
-        for solver in styles:
+        for solver in (solver for solver in styles if solver in own["solver"]):
             tasks = times.filter(solver=solver)
             done = tasks.drop_nulls("time").sort("time")
             least, slowest = (tasks[side].sort()[: len(done)] for side in ("least", "most"))

@@ -51,6 +51,9 @@ ANALYSES: dict[str, dict[str, Analysis]] = {
             hidden=("interval_from", "interval_to", "least", "most", "least_all", "most_all"),
             headings=peers.HEADINGS,
         ),
+        "families": Analysis(
+            "Speed-ups, by family of instances", peers.families, headings=peers.HEADINGS
+        ),
         "quality": Analysis("Cost reached, over the best cost of any solver", peers.quality),
     },
     "groupings": {

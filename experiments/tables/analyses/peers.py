@@ -20,7 +20,10 @@ HEADINGS = {
     "interval_to_all": "to",
     "only_solver_proved": "only the solver proves",
     "only_peer_proved": "only the peer proves",
+    "solver_proved": "the solver proves",
+    "peer_proved": "the peer proves",
 }
+_OF_A_FAMILY = ("instances", "geometric_mean", "interval_from", "interval_to")
 
 
 def speedups(runs: pl.DataFrame, settings: Mapping[str, Any]) -> pl.DataFrame:
@@ -51,6 +54,24 @@ def speedups(runs: pl.DataFrame, settings: Mapping[str, Any]) -> pl.DataFrame:
             }
         )
     return pl.DataFrame(rows)
+
+
+def families(runs: pl.DataFrame, settings: Mapping[str, Any]) -> pl.DataFrame:
+    """The same for each of the `families`, a mapping to the first words of their grids' names."""
+    first_word, both = pl.col("grid").str.split(" ").list.first(), pl.col("instances_all")
+    tables = [
+        table.select(
+            pl.lit(family).alias("family"),
+            "over",
+            "both_ran",
+            (both + pl.col("only_solver_proved")).alias("solver_proved"),
+            (both + pl.col("only_peer_proved")).alias("peer_proved"),
+            *(f"{name}_all" for name in _OF_A_FAMILY),
+        )
+        for family, words in settings.get("families", {}).items()
+        if len(table := speedups(runs.filter(first_word.is_in(words)), settings))
+    ]
+    return pl.concat(tables, how="vertical_relaxed") if tables else pl.DataFrame()
 
 
 def _ratios(pair: pl.DataFrame) -> dict[str, float | None]:
