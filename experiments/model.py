@@ -84,7 +84,7 @@ class Run:
 
 @dataclass
 class Outcome:
-    """How a run ended, as the harness judged it. docs/outputs.md explains the fields."""
+    """How a run ended, as the harness judged it. docs/runs.md explains the fields."""
 
     status: str
     detail: str | None = None

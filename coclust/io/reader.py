@@ -162,7 +162,7 @@ def _name(path: str | PathLike[str]) -> str:
 
 def _summary(values: Array, reading: Reading) -> str:
     m, n = values.shape
-    notes = [f"{m} rows × {n} columns", *reading.notes]
+    notes = [f"{m} row{'s' * (m != 1)} × {n} column{'s' * (n != 1)}", *reading.notes]
     for side in ("column", "row"):
         # Empty columns around a table are not worth a word here.
         lines = [x for x in reading.left_out if x.side == side and (x.name or "empty" not in x.why)]

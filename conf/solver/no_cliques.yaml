@@ -1,4 +1,4 @@
-# `lazy` without one ingredient.
+# `lazy` without cliques and the cover.
 _target_: experiments.solvers.method
 method: lazy
 without: [cliques]

@@ -1,4 +1,4 @@
-# `lazy` without one ingredient.
+# `lazy` without local search.
 _target_: experiments.solvers.method
 method: lazy
 without: [local_search]

@@ -1,4 +1,4 @@
-# `lazy` without one ingredient.
+# `lazy` without its SAT solver.
 _target_: experiments.solvers.method
 method: lazy
 without: [sat]

@@ -1,5 +1,5 @@
 # @package _global_
-# What each ingredient of `lazy` contributes, and what a second CPU does.
+# What branching and local search contribute to `lazy`, and what a second CPU does.
 time_limit: 10
 jobs: 1 # two_workers needs both CPUs
 sweep:

@@ -23,6 +23,7 @@ from experiments.store.provenance import provenance
 from experiments.store.records import Store
 from experiments.tables import best_known
 from experiments.tables.findings import Findings, from_store
+from experiments.tables.headline import counted
 from experiments.tables.outputs import write_tables
 from experiments.tables.runs import NOT_RUN, NOT_STORED, STILL_RUNNING
 
@@ -82,7 +83,7 @@ def _how_to_restore(replaced: Manifest | None, folder: Sequence[str]) -> list[st
     if replaced is None:
         return []
     text = (
-        f"These outputs replace those of another plan, of {len(replaced.runs)} runs. "
+        f"These outputs replace those of another plan, of {counted(len(replaced.runs), 'run')}. "
         "name=NAME gives an experiment a folder of its own. To restore the others:"
     )
     command = ["python", "-m", "experiments", "report", *folder, "--plan", replaced.id]
@@ -92,7 +93,7 @@ def _how_to_restore(replaced: Manifest | None, folder: Sequence[str]) -> list[st
 def overview(name: str, runs: list[Run], stored: Mapping[str, Outcome], to_do: int) -> str:
     """A sentence on how much of a plan is done."""
     kept = sum(run.key in stored for run in runs)
-    return f"{name}: {len(runs)} runs planned, {kept} stored, {to_do} to do"
+    return f"{name}: {counted(len(runs), 'run')} planned, {kept} stored, {to_do} to do"
 
 
 def conclude(

@@ -67,7 +67,8 @@ def cactus(runs: pl.DataFrame, styles: Styles) -> Chart | None:
             count = np.arange(1, len(done) + 1)
             panel.curves.append(Curve(solver, count, done["time"], "line", band, list(done["run"])))
             tally = derived.tally(len(done), len(tasks), derived.tasks_not_run(own, solver))
-            panel.legend[solver] = f"{solver} solved {tally}"
+            # Each of several panels holds its own legend, which must leave room for the curves.
+            panel.legend[solver] = f"{solver}{':' if len(groups) > 1 else ' solved'} {tally}"
         panels.append(panel)
     note = _NOTE + " A band runs from the fastest of them to the slowest." * has_bands
     note += f" Not drawn, having run on other instances: {', '.join(left_out)}." * bool(left_out)

@@ -127,7 +127,8 @@ def _draw_curve(axes: Axes, curve: Curve, style: Style) -> None:
             step: Any = "post" if "steps" in curve.look else None
             axes.fill_between(x, low, high, step=step, color=style.colour, alpha=0.15, linewidth=0)
     every = 1 + len(x) // _MOST_MARKERS if curve.look == "line" else 1
-    look: dict[str, Any] = {"color": style.colour, "marker": style.marker, "markevery": every}
+    marked = (len(x) - 1) % every, every  # the last point is among them
+    look: dict[str, Any] = {"color": style.colour, "marker": style.marker, "markevery": marked}
     axes.plot(x, y, **look | _CURVES[curve.look])
 
 

@@ -218,7 +218,7 @@ def of_machines(runs: pl.DataFrame, provenance: dict[str, Any]) -> list[str]:
     groups = runs.group_by(on, maintain_order=True).agg(
         pl.len(), pl.col("solver").unique(maintain_order=True).str.join(", ")
     )
-    listed = (f"{n} runs of {solvers} on {m}" for m, n, solvers in groups.drop_nulls().rows())
+    listed = (f"{counted(n, 'run')} of {who} on {m}" for m, n, who in groups.drop_nulls().rows())
     return [f"The machines differ, so times and gaps may not compare: {'; '.join(listed)}."]
 
 

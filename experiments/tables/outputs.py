@@ -2,6 +2,7 @@
 
 import io
 import json
+from itertools import chain
 from pathlib import Path
 
 import polars as pl
@@ -9,6 +10,7 @@ import polars as pl
 from coclust.text import for_spreadsheet
 from experiments.store.files import write_atomically
 from experiments.tables import derived
+from experiments.tables.analyses import ANALYSES
 from experiments.tables.findings import Findings
 
 
@@ -31,7 +33,8 @@ def write_derived(folder: Path, findings: Findings) -> None:
     """Write the CSV files."""
     write_csv(folder / "timing.csv", derived.timing(findings.every_run))
     write_csv(folder / "optimal_cost.csv", derived.optimal_cost(findings.every_run))
-    (folder / "gaps.csv").unlink(missing_ok=True)  # it may be from a plan with open runs
+    for name in chain.from_iterable(ANALYSES.values()):  # it may be from another plan
+        (folder / f"{name}.csv").unlink(missing_ok=True)
     for analysis in findings.analyses:
         write_csv(folder / f"{analysis.name}.csv", analysis.table)
 

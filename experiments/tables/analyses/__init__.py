@@ -87,7 +87,7 @@ ANALYSES: dict[str, dict[str, Analysis]] = {
         "days_needed": Analysis(
             "Days needed to keep a tolerance",
             typical_days.rows_needed,
-            "The tolerance is a share of the range.",
+            "The tolerance is a share of the range. A proof is that of summary, and is certified.",
         ),
         "days": Analysis("Errors at the same number of days", typical_days.errors),
     },

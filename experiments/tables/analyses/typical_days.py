@@ -62,13 +62,18 @@ def by_solver(runs: pl.DataFrame, _: Mapping[str, Any]) -> pl.DataFrame:
 
 
 def rows_needed(runs: pl.DataFrame, _: Mapping[str, Any]) -> pl.DataFrame:
-    """A row for each data set and tolerance, and a column for each solver."""
+    """A row for each data set and tolerance, a column for each solver, and if ours are fewest."""
     if not len(table := _measured(runs, by_tolerance=True)):
         return table
     named = table.with_columns(pl.col("rows").round().cast(pl.Int64))
-    return named.pivot(
-        "solver", index=["dataset", "tolerance"], values="rows", aggregate_function="min"
+    setting = ["dataset", "tolerance"]
+    days = named.pivot("solver", index=setting, values="rows", aggregate_function="min")
+    if "is_proved" not in runs:
+        return days
+    proved = runs.group_by("dataset", tolerance="solver.error").agg(
+        proved_fewest=(pl.col("is_proved") == 1).any()
     )
+    return days.join(proved, on=setting, how="left", maintain_order="left")
 
 
 def answer(table: pl.DataFrame) -> str:

@@ -26,8 +26,9 @@ sweep:
     assert harness.table("days_by_solver", "days")["worst_from"].to_list() == pytest.approx(
         (errors / errors[0]).to_list(), abs=0.01
     )
-    _, _, ours, *others = harness.table("days_needed", "days").row(0)
+    _, _, ours, *others, is_proved = harness.table("days_needed", "days").row(0)
     assert coclust.summarize(matrix, error=0.4 * np.ptp(matrix)).k == ours <= min(others)
+    assert is_proved
 
 
 def test_tsam_is_measured_by_its_own_values_with_extreme_days_among_the_k():

@@ -63,7 +63,7 @@ def test_only_what_changed_is_run_again(harness):
         assert calls(harness) == expected
     assert len(records(harness)) == 8, "six runs, and the two that were replaced"
     harness.write("mine/helper.py", "PAUSE = 0.001")
-    assert "1 runs planned, 0 stored" in harness("plan", *run[1:])
+    assert "1 run planned, 0 stored" in harness("plan", *run[1:])
 
 
 def test_only_a_proof_is_reused_under_other_limits_and_the_row_says_so(harness):

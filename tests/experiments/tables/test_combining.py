@@ -27,7 +27,7 @@ def test_a_solver_keeps_its_name_only_if_the_folders_continue_one_experiment():
     apart = together(x=first, y=elsewhere)
     assert apart.runs["solver"].to_list() == ["a@x", "a@y"]
     assert "The machines differ" in apart.answer[0]
-    assert "1 runs of a@y on another" in apart.answer[0]
+    assert "1 run of a@y on another" in apart.answer[0]
 
 
 def test_reruns_keep_their_own_traces_and_check_each_other():
