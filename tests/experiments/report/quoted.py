@@ -1,4 +1,4 @@
-"""The manual's tables, worked out from the published runs with none of the harness's code."""
+"""The manual's figures, worked out from the published runs with none of the harness's code."""
 
 from statistics import fmean, geometric_mean, median
 
@@ -8,7 +8,7 @@ from tests.experiments.conftest import ROOT
 
 PUBLISHED = ROOT / "results" / "published"
 PROVED = ("optimal", "yes", "no")
-INSTANCE = ("dataset", "m", "n", "sigma", "k", "l", "seed")
+INSTANCE = ("dataset", "m", "n", "sigma", "k", "l", "ordered", "seed")
 
 
 def runs_of(sweep):
@@ -32,44 +32,72 @@ def table(header, rows):
     return "".join([texts[0], f"|{'|'.join(rule)}|\n", *texts[1:]])
 
 
-def speedups(runs, peer, slower_than=0):
-    ours, theirs = seconds_to_proof(runs, "auto"), seconds_to_proof(runs, peer)
-    assert set(theirs) <= set(ours)
-    return [time / ours[instance] for instance, time in theirs.items() if time > slower_than]
+def speedups(runs, peer, ours="auto"):
+    ours, theirs = seconds_to_proof(runs, ours), seconds_to_proof(runs, peer)
+    return [time / ours[instance] for instance, time in theirs.items() if instance in ours]
 
 
-def on_average(ratios):
-    return f"{geometric_mean(ratios):.0f}× on {len(ratios)}"
+def published(sweep, name):
+    return pl.read_csv(PUBLISHED / sweep / f"{name}.csv")
+
+
+def families():
+    runs, is_smooth = runs_of("peers"), pl.col("grid").str.starts_with("smooth")
+    is_ordered = pl.col("ordered").is_not_null()
+    names = "noisy", "smooth", "with a side in order"
+    for name, rule in zip(names, (~is_smooth & ~is_ordered, is_smooth, is_ordered), strict=True):
+        yield f"{runs.filter(rule).n_unique(INSTANCE)} {name}", runs.filter(rule)
+
+
+def against_peers(header):
+    rows = []
+    for name, runs in families():
+        ours, cells = seconds_to_proof(runs, "auto"), []
+        for peer in ("direct", "cp_sat"):
+            assert set(seconds_to_proof(runs, peer)) <= set(ours)
+            ratios = speedups(runs, peer)
+            cells.append(f"{len(ratios)} ({geometric_mean(ratios):.0f}×)" if ratios else "")
+        rows.append([name, len(ours), cells[0] or "does not apply", cells[1]])
+    return table(header, rows)
 
 
 def headline():
-    runs = runs_of("peers")
-    peers = {"direct": "the paper's method", "cp_sat": "OR-Tools CP-SAT"}
-    rows = [["coclust", len(seconds_to_proof(runs, "auto")), ""]]
-    for peer, name in peers.items():
-        rows.append([name, len(seconds_to_proof(runs, peer)), on_average(speedups(runs, peer))])
-    return table(["solver", "proved optimal", "speed-up of coclust"], rows)
+    return against_peers(["instances", "coclust", "the paper's method", "OR-Tools CP-SAT"])
 
 
 def peers():
-    runs = runs_of("peers")
-    rows = [["`auto`", len(seconds_to_proof(runs, "auto")), "", "", ""]]
-    for peer in ("direct", "cp_sat"):
-        ratios = speedups(runs, peer)
-        span = f"{min(ratios):.1f}× to {max(ratios):,.0f}×"
-        slow = on_average(speedups(runs, peer, 1))
-        rows.append([f"`{peer}`", len(ratios), on_average(ratios), span, slow])
-    header = ["solver", "proved", "speed-up of `auto`", "range", "where the other takes over 1 s"]
-    return table(header, rows)
+    return against_peers(["instances", "`auto`", "`direct`", "`cp_sat`"])
+
+
+def all_peers():
+    rows = published("peers", "speedups").rows(named=True)
+    return "; ".join(
+        f"{row['geometric_mean_all']:.0f}× over `{row['over']}` on {row['instances_all']} instances"
+        f" (95% interval {row['interval_from_all']:.0f} to {row['interval_to_all']:.0f})"
+        for row in rows
+    )
+
+
+def memouts():
+    count = runs_of("peers").filter(status="memout", solver="direct").n_unique(INSTANCE)
+    return f"On {count} instances, `direct` gave up"
+
+
+def heuristics():
+    ratio = dict(published("peers", "quality")["solver", "median_ratio"].rows())
+    return (
+        f"{ratio['spectral']:.2f} times the best for scikit-learn's `SpectralBiclustering`, and "
+        f"{ratio['k_means']:.2f} times for k-means"
+    )
 
 
 def times():
     runs, solvers, rows = runs_of("peers"), ("auto", "direct", "cp_sat"), []
     seconds = [seconds_to_proof(runs, solver) for solver in solvers]
-    shown = {"awa": (6, 11, 30), "yeast": (5, 11), "alpha_factor": (5, 11), "chen": (3, 5, 8)}
+    shown = {"awa": (6, 30), "yeast": (5,), "chen": (3, 8), "load": (4, 24), "airports": (12,)}
     for instance, cost in medians(runs, "auto", lambda run: run["cost"]).items():
-        name, m, n, _, k, l, _ = instance
-        if k == l and k in shown.get(name, ()):
+        name, m, n, _, k, l, ordered, _ = instance
+        if k == l and k in shown.get(name, ()) and not ordered:
             own = [f"{each[instance]:.3g}" if instance in each else "–" for each in seconds]
             rows.append([f"`{name}`, {m} × {n}", k, f"{cost:g}", *own])
     return table(["data", "k = ℓ", "optimum", *(f"`{solver}`" for solver in solvers)], rows)
@@ -87,6 +115,100 @@ def hard():
     return table(header, rows)
 
 
+def left_open():
+    ours, theirs = (
+        medians(runs_of("hard"), solver, lambda run: run["final_gap"])
+        for solver in ("auto", "released")
+    )
+    left = [instance for instance, gap in ours.items() if gap and theirs[instance]]
+    means = (f"{fmean(gaps[instance] for instance in left):.1%}" for gaps in (ours, theirs))
+    return f"On the {len(left)} that neither solves, the mean gaps are {' and '.join(means)}"
+
+
+def many_blocks():
+    runs, rows = runs_of("many_blocks").filter(pl.col("status") != "skipped"), []
+    ours = medians(runs, "auto", lambda run: run["cost"])
+    for solver in ("auto", "released", "greedy_colouring", "complete_linkage"):
+        costs = medians(runs, solver, lambda run: run["cost"])
+        over = [cost / ours[instance] - 1 for instance, cost in costs.items()]
+        assert min(over) >= 0
+        counts = len(costs), len(seconds_to_proof(runs, solver)), over.count(0)
+        rows.append([f"`{solver}`", *counts, f"{max(over):.0%}"])
+    return table(["solver", "ran on", "proved", "as cheap as `auto`", "at most above it"], rows)
+
+
+def tall():
+    runs = runs_of("tall_and_sparse").filter(grid="points")
+    rows = runs["m", "data.dimensions", "lower_bound", "cost", "peak_mib"].rows()
+    return table(
+        ["rows", "dimensions", "lower bound", "cost", "memory, MiB"],
+        [[f"{m:,}", *middle, f"{mib:.0f}"] for m, *middle, mib in rows],
+    )
+
+
+def scale():
+    groups = runs_of("scale").group_by("m", "n", "k", "consecutive", maintain_order=True)
+    return table(
+        ["shape", "k = ℓ", "low noise, s", "high noise, s", "most memory, MiB"],
+        [
+            [
+                f"{m:,} × {n:,}" + ", consecutive" * consecutive,
+                k,
+                *(f"{time:.3g}" for time in seconds_to_proof(own, "auto").values()),
+                f"{own['peak_mib'].max():.0f}",
+            ]
+            for (m, n, k, consecutive), own in groups
+        ],
+    )
+
+
+def ingredients():
+    runs, rows = runs_of("ingredients"), []
+    for solver in ("lazy", "no_branching", "no_local_search", "two_workers"):
+        ratios = speedups(runs, solver, "lazy")
+        gap = fmean(medians(runs, solver, lambda run: run["final_gap"]).values())
+        time = "" if solver == "lazy" else f"{geometric_mean(ratios):.2f}× on {len(ratios)}"
+        rows.append([f"`{solver}`", len(seconds_to_proof(runs, solver)), f"{gap:.1%}", time])
+    return table(["solver", "proved", "mean gap", "time, over that of `lazy`"], rows)
+
+
+DAYS = {
+    "summary": "`summarize`",
+    "tsam": "tsam",
+    "tsam_tuned": "tsam, tuned",
+    "k_means_days": "k-means",
+    "linkage_days": "complete linkage",
+}
+
+
+def days_errors():
+    def span(low, high):
+        return f"{low:g}" if low == high else f"{low:.2f} to {high:.2f}"
+
+    rows = published("typical_days", "days_by_solver").drop("settings").rows()
+    return table(
+        ["solver", "worst error", "RMS error", "largest change in a total", "median seconds"],
+        [
+            [DAYS[solver], span(*errors[:2]), span(*errors[2:]), f"{total:g}%", seconds]
+            for solver, *errors, total, seconds in rows
+        ],
+    )
+
+
+def days_needed():
+    days = published("typical_days", "days_needed")
+    assert days["proved_fewest"].all()
+    rows = days.filter(tolerance=0.1).select("dataset", *DAYS).rows()
+    return table(["data", *DAYS.values()], [[f"`{name}`", *counts] for name, *counts in rows])
+
+
+def days_headline():
+    tuned = published("typical_days", "days_by_solver").row(
+        by_predicate=pl.col("solver") == "tsam_tuned", named=True
+    )
+    return f"errs {tuned['worst_from']:.1f} to {tuned['worst_to']:.1f} times as much"
+
+
 def sat_approaches():
     runs = runs_of("sat_vs_boundary")
     rows = [[f"`{s}`", len(seconds_to_proof(runs, s))] for s in ("boundary", "direct", "lazy")]
@@ -101,7 +223,7 @@ def quality():
         "k_means_by_variance": "k-means on rows and on columns, best of 30",
         "spectral_by_variance": "`SpectralBiclustering`, best of 9",
     }
-    means = pl.read_csv(PUBLISHED / "quality" / "groupings_by_solver.csv")
+    means = published("quality", "groupings_by_solver")
     rows = means.drop("settings", "with_classes").rows()
     header = "solver|cost over the optimum|explained variance|agreement of rows|of columns"
     return table(
@@ -110,9 +232,17 @@ def quality():
     )
 
 
+def refining_seconds():
+    seconds = medians(runs_of("quality"), "refined", lambda run: run["refining_seconds"])
+    return f"It took {median(seconds.values()):.2f} s at the median"
+
+
 PAGES = {
-    "README.md": [headline],
-    "docs/measurements.md": [peers, times, hard],
+    "README.md": [headline, days_headline],
+    "docs/measurements.md": [
+        *(peers, all_peers, memouts, heuristics, times, hard, left_open, many_blocks),
+        *(days_errors, days_needed, scale, tall, ingredients),
+    ],
     "docs/paper.md": [sat_approaches],
-    "docs/refining.md": [quality],
+    "docs/refining.md": [quality, refining_seconds],
 }

@@ -1,12 +1,14 @@
 """What is published follows from the published runs, and the docs quote it truly."""
 
 import json
+import re
 import shutil
 
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
+from experiments.report import publishing
 from experiments.report.writing import write_typeset
 from experiments.tables.findings import from_tables
 from experiments.tables.outputs import write_derived
@@ -15,7 +17,7 @@ from tests.experiments.conftest import ROOT
 from tests.experiments.report import quoted
 from tests.experiments.report.quoted import PUBLISHED
 
-SWEEPS = ("hard", "paper", "peers", "polynomial", "quality", "sat_vs_boundary")
+SWEEPS = sorted(publishing.PUBLISHED)
 ADVICE = "run `python -m experiments publish --from-runs`"
 
 
@@ -54,22 +56,33 @@ def test_publish_rebuilds_from_the_runs_and_leaves_them_alone(harness):
     harness("publish", "--from-runs", "--sweeps", "peers")
     assert (target / "runs.parquet").read_bytes() == before
     assert pl.read_csv(target / "timing.csv")["not_run"].sum() == 3
-    assert "not run" in (target / "figures" / "axes.svg").read_text("utf-8")
+    assert [path.name for path in target.glob("figures/*")] == ["cactus.svg"]
+    assert "3 not run" in (target / "figures" / "cactus.svg").read_text("utf-8")
 
 
 @pytest.mark.parametrize("sweep", SWEEPS)
 def test_the_runs_were_made_as_the_method_says(sweep):
     runs = quoted.runs_of(sweep)
+    assert runs.filter(status="skipped")["detail"].str.contains("needs l = n").all()
+    runs = runs.filter(pl.col("status") != "skipped")
     assert set(runs["status"]) <= {*quoted.PROVED, "timeout", "memout"}
     proved = runs.filter(pl.col("status").is_in(quoted.PROVED))
     assert proved["certificate"].fill_null("").str.starts_with("verified").all()
     short = runs.filter(pl.col("seconds") < 1, repetition=0)
     assert len(runs) == len(runs.filter(repetition=0)) + 2 * len(short)
     origins = json.loads((PUBLISHED / sweep / "provenance.json").read_text())["runs"]
-    assert [origin["git"]["dirty"] for origin in origins.values()] == [False]
+    first = json.loads((PUBLISHED / SWEEPS[0] / "provenance.json").read_text())["git"]["commit"]
+    assert {tuple(origin["git"].values()) for origin in origins.values()} == {(first, False)}
 
 
 @pytest.mark.parametrize("page", quoted.PAGES)
-def test_the_manuals_tables_are_those_of_the_runs(page):
-    for table in quoted.PAGES[page]:
-        assert table() in (ROOT / page).read_text("utf-8"), f"it should be:\n{table()}"
+def test_the_manuals_figures_are_those_of_the_runs(page):
+    text = " ".join((ROOT / page).read_text("utf-8").split())
+    for passage in quoted.PAGES[page]:
+        assert " ".join(passage().split()) in text, f"it should be:\n{passage()}"
+
+
+def test_the_published_figures_are_those_that_the_manual_shows():
+    pages = "".join(path.read_text("utf-8") for path in (ROOT / "docs").glob("*.md"))
+    shown = set(re.findall(r"!\[.*\]\(\.\./results/published/(.*)\)", pages))
+    assert shown == {path.relative_to(PUBLISHED).as_posix() for path in PUBLISHED.rglob("*.svg")}

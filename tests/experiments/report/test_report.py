@@ -8,6 +8,7 @@ from experiments.report import along_axes, figures, static, typeset
 from experiments.tables import derived, overview
 from experiments.tables.analyses import analyse
 from experiments.tables.findings import from_tables
+from experiments.tables.outputs import write_derived
 from experiments.tables.views import View
 from tests.experiments.report.quoted import PUBLISHED
 from tests.experiments.tables.test_anytime import LIMIT, findings_of
@@ -120,7 +121,12 @@ def test_published_figures_show_something_and_count_the_values_that_occur():
         sweep: {f.name: f.chart for f in figures.figures_of(from_tables(PUBLISHED / sweep))}
         for sweep in ("paper", "polynomial", "peers")
     }
-    assert "cactus" not in drawn["polynomial"]  # each solver has instances of its own
+    cactus = drawn["polynomial"]["cactus"]  # each special case has instances of its own
+    assert set(cactus.styles) == {"direct", "lazy", "cut_enumeration"}
+    assert {panel.title: list(panel.legend) for panel in drawn["peers"]["cactus"].panels} == {
+        "free blocks": ["auto", "direct", "cp_sat"],
+        "blocks in order": ["auto", "cp_sat"],
+    }
     assert "final_gap" not in drawn["peers"]  # auto leaves one open, so the marks are on its axis
     details = [panel.details for panel in drawn["paper"]["axes"].panels]
     assert any("|Σ| = 6 to 8 (sigma = 8)" in text for text in details)
@@ -152,3 +158,11 @@ def test_speedups_cover_what_the_peer_proves_slowly_and_all_that_both_prove():
     assert row == pytest.approx((2, 400, 200, 1))
     row = speedups.select("instances_all", "geometric_mean_all", "least_all", "both_ran").row(0)
     assert row == pytest.approx((3, 200, 50, 4))
+
+
+def test_a_table_of_an_earlier_plan_is_not_left_beside_the_new_ones(tmp_path):
+    for sweep in ("peers", "polynomial"):
+        write_derived(tmp_path, from_tables(PUBLISHED / sweep))
+    assert {"growth.csv", "speedups.csv"} & {path.name for path in tmp_path.iterdir()} == {
+        "growth.csv"
+    }
