@@ -66,11 +66,13 @@ nav:
   - Experiments:
       - Harness: docs/harness.md
       - Outputs and reports: docs/outputs.md
+      - The table of runs: docs/runs.md
+      - The run store: docs/store.md
       - Adding a solver: docs/solvers.md
       - Before the proof: docs/anytime.md
       - The standard suite: docs/suite.md
       - Data: docs/data.md
-      - The run store: docs/store.md
+  - Files from earlier releases: docs/upgrading.md
   - Development:
       - Contributing: CONTRIBUTING.md
       - Tracking regressions: docs/regressions.md
