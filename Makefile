@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
+RUNNABLE := .venv/runnable
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
 # The name under which asv files results. It should not be a host name.
 MACHINE ?= local
@@ -9,7 +11,7 @@ ASV := $(BIN)/python -m asv
 
 .PHONY: run publish test test-lowest mutate lint docs setup bench bench-check bench-compare dashboard machine
 
-run: $(READY)
+run: $(RUNNABLE)
 	$(BIN)/python -m experiments run +sweep=sat_vs_boundary $(ARGS)
 
 # Replaces results/published. It needs the real data, and a machine that does nothing else.
@@ -35,7 +37,7 @@ test-lowest:
 
 # Changes the verifier and the comparison of values in small ways, and lists what no test notices.
 mutate: $(READY)
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt 'mutmut>=3.10'
+	$(INSTALL) 'mutmut>=3.10'
 	COCLUST_OFFLINE=1 $(BIN)/mutmut run
 	$(BIN)/mutmut results
 
@@ -62,7 +64,13 @@ machine: $(READY)
 
 setup: $(READY)
 
+# `make run` needs no extras, and should not wait for them.
+$(RUNNABLE): pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(INSTALL) --editable .
+	touch $@
+
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
-	touch $@
+	$(INSTALL) --editable '.[dev]'
+	touch $@ $(RUNNABLE)
