@@ -40,7 +40,7 @@ def test_the_published_tables_are_what_the_code_derives(sweep, tmp_path):
 
 
 def test_publish_rebuilds_from_the_runs_and_leaves_them_alone(harness):
-    target = harness.folder / "results" / "published" / "peers"
+    target = harness.folder / "results" / "published" / "sat_vs_boundary"
     target.mkdir(parents=True)
     runs = pl.read_parquet(PUBLISHED / "peers" / "runs.parquet").filter(
         grid="yeast", solver="direct"
@@ -53,11 +53,11 @@ def test_publish_rebuilds_from_the_runs_and_leaves_them_alone(harness):
     runs.write_parquet(target / "runs.parquet")
     shutil.copy(PUBLISHED / "peers" / "provenance.json", target)
     before = (target / "runs.parquet").read_bytes()
-    harness("publish", "--from-runs", "--sweeps", "peers")
+    harness("publish", "--from-runs", "--sweeps", target.name)
     assert (target / "runs.parquet").read_bytes() == before
     assert pl.read_csv(target / "timing.csv")["not_run"].sum() == 3
-    assert [path.name for path in target.glob("figures/*")] == ["cactus.svg"]
-    assert "3 not run" in (target / "figures" / "cactus.svg").read_text("utf-8")
+    assert [path.name for path in target.glob("figures/*")] == ["axes.svg"]
+    assert "not run" in (target / "figures" / "axes.svg").read_text("utf-8")
 
 
 @pytest.mark.parametrize("sweep", SWEEPS)
