@@ -39,7 +39,7 @@ ANALYSES: dict[str, dict[str, Analysis]] = {
             hidden=("runs", "primal_dual_integral", "primal_integral"),
             headings={
                 "reached_gap": "reached the target",
-                "median_seconds_to_gap": "median time (s)",
+                "median_seconds_to_gap": "median time to it (s)",
             },
         )
     },
@@ -72,7 +72,7 @@ ANALYSES: dict[str, dict[str, Analysis]] = {
         "days_by_solver": Analysis(
             "Errors at the same number of days, as multiples of those of summary",
             typical_days.by_solver,
-            "The change in a total is the largest. The time is the median, of the best setting.",
+            "The change in a total is the largest. The time is the median, and leaves out tuning.",
             headings={
                 "worst_from": "worst error from",
                 "worst_to": "to",

@@ -87,5 +87,5 @@ def answer(table: pl.DataFrame) -> str:
     return (
         f"The worst errors of the others are {worst[0]:g} to {worst[1]:g} times that of {_OURS}. "
         f"The RMS error of {solver} goes down to {rms:g} times that of {_OURS}. "
-        f"A total of {_OURS} is off by up to {total:g}%."
+        f"With {_OURS}, a variable's total is off by up to {total:g}%."
     )

@@ -189,7 +189,7 @@ def days_errors():
     return table(
         ["solver", "worst error", "RMS error", "largest change in a total", "median seconds"],
         [
-            [DAYS[solver], span(*errors[:2]), span(*errors[2:]), f"{total:g}%", seconds]
+            [DAYS[solver], span(*errors[:2]), span(*errors[2:]), f"{total:.3g}%", seconds]
             for solver, *errors, total, seconds in rows
         ],
     )
