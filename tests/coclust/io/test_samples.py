@@ -5,6 +5,7 @@ import gzip
 import io
 import json
 import lzma
+import re
 import warnings
 import zipfile
 from pathlib import Path
@@ -75,7 +76,7 @@ def test_a_damaged_file_is_read_or_refused_but_never_crashes(read):
                         said = read(damaged).reading
                 except ValueError as error:
                     said = str(error)
-                assert " rows × " in said or "data.txt: " in said
+                assert re.match(r"\d+ rows? × \d+ column", said) or "data.txt: " in said
 
 
 LEVELS = ("x mean", "x max", "y mean")
