@@ -1,6 +1,7 @@
 import gc
 import os
 import signal
+import threading
 
 # Before numpy and polars load. The tests run side by side, so more threads would only wait.
 os.environ.update(OPENBLAS_NUM_THREADS="1", POLARS_MAX_THREADS="1")
@@ -29,6 +30,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_sessionstart(session):
+    """Have the kernels compiled while xdist's workers collect the tests."""
+    if session.config.pluginmanager.has_plugin("dsession"):
+        threading.Thread(target=coclust.warm_up, daemon=True).start()
 
 
 @pytest.fixture(scope="session", autouse=True)

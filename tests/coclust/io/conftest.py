@@ -3,6 +3,11 @@ import pytest
 import coclust
 
 
+@pytest.fixture(scope="session")
+def _compiled_kernels():
+    """Reading needs none, so these tests need not wait for the compiler."""
+
+
 @pytest.fixture
 def read(tmp_path):
     def read(content, name="data.txt", **options):
