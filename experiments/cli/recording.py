@@ -54,6 +54,8 @@ def record(stores: list[Store], new_set: str | None) -> Iterator[str]:
             yield said if row["certified"] else f"{said}, with no certificate"
             continue
         write_atomically(labels_file(folder, row), _labels(stores, found))
+        if found["certified"] and row["lower_bound"] == row["cost"]:
+            row["certified"] = True
         if (row["lower_bound"] or 0) > row["cost"]:
             said += f", which withdraws the false lower bound {row['lower_bound']:.10g}"
             row |= {"lower_bound": None, "bound_by": None}

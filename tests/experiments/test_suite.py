@@ -120,6 +120,22 @@ def test_labels_overrule_a_recorded_bound_that_has_no_certificate(harness):
     assert best_known.read(suite)["lower_bound", "cost", "certified"].rows() == [(2, 2, True)]
 
 
+def test_a_certified_optimum_that_reaches_the_recorded_bound_certifies_it(harness):
+    harness.write("m.csv", "0,1\n1,2\n8,8\n10,9\n")
+    tight = "\ndef tight(matrix, k, l):\n    return weak(matrix, k, l) | {'lower_bound': 2}"
+    harness.add_solvers(SOLVERS + tight, "tight", "strong")
+    harness.env["COCLUST_SUITE"] = str(suite := harness.folder / "suite")
+    sweep = "run", "-cd", "mine", "data=file", "data.path=m.csv", "k=2", "l=1", "certify=true"
+    for solver, row in (("tight", (2, 8, False)), ("strong", (2, 2, True))):
+        harness(*sweep, f"solver={solver}")
+        harness("record", "results/adhoc", "--add", "own")
+        assert best_known.read(suite)["lower_bound", "cost", "certified"].rows() == [row]
+
+
+def test_every_optimum_of_our_table_is_marked_as_certified():
+    assert KNOWN.filter(pl.col("lower_bound") == pl.col("cost"))["certified"].all()
+
+
 def test_each_optimum_of_a_table_is_verified_or_refused(harness):
     harness.write("m.csv", "0,1\n1,2\n8,8\n10,9\n")
     boaster = "\ndef boaster(matrix, k, l):\n    return weak(matrix, k, l) | {'status': 'optimal'}"
