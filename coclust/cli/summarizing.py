@@ -4,7 +4,7 @@ import json
 import math
 import time
 from argparse import Namespace
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -189,6 +189,13 @@ def _write_folder(folder: Path, matrix: Matrix, summary: Summary) -> None:
         files.write_csv(str(folder / name), rows)
 
 
+def _header(ours: list[str], theirs: Sequence[str]) -> list[str]:
+    """Our headings and then the user's. One of ours gives way, so that theirs find their values."""
+    while taken := set(ours) & set(theirs):
+        ours = [f"_{name}" if name in taken else name for name in ours]
+    return [*ours, *theirs]
+
+
 def _tables(matrix: Matrix, summary: Summary) -> list[Iterable[Iterable[object]]]:
     """In the order of `files.SUMMARY_FILES`. Each starts with its header."""
     layout, labels = summary._layout, summary.column_labels
@@ -197,14 +204,14 @@ def _tables(matrix: Matrix, summary: Summary) -> list[Iterable[Iterable[object]]
     values: list[Iterable[object]]
     if layout.period is None:
         values = [
-            ["row", *(summary.values.column_names or ())],
+            _header(["row"], summary.values.column_names or ()),
             *([r, *row] for r, row in enumerate(texts)),
         ]
         columns = zip(range(len(labels)), variables, labels, strict=True)
     else:  # a line for each step of each period, as models of time take them
         blocks = labels.reshape(len(variables), -1)
         starts, lengths = np.unique(blocks[0], return_index=True, return_counts=True)[1:]
-        values = [["row", "column", "start", "steps", *variables]]
+        values = [_header(["row", "column", "start", "steps"], variables)]
         values += (
             [r, at, layout.step_names[start], length, *(row[b] for b in blocks[:, start])]
             for r, row in enumerate(texts)

@@ -113,3 +113,12 @@ def test_the_plot_shows_each_row_beside_a_calendar():
     *panels, calendar = plot.summary(data, summary).figure.axes
     assert [ax.get_title() for ax in panels] == [f"R{row}, for 10" for row in range(3)]
     assert calendar.collections[0].get_array().compressed().tolist() == [0, 1, 2] * 10
+
+
+def test_a_variable_keeps_its_heading_when_the_file_has_one_of_that_name(run):
+    Path("s.csv").write_text("steps,row,_row\n" + "70,80,90\n71,81,91\n" * 2)
+    run("summarize s.csv --period 2 -k 1 -o out --name-columns 0")
+    ours = {"__row": "0", "column": "0", "start": "step 1", "_steps": "1"}
+    assert table("values")[0] == ours | {"steps": "70", "row": "80", "_row": "90"}
+    run("summarize s.csv -k 2 -o out --name-columns 0")
+    assert table("values")[0] == {"__row": "0", "steps": "70", "row": "80", "_row": "90"}
