@@ -47,7 +47,7 @@ def summarize(matrix: Matrix, options: Namespace) -> bool:
             if options.plot:
                 files.write_plot(options.plot, "summary", matrix, summary)
         finally:
-            text = _text(matrix, summary, None if options.all else HEIGHT)
+            text = _text(matrix, summary, options)
             print(
                 json.dumps(_as_json(matrix, summary)) if options.json else "\n".join(text),
                 flush=True,
@@ -59,10 +59,11 @@ def summarize(matrix: Matrix, options: Namespace) -> bool:
     return interrupted
 
 
-def _text(matrix: Matrix, summary: Summary, height: int | None) -> list[str]:
-    notes = [line for note in summary.notes for line in wrapped(note)]
-    verdict = [line for sentence in _verdict(summary) for line in wrapped(sentence)]
-    sections = [Section(verdict + notes), _errors(matrix, summary), _rows(summary, height)]
+def _text(matrix: Matrix, summary: Summary, options: Namespace) -> list[str]:
+    height = None if options.all else HEIGHT
+    sentences = *_verdict(summary), *_caveats(matrix, summary, options), *summary.notes
+    lines = [line for sentence in sentences for line in wrapped(sentence)]
+    sections = [Section(lines), _errors(matrix, summary), _rows(summary, height)]
     return fitted([*sections, _outliers(matrix, summary)], height)
 
 
@@ -95,11 +96,32 @@ def _verdict(summary: Summary) -> Iterator[str]:
             if is_optimal
             else f"A summary of that size may do better, but not below {least_text}."
         )
+
+
+def _caveats(matrix: Matrix, summary: Summary, options: Namespace) -> Iterator[str]:
+    """What would make the verdict mean less than it seems to."""
     if count := len(summary.outliers):
         yield (
             f"{count:,} {'entry is' if count == 1 else 'entries are'} kept apart. The error and "
             "the proof are about the rest, and another choice of entries might do better."
         )
+        given = options.error.values() if isinstance(options.error, dict) else [options.error]
+        if summary.relative_error is not None or any("%" in str(each) for each in given):
+            yield (
+                "The ranges behind the percentages include what is kept apart. To avoid that, "
+                "give --error in the data's own units."
+            )
+    elif options.outliers:
+        yield "No entry is kept apart, since none was found that would help."
+    if options.k and summary.k > 1 and options.period is None and options.l is None:
+        values = matrix.values.astype(float)
+        halves = np.fmax.reduce(values) / 2 - np.fmin.reduce(values) / 2
+        halves = halves[halves > 0]
+        if 2 * (count := int((halves < summary.error).sum())) > len(halves):
+            yield (
+                f"The error is over half the range of {count:,} of the columns, so it guarantees "
+                "little there. If their units differ, give a share instead, as in --error 5%."
+            )
 
 
 def _errors(matrix: Matrix, summary: Summary) -> Section:

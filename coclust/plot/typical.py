@@ -1,6 +1,7 @@
 """A summary: each of its rows with the band of its members, beside a calendar."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import matplotlib as mpl
@@ -17,7 +18,8 @@ from coclust.summary.summary import Summary
 from coclust.support.arrays import Array
 
 _MOST_PANELS, _MOST_VARIABLES, _ACROSS = 32, 4, 4
-_MOST_MONTHS = 240
+_MOST_MONTHS, _MOST_NAMED_COLUMNS = 240, 8
+_FLAT = 0.05  # a column with less of the axis than that shows nothing
 _PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 _OTHERS = "0.85"
 _TWENTY = [mpl.colormaps["tab20"](i) for i in (*range(0, 20, 2), *range(1, 20, 2))]
@@ -35,6 +37,8 @@ def summary(data: Any, summary: Summary) -> Axes:
         raise ValueError(
             f"the summary is of data of shape {summary._layout.shape}, not {layout.shape}"
         )
+    is_series = layout.period is not None
+    shares = None if is_series else _in_shares(values)
     values, apart = values.copy(), np.empty((len(summary.outliers), 3))
     for at, (place, value) in enumerate(summary.outliers):
         i, j = (*place, 0)[:2]
@@ -44,7 +48,6 @@ def summary(data: Any, summary: Summary) -> Axes:
             j * layout.steps + layout.step_of[i],
             value,
         )
-    is_series = layout.period is not None
     variables = min(len(layout.variables), _MOST_VARIABLES) if is_series else 1
     most = min(len(_COLOURS), _MOST_PANELS // variables)
     shown = np.sort(np.argsort(-summary.weights, kind="stable")[:most])
@@ -56,7 +59,10 @@ def summary(data: Any, summary: Summary) -> Axes:
     parts = figure.add_gridspec(1, 2, width_ratios=[2.1 * across, 3.2])
     panels: Any = parts[0].subgridspec(down, across).subplots(squeeze=False)
     names = list(layout.step_names if is_series else layout.variable_names)
-    table = layout.table(values)
+    table, lines = layout.table(values), summary.values.values[:, summary.column_labels]
+    if shares:
+        table, lines = shares(table, slice(None)), shares(lines, slice(None))
+        apart[:, 2] = shares(apart[:, 2], apart[:, 1].astype(int))
     for at in range(across * down // variables):
         for variable in range(variables):
             ax = panels[at // across * variables + variable, at % across]
@@ -66,17 +72,21 @@ def summary(data: Any, summary: Summary) -> Axes:
             if at:
                 ax.sharey(panels[variable, 0])
             columns = slice(variable * len(names), (variable + 1) * len(names))
-            _draw_row(ax, summary, int(shown[at]), columns, table, _COLOURS[at])
+            members = table[summary.row_labels == shown[at], columns]
+            _draw_row(ax, members, lines[shown[at], columns], _COLOURS[at])
             row, column, kept = apart.T
             is_here = (row == shown[at]) & (column // len(names) == variable)
             ax.plot(column[is_here] % len(names) + 0.5, kept[is_here], "x", color=RED, markersize=4)
-            _name_steps(ax, names, is_last=variable == variables - 1)
+            is_named = not is_series and len(names) <= _MOST_NAMED_COLUMNS
+            _name_steps(ax, names, len(names) if is_named else 4, variable == variables - 1)
             ax.tick_params(labelsize=7, labelleft=at % across == 0)
             if variable == 0:
                 ax.set_title(f"R{shown[at]}, for {summary.weights[shown[at]]:,}", fontsize=8)
             if is_series and at % across == 0:
                 texts, families = with_fonts(shortened([layout.variable_names[variable]]), ["?"])
                 ax.set_ylabel(texts[0], fontsize=8, fontfamily=families, **_PLAIN)
+            elif shares and at % across == 0:
+                ax.set_ylabel("% of the column's range", fontsize=7)
     calendar = figure.add_subplot(parts[1])
     _draw_calendar(calendar, layout, summary.row_labels, shown)
     is_cut = is_series and variables < len(layout.variables)
@@ -86,26 +96,35 @@ def summary(data: Any, summary: Summary) -> Axes:
     return calendar
 
 
-def _draw_row(
-    ax: Axes, summary: Summary, row: int, columns: slice, table: Array, colour: Any
-) -> None:
-    members = table[summary.row_labels == row, columns]
+def _in_shares(table: Array) -> Callable[[Array, Any], Array] | None:
+    """From values and their columns to percentages, if most columns would lie flat on one axis."""
+    low, high = np.fmin.reduce(table), np.fmax.reduce(table)
+    ranges = high - low
+    varying = ranges[ranges > 0]
+    if not len(varying) or np.median(varying) >= _FLAT * (np.nanmax(high) - np.nanmin(low)):
+        return None
+    units = np.where(ranges > 0, ranges, 1) / 100
+    return lambda values, columns: (values - low[columns]) / units[columns]
+
+
+def _draw_row(ax: Axes, members: Array, line: Array, colour: Any) -> None:
     edges = np.arange(members.shape[1] + 1)
     low, high = (np.append(ends.reduce(members), np.nan) for ends in (np.fmin, np.fmax))
     ax.bar(edges + 0.5, high - low, 1, low, color=colour, alpha=0.55, linewidth=0)
     for bar in ax.patches:
         bar.sticky_edges.y.clear()
-    line = summary.values.values[row, summary.column_labels[columns]]
     ax.stairs(line, edges, baseline=None, color="black", linewidth=1.1)
     ax.set_xlim(0, edges[-1])
 
 
-def _name_steps(ax: Axes, names: list[str], is_last: bool) -> None:
-    places = list(range(0, len(names), math.ceil(len(names) / 4)))
+def _name_steps(ax: Axes, names: list[str], most: int, is_last: bool) -> None:
+    places = list(range(0, len(names), math.ceil(len(names) / most)))
     texts, families = with_fonts(
         shortened([names[at] for at in places]), [f"{at + 1}" for at in places]
     )
-    turn: Any = {"rotation": 30, "ha": "right"} if max(map(len, texts)) > 6 else {}
+    is_crowded = max(map(len, texts)) * max(len(texts), 4) > 24
+    angle = 30 if len(texts) <= 4 else 45
+    turn: Any = {"rotation": angle, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
     labels = texts if is_last else [""] * len(texts)
     ax.set_xticks(np.add(places, 0.5), labels, fontfamily=families, **turn, **_PLAIN)
 

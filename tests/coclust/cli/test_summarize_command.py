@@ -122,3 +122,35 @@ def test_a_variable_keeps_its_heading_when_the_file_has_one_of_that_name(run):
     assert table("values")[0] == ours | {"steps": "70", "row": "80", "_row": "90"}
     run("summarize s.csv -k 2 -o out --name-columns 0")
     assert table("values")[0] == {"__row": "0", "steps": "70", "row": "80", "_row": "90"}
+
+
+def test_the_text_says_what_would_make_the_error_mislead(run):
+    rows = [(1000 * (i % 3) + i, i % 2, i % 5, i % 7) for i in range(30)]
+    rows[4] = (1004, 0, 4, 500)
+    Path("u.csv").write_text("a,b,c,d\n" + "".join(f"{a},{b},{c},{d}\n" for a, b, c, d in rows))
+
+    def said(flags):
+        return " ".join(run(f"summarize u.csv --name-columns 0 {flags}").out.split())
+
+    units, ranges, none = "half the range of 3 of", "include what is kept apart", "No entry is kept"
+    cases = {
+        "-k 2": [units],
+        "-k 30": [],
+        "-k 3 --period 1 --columns a,d --outliers 1": [ranges],
+        "--error a=20,b=1,c=2,d=10% --outliers 1": [ranges],
+        "--error 20 --outliers 1": [],
+        "--error 50% --outliers 1": [none],
+    }
+    for flags, expected in cases.items():
+        text = said(flags)
+        assert [each for each in (units, ranges, none) if each in text] == expected, text
+
+
+def test_columns_that_would_lie_flat_are_drawn_as_shares_of_their_ranges():
+    data = np.array([[0, 1, 5e6, 7, 4], [2, 0, 1e6, 7, 3]] * 3)
+    for columns, line in (([0, 1, 2, 3, 4], [0, 100, 100, 0, 100]), ([0, 1, 3, 4], [0, 1, 7, 4])):
+        table = data[:, columns]
+        first = plot.summary(table, coclust.summarize(table, 2)).figure.axes[0]
+        assert first.patches[-1].get_data().values.tolist() == line
+        assert ("range" in first.get_ylabel()) == (2 in columns)
+        assert len(first.get_xticks()) == len(columns)
