@@ -213,8 +213,9 @@ def _cluster_table(
 
 
 def _rounded(mean: float, decimals: int) -> str:
-    is_short = 0 <= decimals < 10 and abs(mean) < 1e15
-    return f"{mean:z.{decimals}f}" if is_short else number(round(float(mean), max(decimals, 0)))
+    if 0 <= decimals < 10 and abs(mean) < 1e15:
+        return f"{mean:z.{decimals}f}"
+    return number(round(float(mean), max(decimals, 0)) or 0)  # never -0
 
 
 def _extremes(matrix: Matrix, clusters: Clusters) -> Iterator[str]:

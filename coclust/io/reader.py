@@ -166,7 +166,7 @@ def _summary(values: Array, reading: Reading) -> str:
     for side in ("column", "row"):
         # Empty columns around a table are not worth a word here.
         lines = [x for x in reading.left_out if x.side == side and (x.name or "empty" not in x.why)]
-        if side == "column" and reading.options.columns:
+        if lines and side == "column" and reading.options.columns:
             notes.append("only the columns that were picked")
         elif lines:
             names = listed([line.name or line.number for line in lines])

@@ -93,6 +93,11 @@ def test_the_heat_map_puts_blocks_together_and_frames_the_worst():
     assert axes.patches[0].get_bbox().bounds == pytest.approx((0, 2 / 3, 2 / 3, 1 / 3))
 
 
+def test_a_small_negative_mean_beside_large_ones_is_not_minus_zero(run):
+    Path("z.csv").write_text("a,b\n-0.2,1000000\n-0.1,2000000\n")
+    assert "row 2  0 (0)  " in run("solve z.csv -k 2 -l 2").out
+
+
 def test_frontier(run):
     text = run("frontier t.csv -k 3 -l 2-4 --max-cost 1 --plot f.png -o f.csv").out
     assert "Minimal (k, l) for a cost of at most 1: (2, 2)" in text
