@@ -1,5 +1,5 @@
 # @package _global_
-# The standard suite's hard set: noisy matrices whose proofs take long, or are out of reach.
+# The standard suite's hard set: mostly noisy matrices, many with proofs that are out of reach.
 time_limit: 30
 jobs: 2
 sweep:

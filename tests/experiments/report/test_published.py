@@ -75,6 +75,14 @@ def test_the_runs_were_made_as_the_method_says(sweep):
     assert {tuple(origin["git"].values()) for origin in origins.values()} == {(first, False)}
 
 
+def test_the_manual_gives_the_overrides_of_each_published_sweep():
+    page = (ROOT / "results/README.md").read_text()
+    common = re.search(r"\+sweep=NAME (.*)", page)[1].split()
+    own = dict(re.findall(r"^\| `(\w+)` \| `(.*)` \|$", page, re.MULTILINE))
+    for sweep in SWEEPS:
+        assert common + own.get(sweep, "").split() == publishing.settings_of(sweep)
+
+
 @pytest.mark.parametrize("page", quoted.PAGES)
 def test_the_manuals_figures_are_those_of_the_runs(page):
     text = " ".join((ROOT / page).read_text("utf-8").split())
