@@ -1,7 +1,7 @@
 """Take the machine's drift out of asv's history: python scripts/bench_history.py MACHINE.
 
 asv times each commit at another hour. This times its new ones again, in turns with the latest of
-the others, and stores that one's figure times their ratio.
+the others that has the benchmark, and stores that one's figure times their ratio.
 """
 
 import itertools
@@ -30,11 +30,21 @@ def cases_of(results: dict[str, Any], are_new: bool) -> dict[str, tuple[list[Any
     }
 
 
-def retime(commits: list[dict[str, Any]], anchor: dict[str, Any] | None) -> None:
+def latest_times(history: list[dict[str, Any]]) -> dict[str, tuple[str, float]]:
+    """For each case, the last commit that has it and its time. A commit may have only some."""
+    return {
+        case: (commit["commit_hash"], row[0][place])
+        for commit in history
+        for case, (row, place) in cases_of(commit, are_new=False).items()
+    }
+
+
+def retime(commits: list[dict[str, Any]], others: list[dict[str, Any]]) -> None:
     """Replace the new times of these commits."""
     sides = [cases_of(commit, are_new=True) for commit in commits]
-    known = cases_of(anchor, are_new=False) if anchor else {}
-    sites = [installed(commit["commit_hash"]) for commit in (*commits, *filter(None, [anchor]))]
+    known = latest_times(others)
+    anchors = sorted({known[case][0] for side in sides for case in side if case in known})
+    sites = list(map(installed, [*(commit["commit_hash"] for commit in commits), *anchors]))
     passes = defaultdict(list)
     for _ in range(_PASSES):
         with new_pass(sites) as this:
@@ -45,9 +55,8 @@ def retime(commits: list[dict[str, Any]], anchor: dict[str, Any] | None) -> None
         ran = [at for at in range(len(sites)) if all(own[at] > 0 for own in figures)]
         times = dict(zip(ran, levels([[own[at] for at in ran] for own in figures]), strict=True))
         scale = 1.0
-        if case in known and len(commits) in times:
-            row, place = known[case]
-            scale = row[0][place] / times[len(commits)]
+        if case in known and (anchor := len(commits) + anchors.index(known[case][0])) in times:
+            scale = known[case][1] / times[anchor]
         for at in (at for at, side in enumerate(sides) if case in side and at in times):
             row, place = sides[at][case]
             row[0][place] = scale * times[at]
@@ -63,7 +72,7 @@ def level(folder: Path) -> None:
         others = [commit for _, commit in history if not cases_of(commit, True)]
         if len(new) == 1 and not others:  # there is nothing to set it against yet
             return
-        retime([commit for _, commit in new], others[-1] if others else None)
+        retime([commit for _, commit in new], others)
         for path, commit in new:
             path.write_text(json.dumps(commit))
 

@@ -9,6 +9,7 @@ import pytest
 from experiments.perf import regressions
 from experiments.perf.interleaving import BrokenBuild, levels
 from experiments.perf.regressions import FINE, INCONCLUSIVE, REGRESSION
+from scripts.bench_history import latest_times
 from tests.experiments.conftest import ROOT
 
 SLEEPERS = """
@@ -111,6 +112,14 @@ def test_the_stored_history_was_timed_in_turns_and_has_no_zero_to_flatten_a_thum
         for name, (figures, *rest) in json.loads(path.read_text())["results"].items():
             assert 0 not in figures, name
             assert len(rest) <= 4 or not any(figure > 0 for figure in figures), name
+
+
+def test_a_new_time_is_set_against_the_last_commit_that_has_its_benchmark():
+    history = [
+        {"commit_hash": "whole", "results": {"a.time_x": [[1.0], []], "a.time_y": [[2.0], []]}},
+        {"commit_hash": "partial", "results": {"a.time_y": [[3.0], []]}},
+    ]
+    assert latest_times(history) == {"a.time_x()": ("whole", 1.0), "a.time_y()": ("partial", 3.0)}
 
 
 def test_a_benchmark_fails_on_a_wrong_optimum():
