@@ -274,7 +274,8 @@ def compare_command(options: Namespace) -> int:
         notes.append(f"{len(missing.table)} settings of A are missing from B, as --subset allows")
         findings.remove(missing)
     verdicts = [finding.tally() for finding in findings]
-    verdicts = verdicts or ["no optimum changed, and nothing is newly unsolved, costlier or slower"]
+    fine = "no optimum changed, and nothing is newly unsolved, or clearly costlier or slower"
+    verdicts = verdicts or [fine]
     head = Section([line for note in (*verdicts, *notes) for line in wrapped(note)])
     tables = [finding.view().section() for finding in findings]
     terminal.show([head, *tables], None if options.all else HEIGHT)
