@@ -17,11 +17,7 @@ def values_of(table: Table, rows: list[int], columns: list[int], reading: Readin
     """With the user's marks made missing. A field that is no number raises `ValueError`."""
     if not rows:
         raise ValueError("no row is left")
-    values = table.values
-    if len(columns) < values.shape[1]:
-        is_run = columns[-1] - columns[0] + 1 == len(columns)
-        values = values[:, columns[0] : columns[-1] + 1] if is_run else values[:, columns]
-    values = np.ascontiguousarray(values[rows] if len(rows) < len(values) else values)
+    values = np.ascontiguousarray(table.values[_as_index(rows)][:, _as_index(columns)])
     marks = reading.options.missing_numbers
     # Among what was text, an infinity stands for a field that is no number.
     values = _with_missing(values, [m for m in marks if np.isfinite(m) or not table.written])
@@ -34,6 +30,15 @@ def values_of(table: Table, rows: list[int], columns: list[int], reading: Readin
     if table.written and largest >= WHOLE_AMONG_FLOATS:
         return _with_large_integers(values, table.written, rows, columns)
     return values
+
+
+def _as_index(places: list[int]) -> slice | list[int]:
+    """Return a slice if the places count up by one, since a slice spares numpy a copy."""
+    start = places[0]
+    stop = start + len(places)
+    if places == list(range(start, stop)):
+        return slice(start, stop)
+    return places
 
 
 def _with_missing(values: Array, marks: list[float]) -> Array:

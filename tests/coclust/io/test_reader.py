@@ -276,3 +276,12 @@ def test_the_real_files_need_no_flags(real):
     assert np.isnan(yeast.values).all(axis=1).sum() == 2
     rest = yeast.values[~np.isnan(yeast.values).all(axis=1)]
     assert coclust.solve(yeast, 4, 4).cost == coclust.solve(rest, 4, 4).cost
+
+
+@pytest.mark.parametrize("picked", ["load,wind,temp", "wind,temp,price,load", "price,load"])
+def test_picked_columns_keep_their_own_values_in_any_order(read, picked):
+    written = {"load": 1.5, "price": 2.5, "temp": 3.5, "wind": 4.5}
+    text = "time,load,price,temp,wind\n" + "a,1.5,2.5,3.5,4.5\nb,1.5,2.5,3.5,4.5\n"
+    matrix = read(text, columns=picked)
+    assert matrix.column_names == tuple(picked.split(","))
+    assert matrix.values[0].tolist() == [written[name] for name in matrix.column_names]
