@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
+from coclust.base.old_results import restate
 from coclust.base.options import Options
 from coclust.base.problem import Problem
 from coclust.base.scale import Value, at_most
@@ -97,6 +98,7 @@ def trade_off(
         raise ValueError("there are no labels to start from: the answer is not 'yes'")
     if not (isinstance(steps, numbers.Integral) and steps >= 0):
         raise ValueError(f"steps must be an integer that is at least 0, got {steps!r}")
+    result = restate(result, matrix)
     problem = Problem.of(matrix, result.k, result.l, result.consecutive, result.ordered)
     search = Search(problem, Effort.starting(Options.among(locals())))
     labels = labels_of(problem, result.row_labels, result.column_labels)

@@ -76,6 +76,7 @@ class Result:
     ordered: str | None = None
     """The one side whose blocks had to be consecutive: "rows" or "columns"."""
     _proof: Any = field(default=None, repr=False, kw_only=True)  # of `keep_proof`, for `certify`
+    _is_binary: bool = field(default=False, repr=False, kw_only=True)  # see `base/old_results.py`
 
     def __post_init__(self) -> None:
         if self.best_cost is None:
@@ -87,7 +88,7 @@ class Result:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickle from before `best_cost` existed gets one."""
-        vars(self).update({"best_cost": state["cost"]} | state)
+        vars(self).update({"best_cost": state["cost"]} | _with_arithmetic(state))
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +113,16 @@ class Decision:
     ordered: str | None = None
     """As in `Result`."""
     _proof: Any = field(default=None, repr=False, kw_only=True)  # of `keep_proof`, for `certify`
+    _is_binary: bool = field(default=False, repr=False, kw_only=True)  # see `base/old_results.py`
 
     def __post_init__(self) -> None:
         if (self.status == Verdict.YES) != (self.row_labels is not None):
             raise ValueError("a decision has labels exactly when its status is 'yes'")
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(_with_arithmetic(state))
+
+
+def _with_arithmetic(state: dict[str, Any]) -> dict[str, Any]:
+    """Mark the pickled fields of the first release, which alone had no `explained_variance`."""
+    return {"_is_binary": "explained_variance" not in state} | state

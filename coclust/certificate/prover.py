@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from coclust.base import old_results
 from coclust.base.labels import numbered
 from coclust.base.problem import SIDES, Problem
 from coclust.base.scale import Scale, Value
@@ -16,7 +17,7 @@ from coclust.base.search import Effort, KeptProof, OutOfTime, Search
 from coclust.base.strips import Strips
 from coclust.certificate import cell_witness, cover_witness, tree_witness
 from coclust.certificate.document import FORMAT, MOST_DIGITS, VERSION, Certificate, cover_excess
-from coclust.certificate.values import DECIMAL, ROUNDED, Values
+from coclust.certificate.values import BINARY, DECIMAL, ROUNDED, Values, allows_binary
 from coclust.matrix import as_matrix
 from coclust.methods.bounds import column_gaps, first_bounds, separation
 from coclust.methods.polynomial.one_row_block import ColumnRanges
@@ -52,10 +53,19 @@ class Prover:
     """An answer that has been checked against its matrix, but for the bound."""
 
     def __init__(self, matrix: Any, result: Result | Decision) -> None:
-        data, self._result = as_matrix(matrix), result
-        ordered = getattr(result, "ordered", None)  # another solver's answer may not have it
-        self._problem = problem = Problem.of(data, result.k, result.l, result.consecutive, ordered)
-        self._values = Values(data.values, DECIMAL if problem.scale.units_per_one else ROUNDED)
+        data = as_matrix(matrix)
+        # An answer of the first release is proved in its own arithmetic, where the verifier has it.
+        if old_results.is_binary(result, data) and allows_binary(data.values):
+            problem = old_results.binary_problem(data, result)
+            arithmetic = BINARY
+        else:
+            result = old_results.restate(result, data)
+            ordered = getattr(result, "ordered", None)  # another solver's answer may not have it
+            problem = Problem.of(data, result.k, result.l, result.consecutive, ordered)
+            arithmetic = DECIMAL if problem.scale.units_per_one else ROUNDED
+        self._result = result
+        self._problem = problem
+        self._values = Values(data.values, arithmetic)
         rows, columns, cost = result.row_labels, result.column_labels, None
         if rows is not None and columns is not None:
             is_shaped = (len(rows), len(columns)) == data.shape

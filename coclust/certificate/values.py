@@ -43,7 +43,7 @@ class Values:
         self.shape: tuple[int, ...] = matrix.shape
         if arithmetic != DECIMAL and not (self._holds_floats and arithmetic in (ROUNDED, BINARY)):
             raise InvalidCertificate(f"the arithmetic {arithmetic!r} does not suit this matrix")
-        if arithmetic == BINARY and _decimal_unit(self._distinct):  # no release wrote that
+        if arithmetic == BINARY and not allows_binary(self._distinct):  # no release wrote that
             raise InvalidCertificate("the arithmetic 'float64' does not suit a matrix of decimals")
 
     def at(self, row: int, column: int) -> Fraction:
@@ -110,6 +110,11 @@ class Values:
     def _of_rank(self, rank: int) -> Fraction:
         value = self._distinct[rank]
         return Fraction(float(value)) if self.arithmetic == BINARY else _exact(value)
+
+
+def allows_binary(floats: _Array) -> bool:
+    """Tell whether a certificate about this matrix of floats may use `BINARY`."""
+    return _decimal_unit(floats[floats == floats]) is None
 
 
 def _exact(cell: Any) -> Fraction:

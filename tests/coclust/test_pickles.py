@@ -13,7 +13,7 @@ import coclust
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
 
 
-@pytest.fixture(params=["b6f040d", "8833f74"])
+@pytest.fixture(params=["b6f040d", "8833f74", "5fd42d9"])
 def release(request):
     return request.param
 
@@ -52,3 +52,28 @@ def test_a_fitted_estimator_predicts_if_it_could(stored, release):
             model.predict(matrix)
     else:
         assert coclust.cost(matrix, model.predict(matrix), model.column_labels_) == model.cost_
+
+
+def test_a_summary_restores_and_certifies():
+    stored = pickle.loads((Path(__file__).with_name("pickles") / "5fd42d9.pickle").read_bytes())
+    matrix, summary = stored["matrix"], stored["summary"]
+    assert abs(summary.restore() - matrix.values).max() <= 12
+    assert "fewer rows" in coclust.verify(matrix, coclust.certify(matrix, summary))
+
+
+def test_answers_in_the_binary_arithmetic_of_the_first_release_certify():
+    path = Path(__file__).with_name("pickles") / "b6f040d_floats.pickle"
+    differing = 0
+    for matrix, (result, *decisions) in pickle.loads(pickle.dumps(pickle.loads(path.read_bytes()))):
+        today = coclust.cost(matrix, result.row_labels, result.column_labels)
+        assert "is optimal" in coclust.verify(matrix, coclust.certify(matrix, result))
+        for decision in decisions:
+            assert coclust.verify(matrix, coclust.certify(matrix, decision))
+        assert coclust.trade_off(matrix, result, steps=0)[0].cost <= today
+        with pytest.raises(ValueError, match="do not have the result's cost"):
+            coclust.certify(2 * matrix, result)
+        if today != result.cost:  # An answer of today gets no such allowance.
+            differing += 1
+            with pytest.raises(ValueError, match="do not have the result's cost"):
+                coclust.certify(matrix, dataclasses.replace(result, _is_binary=False))
+    assert differing >= 8
