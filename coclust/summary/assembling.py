@@ -58,7 +58,9 @@ def summary_of(request: Request, best: Grouping, error_without_slack: Fraction) 
         rms_error=math.sqrt((off**2).sum() / known.sum()),
         rms_errors=by_variable(np.sqrt((off**2).sum(axis=0) / np.maximum(known, 1))),
         total_changes=by_variable(off.sum(axis=0)),
-        tolerances=by_variable(request.tolerances) if request.tolerances else None,
+        tolerances=by_variable(map(exact.at_least, request.tolerances))
+        if request.tolerances
+        else None,
         _layout=layout,
         _evidence=Evidence(digest(data), request.grid, *order, bound, best.proof),
         **_verdict(request, best, errors),
@@ -78,12 +80,11 @@ def _largest_in_units(request: Request, amounts: list[Decimal]) -> Fraction:
 def _allowed(request: Request, widths: list[Decimal], without_slack: Fraction) -> list[Decimal]:
     """For each variable, the error that its values may have."""
     if request.tolerances is not None:
-        return list(map(exact.written, request.tolerances))
+        return request.tolerances
     share = _largest_in_units(request, widths) / 2
     if request.slack:
         share = max(share, without_slack * (1 + Fraction(min(request.slack, _MOST_SLACK))))
-    errors = (share * unit for unit in _units(request))
-    return [exact.EXACTLY.divide(error.numerator, error.denominator) for error in errors]
+    return [exact.as_decimal(share * unit) for unit in _units(request)]
 
 
 def _verdict(request: Request, best: Grouping, errors: list[Decimal]) -> dict[str, Any]:
@@ -91,9 +92,12 @@ def _verdict(request: Request, best: Grouping, errors: list[Decimal]) -> dict[st
     if request.k is None:
         is_least, facts = best.bound == best.problem.k, {"least_k": best.bound}
     else:
-        error = _largest_in_units(request, errors)
-        least = request.least_error(best.problem, best.bound)
-        is_least, facts = exact.is_least(error, least), {"least_error": exact.at_most(least)}
+        # The status is about the floats that are reported, which is all that a certificate has.
+        reported = [exact.written(exact.at_least(error)) for error in errors]
+        error = _largest_in_units(request, reported)
+        least = exact.at_most(request.least_error(best.problem, best.bound))
+        is_least = exact.is_least(error, Fraction(exact.written(least)))
+        facts = {"least_error": least}
         facts["relative_error"] = exact.at_least(error) if request.grid else None
     return facts | {"status": Status.OPTIMAL if is_least else Status.FEASIBLE}
 

@@ -1,7 +1,10 @@
 """The least worst error for a given number of rows."""
 
+from fractions import Fraction
+
 import numpy as np
 
+from coclust.base.scale import as_written
 from coclust.base.search import Search
 from coclust.methods import table
 from coclust.solving import run_search
@@ -23,7 +26,7 @@ def run(task: Task, k: int, most_apart: int) -> None:
     def solve(search: Search, apart: Array, share: float) -> None:
         def note(_: Search) -> None:
             nonlocal best, best_apart
-            if search is best or search.upper < best.upper:
+            if search is best or _cost_of(search) < _cost_of(best):
                 best, best_apart = search, apart
                 labels = search.rows, search.columns
                 task.keep(Grouping(apart, search.problem, *labels, search.lower, search.proof))
@@ -36,7 +39,7 @@ def run(task: Task, k: int, most_apart: int) -> None:
         last = nothing
         for _ in range(_ROUNDS if task.effort.seconds_left > 0 else 0):
             if apart is None:
-                apart = outliers.narrowing(whole.problem, *labels, most_apart)
+                apart = outliers.narrowing(task.table, *labels, most_apart)
             if np.array_equal(apart, last) or task.effort.seconds_left <= 0:
                 return
             (search := Search(task.problem(k, apart), task.effort)).offer(*labels)
@@ -51,9 +54,17 @@ def run(task: Task, k: int, most_apart: int) -> None:
         # A wild entry gets a block of its own from any method, so it must go before any grouping.
         m, n = task.table.shape
         in_columns = np.zeros(m, dtype=np.int64), np.arange(n)
-        alternate(optimum, outliers.narrowing(whole.problem, *in_columns, most_apart))
+        alternate(optimum, outliers.narrowing(task.table, *in_columns, most_apart))
         # The optimum spends its blocks on milder ones too. Least squares leaves them standing out.
         alternate(table.refined(whole, whole.problem.span, optimum))
         alternate(table.refined(whole, whole.upper, optimum))
         if not best.finished and task.effort.seconds_left > 0:
             solve(best, best_apart, 1)
+
+
+def _cost_of(search: Search) -> Fraction:
+    """Return the best cost in the table's units. Each search has internal units of its own."""
+    unit = search.problem.scale.units_per_one
+    if unit is None:
+        return Fraction(as_written(search.upper))
+    return Fraction(int(search.upper), unit)

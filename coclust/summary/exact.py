@@ -21,6 +21,11 @@ def written(value: float) -> Decimal:
     return Decimal(repr(float(value)))
 
 
+def as_decimal(number: Fraction) -> Decimal:
+    """Return the number with more digits than any sum of floats has."""
+    return EXACTLY.divide(number.numerator, number.denominator)
+
+
 def at_most(number: Decimal | Fraction) -> float:
     """The largest float that prints as no more than this number."""
     nearest = float(number)
@@ -54,9 +59,11 @@ def is_least(error: Fraction, bound: Fraction) -> bool:
     return error <= bound * (1 + _ROUNDING)
 
 
-def before_rounding(bound: Fraction) -> Fraction:
-    """The least that a difference can have been, if it was rounded to this float."""
-    return bound * (1 - Fraction(1, 2**52))
+def before_rounding(cost: Fraction) -> Fraction:
+    """Return the least that a difference can have been, if it was rounded to this float."""
+    # Among subnormal numbers, the spacing of floats is fixed, and no longer a share of their size.
+    spacing = max(cost / 2**52, Fraction(math.ulp(0.0)))
+    return max(cost - spacing, Fraction(0))
 
 
 def on_grid(table: Array, units: Sequence[Decimal], points: int, ranks: int) -> tuple[Array, int]:

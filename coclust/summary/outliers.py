@@ -7,43 +7,55 @@ from coclust.base.scale import Value
 from coclust.base.scoring import cluster_extremes
 from coclust.support.arrays import Array, Labels
 
-_HALVINGS = 30
+_HALVINGS = 42  # These find the 11 bits of a width's exponent, and nine of its digits.
+_LARGEST = 10**300
 _MOST_MERGED = 200  # blocks that are looked at, the smallest first
 
 
-def narrowing(problem: Problem, rows: Labels, columns: Labels, most: int) -> Array:
-    """The cells, at most so many, without which the widest cluster is narrowest."""
-    apart = np.zeros(problem.low.shape, dtype=bool)
-    if not problem.span > 0:
-        return apart
-    cells = np.flatnonzero(problem.low <= problem.high)
-    shares = np.asarray((problem.low.ravel()[cells] - problem.extremes[0]) / problem.span, float)
-    cluster = (rows[:, None] * problem.n + columns).ravel()[cells]
+def narrowing(table: Array, rows: Labels, columns: Labels, most: int) -> Array:
+    """Return the cells, at most so many, without which the widest cluster is narrowest.
+
+    A faulty reading may be 1e20 times the others, so nothing here is measured against the range.
+    """
+    apart = np.zeros(table.shape, dtype=bool)
+    cells = np.flatnonzero(table == table)
+    values = table.ravel()[cells]
+    if values.dtype == object:  # Whole numbers that floats tell apart only near the middle one.
+        values = values - np.sort(values)[len(values) // 2]
+        values = np.clip(values, -_LARGEST, _LARGEST).astype(float)
+    cluster = (rows[:, None] * table.shape[1] + columns).ravel()[cells]
     cluster = np.unique(cluster, return_inverse=True)[1]
-    order = np.lexsort((shares, cluster))
-    cells, cluster = cells[order], cluster[order]
+    order = np.lexsort((values, cluster))
+    cluster = cluster[order]
     # Only the `most` lowest and highest of a cluster can go, so those further inside do not matter.
     first, end = (np.searchsorted(cluster, cluster, side) for side in ("left", "right"))
-    is_outer = np.minimum(np.arange(len(cells)) - first, end - 1 - np.arange(len(cells))) <= most
-    cells, cluster, order = cells[is_outer], cluster[is_outer], order[is_outer]
-    line = 3 * cluster + shares[order]  # all clusters along one line, too far apart to meet
+    places = np.arange(len(cells))
+    is_outer = np.minimum(places - first, end - 1 - places) <= most
+    cluster = cluster[is_outer]
+    cells = cells[order[is_outer]]
+    values = values[order[is_outer]]
+    places = np.arange(len(cells))
     starts = np.searchsorted(cluster, np.arange(cluster[-1] + 1))
 
     def outside_the_fullest_windows(width: float) -> Array:
-        ends = np.searchsorted(line, line + width, side="right")
-        held = ends - np.arange(len(line))
+        # Complex numbers are ordered by their real part first, so a window ends in its own cluster.
+        ends = np.searchsorted(cluster + 1j * values, cluster + 1j * (values + width), "right")
+        held = ends - places
         is_fullest = held == np.maximum.reduceat(held, starts)[cluster]
-        first = np.minimum.reduceat(np.where(is_fullest, np.arange(len(line)), len(line)), starts)
-        return np.asarray(
-            cells[(line < line[first][cluster]) | (line > line[ends[first] - 1][cluster])]
-        )
+        first = np.minimum.reduceat(np.where(is_fullest, places, len(places)), starts)
+        return np.asarray(cells[(places < first[cluster]) | (places >= ends[first][cluster])])
 
-    too_narrow, enough = 0.0, 1.0
+    # Positive floats are ordered as their bits are, so this bisects exponents as well as digits.
+    too_narrow = 0
+    enough = int(np.float64(2 * np.ptp(values)).view(np.int64))
     for _ in range(_HALVINGS):
-        width = (too_narrow + enough) / 2
-        fits = len(outside_the_fullest_windows(width)) <= most
-        too_narrow, enough = (too_narrow, width) if fits else (width, enough)
-    apart.flat[outside_the_fullest_windows(enough + 1e-9)] = True
+        middle = (too_narrow + enough) // 2
+        if len(outside_the_fullest_windows(np.int64(middle).view(np.float64))) <= most:
+            enough = middle
+        else:
+            too_narrow = middle
+    width = np.int64(enough).view(np.float64)
+    apart.flat[outside_the_fullest_windows(width * (1 + 1e-9))] = True  # Near-ties stay together.
     return apart
 
 

@@ -2,6 +2,7 @@
 
 import numbers
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Self
 
@@ -21,7 +22,9 @@ class Request:
     data: Array
     layout: Layout
     k: int | None
-    tolerances: list[float] | None
+    tolerances: list[Decimal] | None
+    """Exactly as asked for. The values keep these, and the grid has them rounded up to floats, so
+    that a bound on the rows holds both for them and for the floats that are reported."""
     l: int
     consecutive: bool
     ordered: str | None
@@ -59,7 +62,8 @@ class Request:
         tolerances, grid, rounding = None, None, 0
         if error is not None:
             tolerances = tolerances_of(error, data, layout, is_one_variable=l < n)
-            grid = Grid.of(data, list(map(exact.written, tolerances)), keeps_ties=True)
+            units = [exact.written(exact.at_least(tolerance)) for tolerance in tolerances]
+            grid = Grid.of(data, units, keeps_ties=True)
         elif is_several:
             grid = Grid.of(data, [exact.range_of(own) for own in data.T])
         if grid is not None:
@@ -80,7 +84,7 @@ class Request:
     def least_error(self, problem: Problem, bound: Value) -> Fraction:
         """The same for a lower bound, less what rounding may have added to it."""
         least = self.error_of(problem, max(bound - self.rounding, 0))
-        return least if problem.scale.units_per_one else exact.before_rounding(least)
+        return least if problem.scale.units_per_one else exact.before_rounding(2 * least) / 2
 
 
 def _count(name: str, given: Any, least: int, most: int, of: str) -> int:

@@ -46,8 +46,10 @@ class Grid(NamedTuple):
         return cls(tuple(units), points * (most // points), 1)
 
 
-def tolerances_of(error: Any, values: Array, layout: Layout, is_one_variable: bool) -> list[float]:
-    """The most that each variable may be off by, from any form of `error`.
+def tolerances_of(
+    error: Any, values: Array, layout: Layout, is_one_variable: bool
+) -> list[Decimal]:
+    """Return exactly how far each variable may be off, from any form of `error`.
 
     With `is_one_variable` the columns are grouped, so they have one range and one tolerance.
     """
@@ -67,13 +69,13 @@ def tolerances_of(error: Any, values: Array, layout: Layout, is_one_variable: bo
     return found
 
 
-def _tolerance(error: Any, values: Array) -> float:
+def _tolerance(error: Any, values: Array) -> Decimal:
     is_share = isinstance(error, str) and error.strip().endswith("%")
     if is_share and (share := share_of("error", error)) != math.inf:
-        return exact.at_most(Fraction(share) * Fraction(exact.range_of(values)))
+        return exact.as_decimal(Fraction(share) * Fraction(exact.range_of(values)))
     is_number = isinstance(error, numbers.Real | Decimal) and not isinstance(error, bool)
     if is_number and 0 <= float(error) < math.inf:
-        return exact.at_most(Fraction(as_written(error)))
+        return exact.as_decimal(Fraction(as_written(error)))
     raise ValueError(
         'error must be a number that is at least 0, a share such as "5%", or a mapping from '
         f"variables to those; got {error!r}"

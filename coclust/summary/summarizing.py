@@ -1,8 +1,10 @@
 """`summarize`."""
 
 import math
+import operator
 from collections.abc import Callable
 from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, cast
 
@@ -132,7 +134,9 @@ class Summarizer:
             return summary_of(request, self._refined(best, allowed) if refines else best, error)
         refined = self._refined(best, self._two_tolerances) if refines else best
         summary = summary_of(request, refined, Fraction(1))
-        if all(map(float.__le__, summary.errors.values(), request.tolerances)):
+        pairs = zip(request.data.T, summary.restore().reshape(request.data.shape).T, strict=True)
+        errors = (exact.largest_distance(*pair) for pair in pairs)
+        if all(map(operator.le, errors, request.tolerances)):
             return summary
         return summary_of(request, self._with_a_margin(refined), Fraction(1))
 
@@ -153,8 +157,11 @@ class Summarizer:
         """
         grid = cast(Grid, self._request.grid)
         spacings = np.spacing(np.nan_to_num(np.abs(self._request.data)).max(axis=0))
-        margin = max(
-            Fraction(s) / Fraction(u) for s, u in zip(spacings, grid.units, strict=True) if u
+        tolerances = cast(list[Decimal], self._request.tolerances)
+        margin = max(  # A unit may itself be a little above its tolerance.
+            (Fraction(spacing) + Fraction(unit) - Fraction(tolerance)) / Fraction(unit)
+            for spacing, unit, tolerance in zip(spacings, grid.units, tolerances, strict=True)
+            if unit
         )
         c = max(math.floor(grid.points * (2 - 4 * margin)) - grid.ranks, 0)
         table = np.where(best.apart, np.nan, self._task.table)
@@ -178,10 +185,8 @@ class Summarizer:
         what = columns_in_words(request.l, request.layout)
         if best.bound <= self._two_tolerances:
             return TimeoutError(f"the time ran out before any summary with {what} kept the error")
-        tolerance, unit = (
-            cast(list[float], request.tolerances)[0],
-            cast(Grid, request.grid).units[0],
-        )
+        unit = cast(Grid, request.grid).units[0]
+        tolerance = float(unit)
         least = exact.at_most(request.least_error(best.problem, best.bound) * Fraction(unit))
         rest = ", apart from the entries that a heuristic chose" * bool(best.apart.any())
         amount = f"at least {number(least)}" if least > tolerance else "more"

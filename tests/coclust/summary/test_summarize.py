@@ -91,6 +91,48 @@ def test_a_tolerance_holds_where_floats_nearly_tie():
         check(matrix, summary)
 
 
+def test_a_share_is_not_rounded_down_before_the_bound_is_proved():
+    pair = [-1.6369616873214543, 1.2697867137638703]
+    summary = coclust.summarize(pair, error="50%")
+    assert (summary.k, summary.status) == (1, "optimal")
+    check(pair, summary)
+    for seed in range(40):
+        random = np.random.default_rng(seed)
+        column = random.normal(size=(4, 1)) * random.choice([1, 1e-320])
+        percent = random.choice([50, 25])
+        tolerance = np.ptp(exactly(column)) * int(percent) / 100
+        summary = coclust.summarize(column, error=f"{percent}%")
+        assert errors_of(column, summary)[0] <= tolerance <= oracle.exact(summary.tolerances[0])
+        fewest = next(k for k in range(1, 5) if least_error(column, k, 1, None) <= tolerance)
+        assert summary.least_k <= fewest <= summary.k
+        assert coclust.verify(column, coclust.certify(column, summary))
+
+
+@pytest.mark.parametrize("unit", [5e-324, 1e-318, 1e-310])
+def test_optimal_keeps_its_margin_on_subnormal_numbers(unit):
+    for seed in range(15):
+        matrix = np.random.default_rng(seed).integers(60, size=(5, 2)) * unit
+        summary = coclust.summarize(matrix, 2)
+        least = least_error(matrix, 2, None, None)
+        assert oracle.exact(summary.least_error) <= least
+        if summary.status == "optimal":
+            assert oracle.exact(summary.error) <= least * (1 + Fraction(1, 10**9))
+        assert coclust.verify(matrix, coclust.certify(matrix, summary))
+
+
+@pytest.mark.parametrize("fault", [333.3, 333.3333333333333, 333, 1e20, -1e20, 1e150, 1e-30])
+@pytest.mark.parametrize("others", [{}, {(4, 1): 77.7}])
+def test_a_faulty_entry_is_kept_apart_whatever_its_digits(fault, others):
+    data = np.array([[3, 4], [3.1, 4.1], [3.2, 4.2], [7, 8], [7.1, 8.2], [7.2, 8.1], [7.1, 8.1]])
+    faults = {(1, 0): fault} | others
+    for place, value in faults.items():
+        data[place] = value
+    for question in ({"k": 2}, {"error": 0.1}):
+        summary = coclust.summarize(data, outliers=len(faults), **question)
+        assert (summary.k, summary.error, dict(summary.outliers)) == (2, 0.1, faults)
+        check(data, summary)
+
+
 def test_floats_that_were_computed_keep_their_ties():
     for seed in range(10):
         matrix = np.random.default_rng(seed).integers(12, size=(7, 2)) * 0.1
