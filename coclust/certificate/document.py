@@ -15,7 +15,12 @@ MOST_DIGITS = 700
 _MOST_BYTES, _MOST_LITERALS = 512 << 20, 50_000_000
 _MOST_LINES, _MOST_NODES, _MOST_CLUSTERS, _MOST_WORK = 5000, 5 * 10**8, 5 * 10**7, 2 * 10**11
 _MOST_RUN_ENDS = 10**8
+COVER_STEPS = 20_000_000
+"""The default limit on checking a cover, which is about 10 s. The largest honest cover that we
+measured, from a search of 200 s, took 1.8 million steps, and those of real data under 0.4 million.
+"""
 MOST_COVER_STEPS = 10**9
+"""No cover is written that may need more."""
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,15 @@
 
 import re
 from fractions import Fraction
+from functools import partial
 from itertools import combinations, pairwise
+from numbers import Real
 from os import PathLike
 from typing import Any
 
 from coclust.certificate import replay, summary_claim, weighing
 from coclust.certificate.document import (
+    COVER_STEPS,
     FORMAT,
     MOST_DIGITS,
     VERSION,
@@ -29,20 +32,27 @@ _DIGITS = f"[0-9]{{1,{MOST_DIGITS}}}"
 _NUMBER = re.compile(rf"{_DIGITS}((\.{_DIGITS})?(e[+-]?[0-9]{{1,3}})?|/(?!0){_DIGITS})")
 
 
-def verify(matrix: Any, certificate: Certificate | str | PathLike[str]) -> str:
+def verify(
+    matrix: Any, certificate: Certificate | str | PathLike[str], *, cover_steps: int = COVER_STEPS
+) -> str:
     """Say what the certificate proves about the matrix, or raise `InvalidCertificate`.
 
-    For the certificate of a summary, the matrix is the data that was summarised.
+    For the certificate of a summary, the matrix is the data that was summarised. A witness of the
+    kind `cover` is checked by a search, which refuses it after `cover_steps` steps of about half a
+    microsecond each.
     """
+    if not (isinstance(cover_steps, Real) and cover_steps >= 1):
+        raise ValueError(f"cover_steps must be a number that is at least 1, got {cover_steps!r}")
     if not isinstance(certificate, Certificate):
         certificate = Certificate.load(certificate)
     if is_of_a_summary(certificate):
-        return summary_claim.verify(matrix, certificate.content, verify)
+        verify_bound = partial(verify, cover_steps=cover_steps)
+        return summary_claim.verify(matrix, certificate.content, verify_bound)
     claim = _Claim(matrix, certificate)
     claim.check_labels()
     statement = claim.check_status()
     if claim.bound > 0:
-        claim.check_witness()
+        claim.check_witness(cover_steps)
     blocks = "consecutive blocks" if claim.consecutive else "blocks"
     blocks += f", the {claim.ordered} kept in order," if claim.ordered else ""
     terms = f"{claim.k} × {claim.l} {blocks} and {claim.values.arithmetic} arithmetic"
@@ -173,14 +183,14 @@ class _Claim:
         cost, bound = content["cost"], content["lower_bound"]
         return f"the labels cost {cost} and the optimum is at least {bound}"
 
-    def check_witness(self) -> None:
+    def check_witness(self, cover_steps: int) -> None:
         kind = self.witness.get("kind")
         kinds = "rows", "columns", "cells", "tree", "cover", "stretches"
         require(kind in kinds, "a lower bound above 0 needs a witness")
         if kind == "tree":
             self._check_tree()
         elif kind == "cover":
-            self._check_cover()
+            self._check_cover(cover_steps)
         elif kind == "stretches":
             self._check_stretches()
         elif kind == "cells":
@@ -240,7 +250,7 @@ class _Claim:
     def _conflict(self, high: int, low: int) -> bool:
         return self.values.gap(high, low) >= self.bound
 
-    def _check_cover(self) -> None:
+    def _check_cover(self, most_steps: int) -> None:
         """Lines that weigh more in all than the blocks can hold."""
         require(self.version >= 3, "malformed: format versions before 3 have no cover")
         name, most = _get(self.witness, "side", str), _get(self.witness, "most", int)
@@ -260,7 +270,7 @@ class _Claim:
         )
         require(sum(weights) > blocks * most, f"{blocks} blocks can hold the weight of the {name}")
         require(
-            not weighing.has_heavier_set(rank[lines], self._conflict, weights, most),
+            not weighing.has_heavier_set(rank[lines], self._conflict, weights, most, most_steps),
             f"some {name} of the witness fit in one block, and weigh more than {most}",
         )
 

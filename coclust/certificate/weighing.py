@@ -10,13 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from coclust.certificate.document import MOST_COVER_STEPS
+from coclust.certificate.document import COVER_STEPS
 from coclust.certificate.replay import cell_limits
 from coclust.errors import InvalidCertificate
 
 
 def has_heavier_set(
-    ranks: np.ndarray[Any, Any], conflict: Callable[[int, int], bool], weights: list[int], most: int
+    ranks: np.ndarray[Any, Any],
+    conflict: Callable[[int, int], bool],
+    weights: list[int],
+    most: int,
+    most_steps: int = COVER_STEPS,
 ) -> bool:
     """Whether some rows of `ranks` have no conflict, and weigh more than `most` together.
 
@@ -35,8 +39,12 @@ def has_heavier_set(
         weight, candidates = tasks.pop()
         if weight > most:
             return True
-        if (steps := steps + 1 + candidates.bit_count()) > MOST_COVER_STEPS:
-            raise InvalidCertificate("the witness is too large to check: its sets are too many")
+        steps += 1 + candidates.bit_count()
+        if steps > most_steps:
+            raise InvalidCertificate(
+                f"the witness is too large to check in {most_steps:,} steps; "
+                f"to go on for longer, say --cover-steps {10 * most_steps}"
+            )
         # Split the candidates into classes whose rows all conflict. A set has at most one row of
         # each, so the heaviest of each class so far bound what any set of the rows so far weighs.
         so_far, bound = 0, weight

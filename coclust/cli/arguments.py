@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from coclust.base.problem import SIDES
+from coclust.certificate.document import COVER_STEPS
 from coclust.datasets import DISCRETIZATIONS
 from coclust.datasets.preparing import STANDARDIZATIONS
 from coclust.io.options import COMBINATIONS
@@ -80,6 +81,13 @@ def parser() -> argparse.ArgumentParser:
         help="write a formula that rules out a lower cost, for other checkers",
     )
     verify.add_argument("--proof", metavar="OUT", help="write its DRAT proof")
+    verify.add_argument(
+        "--cover-steps",
+        type=int,
+        default=COVER_STEPS,
+        metavar="N",
+        help="give up on checking a cover after N steps (default: %(default)s)",
+    )
 
     frontier = add("frontier", "show the optimal cost over a grid of k and l")
     for flag, side in (("-k", "row"), ("-l", "column")):

@@ -67,7 +67,7 @@ def verify(options: Namespace) -> int:
         if to_export and verifier.has_proof(certificate):
             _export(matrix, certificate, options)
             to_export = False
-        say(f"Verified: {verifier.verify(matrix, certificate)}")
+        say(f"Verified: {verifier.verify(matrix, certificate, cover_steps=options.cover_steps)}")
     except InvalidCertificate as error:
         warn(f"coclust: not verified: {error}")
         return 1

@@ -1,6 +1,7 @@
 """The `verify` command: certify each optimum in the table of best known bounds, and check it."""
 
 import json
+import sys
 import time
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -46,7 +47,8 @@ def _verified(matrix: Any, row: dict[str, Any], folder: Path, workers: int) -> t
         claim = coclust.Result(rows, columns, cost, cost, coclust.Status.OPTIMAL, "", *question)
         claim = replace(claim, ordered=row["ordered"])
         certificate = coclust.certify(matrix, claim, shrink_seconds=0, workers=workers)
-        coclust.verify(matrix, certificate)
+        # We made this certificate, so a long check is no sign of a false one.
+        coclust.verify(matrix, certificate, cover_steps=sys.maxsize)
     except (OSError, ImportError, MemoryError) as error:
         return NOT_CHECKED, str(error)
     except (ValueError, KeyError) as error:

@@ -1,5 +1,6 @@
 """Certifying a proved run. It takes a process and limits of its own, after the timed one."""
 
+import sys
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -65,7 +66,8 @@ def check(
                 coclust.Verdict(outcome.status), spec.c, lower_bound=0, **facts
             )
         certificate = coclust.certify(matrix, answer, shrink_seconds=0)  # nobody will read it
-        coclust.verify(matrix, certificate)
+        # We made this certificate, so a long check is no sign of a false one.
+        coclust.verify(matrix, certificate, cover_steps=sys.maxsize)
     except (ImportError, coclust.TooLarge) as error:
         return {"method": f"not finished: {error}"}
     except ValueError as error:

@@ -74,9 +74,23 @@ def test_the_heaviest_set_is_found_exactly():
             assert found == (limit < most)
 
 
-def test_a_cover_that_takes_too_long_is_refused(monkeypatch):
-    monkeypatch.setattr(weighing, "MOST_COVER_STEPS", 3)
-    assert "too large to check" in refusal(RING, claim())
+def test_a_cover_that_takes_too_long_is_refused_until_the_limit_is_raised(tmp_path, capsys):
+    certificate = coclust.Certificate(claim())
+    with pytest.raises(coclust.InvalidCertificate, match=r"too large to check.* --cover-steps 30"):
+        coclust.verify(RING, certificate, cover_steps=3)
+    np.save(file := tmp_path / "m.npy", RING)
+    certificate.save(proof := tmp_path / "c.json")
+    assert main(["verify", str(file), str(proof), "--cover-steps=3"]) == 1
+    assert main(["verify", str(file), str(proof), "--cover-steps=30"]) == 0
+    assert main(["verify", str(file), str(proof), "--cover-steps=0"]) == 2
+
+
+def test_the_limit_holds_for_the_cover_inside_a_summarys_certificate():
+    certificate = coclust.certify(RING, coclust.summarize(RING, 2))
+    certificate.content["bound"] |= {"witness": COVER}
+    assert "no summary of that size has" in coclust.verify(RING, certificate)
+    with pytest.raises(coclust.InvalidCertificate, match="too large to check"):
+        coclust.verify(RING, certificate, cover_steps=3)
 
 
 @pytest.fixture(scope="module")
