@@ -19,6 +19,7 @@ LAYERS = {
     "coclust": [
         ["errors", "text"],
         ["support", "screen"],
+        ["stamps"],
         ["matrix", "result"],
         ["base", "io", *(f"certificate.{name}" for name in TRUSTED if name != "weighing")],
         ["certificate.weighing", "summary.times", "summary.exact"],
@@ -121,6 +122,7 @@ def test_the_library_knows_nothing_of_the_harness_and_has_one_door_to_sat_solver
 def test_the_verifier_imports_none_of_the_solver():
     trusted = {f"coclust.certificate.{name}" for name in TRUSTED}
     trusted |= {f"coclust.summary.{name}" for name in ("exact", "folding", "times")}
+    trusted |= {f"coclust.stamps.{name}" for name in ("dates", "formats", "splitting")}
     trusted |= {"coclust.certificate.summary_claim", "coclust.support.floats"}
     used = {
         name for module in {*trusted, "coclust.certificate.verifier"} for name in IMPORTS[module]

@@ -2,10 +2,13 @@
 
 import math
 import warnings
+from argparse import Namespace
+from fractions import Fraction
 
 import numpy as np
 
 from coclust.base.clusters import drawable, names
+from coclust.base.scale import share_of
 from coclust.matrix import Matrix
 from coclust.support.arrays import Array
 from coclust.text import printable
@@ -15,8 +18,8 @@ _WIDER, _MOST_WIDE = 4, 0.2  # lines that spread so much more than the middle on
 _PERCENTS, _FAR = (1, 2, 5, 10), 3  # to clip: the least that leaves no entry so far from the rest
 
 
-def advice(matrix: Matrix, cost: float) -> str | None:
-    """What to try if one column, one row or a few entries set this cost."""
+def advice(matrix: Matrix, cost: float, options: Namespace) -> str | None:
+    """Say what to try, beyond these options, if a column, a row or a few entries set the cost."""
     values, unit = drawable(matrix.values)
     if unit or not cost or np.count_nonzero(values == values) < _FEWEST_CELLS:
         return None
@@ -24,7 +27,7 @@ def advice(matrix: Matrix, cost: float) -> str | None:
         for lines, side, own in zip(
             (values.T, values), ("column", "row"), names(matrix)[::-1], strict=True
         ):
-            if len(wide := _wide_lines(lines, cost)):
+            if options.standardize != f"{side}s" and len(wide := _wide_lines(lines, cost)):
                 others = f", like {len(wide) - 1} more," if len(wide) > 1 else ""
                 return (
                     f"The {side} {printable(own[wide[0]])!r}{others} spreads far more than the "
@@ -41,11 +44,16 @@ def advice(matrix: Matrix, cost: float) -> str | None:
     has_tails = is_skewed or inner <= np.ptp(known) / 2
     if not (has_tails and 0 < inner <= cost and inner < np.ptp(known)):
         return None
-    log = f" or --log{' --log-offset 1' * bool(known.min() == 0)}" if is_skewed else ""
+    flags = []
+    if share_of("clip", options.clip) < Fraction(_PERCENTS[at], 100):
+        flags.append(f"--clip {_PERCENTS[at]}%")
+    # The logarithm is taken first, so the values here tell of it only if nothing changed them.
+    if is_skewed and not (options.log or options.standardize or options.clip or options.discretize):
+        flags.append("--log --log-offset 1" if known.min() == 0 else "--log")
+    to_try = f" Try {' or '.join(flags)}." if flags else ""
     return (
         f"A few entries set the cost: all but {2 * tail / len(sample):.0%} lie between "
-        f"{sample[tail]:.4g} and {sample[-tail - 1]:.4g}, and could share one cluster. "
-        f"Try --clip {_PERCENTS[at]}%{log}."
+        f"{sample[tail]:.4g} and {sample[-tail - 1]:.4g}, and could share one cluster.{to_try}"
     )
 
 

@@ -192,6 +192,14 @@ def _add_input(command: argparse.ArgumentParser) -> None:
         metavar="COLUMNS",
         help="read only these, as in Load,T or 2..5; repeatable",
     )
+    add(
+        "--time",
+        action="append",
+        default=[],
+        metavar="COLUMNS",
+        help="the columns that give each row's time, as in Date,Hour or 1..4",
+    )
+    add("--time-format", metavar="FORMAT", help="how dates are written, as in %%d/%%m/%%y")
     add("--row-names", metavar="COLUMN", help="the column that names the rows")
     for flag, key, side in (("--drop", "drop", "COLUMN"), ("--drop-row", "drop_rows", "ROW")):
         add(

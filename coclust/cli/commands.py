@@ -83,7 +83,7 @@ def _present(
                 warn(note)
         else:
             is_final = isinstance(answer, Result) and not interrupted
-            hint = advice(matrix, getattr(answer, "best_cost", 0)) if is_final else None
+            hint = advice(matrix, getattr(answer, "best_cost", 0), options) if is_final else None
             height = HEIGHT - display.EXPLANATION_HEIGHT * options.explain
             room = None if options.all else height
             _say(options, display.answer_text(matrix, answer, notes, hint, room))

@@ -1,8 +1,7 @@
 """Pointing at a row or a column: in a message, in a flag that is suggested, and by the user."""
 
 import difflib
-import shlex
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from numbers import Integral
@@ -29,25 +28,32 @@ class Axis:
         name = self.name(place)
         return f"{self.side} {place + 1}" + (f" ({name[:_LONGEST]!r})" if name else "")
 
-    def argument(self, place: int) -> str:
-        """What to type after a flag for it."""
-        name, names = self.name(place), self.names or ()
-        is_easy = name and len(name) <= _LONGEST and name[0] != "-" and "," not in name
-        if is_easy and name.isprintable() and names.count(name) == 1:
-            return shlex.quote(name)
-        return self._number(place)
+    def reference(self, place: int) -> str:
+        """Return the text by which a flag can point at it: its name if that is easy to type."""
+        name = self.name(place)
+        is_easy = 0 < len(name) <= _LONGEST and name[0] != "-" and "," not in name
+        is_plain = name.isprintable() and name == name.strip()
+        if is_easy and is_plain and (self.names or ()).count(name) == 1:
+            return name
+        return self.number(place)
 
-    def _number(self, place: int) -> str:
-        return f"{'0' * (str(place + 1) in (self.names or ()))}{place + 1}"
+    def number(self, place: int) -> str:
+        """Return the text by which a flag can point at it by its number."""
+        number = str(place + 1)
+        while number in (self.names or ()):  # It would be taken for that name.
+            number = f"0{number}"
+        return number
 
-    def flags(self, flag: str, places: Sequence[int]) -> str:
-        """What to type for several, which are in order."""
+    def references(self, places: Sequence[int]) -> list[str]:
+        """Return the same for several, with long runs of neighbours as ranges."""
         words: list[str] = []
         for _, group in groupby(enumerate(places), key=lambda pair: pair[1] - pair[0]):
             run = [place for _, place in group]
-            ends = f"{self._number(run[0])}..{self._number(run[-1])}"
-            words += [ends] if run[3:] else map(self.argument, run)
-        return " ".join(f"{flag} {word}" for word in words)
+            if len(run) > 3:
+                words.append(f"{self.number(run[0])}..{self.number(run[-1])}")
+            else:
+                words += map(self.reference, run)
+        return words
 
     def find(self, given: Reference, flag: str) -> list[int]:
         """The places that the user means. Text is first tried as a name, an int as a number."""
@@ -66,6 +72,17 @@ class Axis:
             close = difflib.get_close_matches(text, names[:5000], 1)
             known += f"; did you mean {close[0]!r}?" if close else f", and named {listed(names)}"
         raise ValueError(f"{flag}: there is no {self.side} {text!r}; {known}")
+
+    def find_all(self, given: Iterable[Reference], flag: str) -> list[int]:
+        """Find several, once each and in that order. Commas part them, unless a name has one."""
+        places = []
+        for each in given:
+            if isinstance(each, str) and each not in (self.names or ()):
+                for part in each.split(","):
+                    places += self.find(part, flag)
+            else:
+                places += self.find(each, flag)
+        return list(dict.fromkeys(places))
 
     def find_one(self, given: Reference, flag: str) -> int:
         """The same, where only one will do."""

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from coclust.io.advice import Advice, Unreadable
 from coclust.io.axis import Axis
 from coclust.io.limits import check_cells
-from coclust.io.options import COMBINATIONS
 from coclust.io.reading import Reading
 from coclust.io.selection import Selection, dropped_rows, leave_out
 from coclust.io.table import Table
@@ -25,7 +25,8 @@ def pivot(table: Table, reading: Reading) -> Selection:
         raise ValueError("--long needs three different columns")
     unused = [place for place in range(columns.size) if place not in used]
     leave_out(columns, dict.fromkeys(unused, "--long does not name it"), reading)
-    given = values_of(table, list(range(len(table.values))), [value], reading)[:, 0]
+    records = Axis("row", len(table.values), None)
+    given = values_of(table, records, list(range(records.size)), [value], reading)[:, 0]
     (row_names, i), (column_names, j) = (_coded(table, place) for place in keys)
     m, n = len(row_names), len(column_names)
     check_cells(m, n)
@@ -91,7 +92,8 @@ def _check_once_each(cells: Array, table: Table, keys: list[int]) -> None:
     if len(again := np.flatnonzero(np.diff(cells[order]) == 0)):
         first, second = order[again[0] : again[0] + 2]
         pair = " and ".join(repr(table.fields(place)[first][:40]) for place in keys)
-        raise ValueError(
-            f"{table.record(first)} and {table.record(second)} both give the cell of {pair}; "
-            f"say --combine with one of {', '.join(COMBINATIONS)}, or filter the table"
+        raise Unreadable(
+            f"{table.record(first)} and {table.record(second)} both give the cell of {pair}",
+            Advice("if both measure the same, say {}", {"combine": "mean"}, {"combine": "sum"}),
+            Advice("otherwise filter the table"),
         )

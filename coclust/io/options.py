@@ -6,9 +6,22 @@ from dataclasses import dataclass
 from numbers import Number
 from typing import Any, Self
 
+from coclust.stamps.formats import check_format
+
 Reference = str | int
 """A row or a column, by its name or by its number from 1."""
 COMBINATIONS = ("mean", "median", "sum", "min", "max")
+_FOR_PARSING = (
+    "header",
+    "name_columns",
+    "separator",
+    "decimal",
+    "skip",
+    "last_line",
+    "encoding",
+    "sheet",
+    "missing",
+)
 
 
 @dataclass(frozen=True)
@@ -33,6 +46,8 @@ class Options:
     combine: str | None = None
     transpose: bool = False
     columns: tuple[Reference, ...] = ()
+    time: tuple[Reference, ...] = ()
+    time_format: str | None = None
 
     @classmethod
     def of(cls, **keywords: Any) -> Self:
@@ -40,7 +55,7 @@ class Options:
         given = {key: value for key, value in keywords.items() if value is not None}
         if isinstance(given.get("long"), str):
             given["long"] = [part.strip() for part in given["long"].split(",")]
-        for key in given.keys() & {"missing", "drop", "drop_rows", "long", "columns"}:
+        for key in given.keys() & {"missing", "drop", "drop_rows", "long", "columns", "time"}:
             is_single = isinstance(given[key], str | Number)
             values: Iterable[Any] = [given[key]] if is_single else given[key]
             given[key] = tuple(map(str, values) if key == "missing" else values)
@@ -67,6 +82,11 @@ class Options:
             raise ValueError("--long says what names the rows, so --row-names cannot be given too")
         if self.long and self.columns:
             raise ValueError("--long says which columns to read, so --columns cannot be given too")
+        if self.time_format is not None:
+            check_format(self.time_format)
+        if self.time and (self.long or self.row_names is not None):
+            other = "--long" if self.long else "--row-names"
+            raise ValueError(f"--time says what names the rows, so {other} cannot be given too")
         for flag, given in (("--absent", self.absent), ("--combine", self.combine)):
             if given is not None and not self.long:
                 raise ValueError(f"{flag} is about the pairs of a long table; it needs --long")
@@ -74,7 +94,14 @@ class Options:
     @property
     def named_columns(self) -> list[Reference]:
         """The columns that are said not to be data."""
-        return [*([] if self.row_names is None else [self.row_names]), *self.drop, *self.long[:2]]
+        named = [*self.drop, *self.long[:2], *self.time]
+        if self.row_names is not None:
+            named.append(self.row_names)
+        return named
+
+    def parses_like(self, other: "Options") -> bool:
+        """Tell whether both give the same table, and at most pick other lines out of it."""
+        return all(getattr(self, key) == getattr(other, key) for key in _FOR_PARSING)
 
     @property
     def missing_numbers(self) -> list[float]:

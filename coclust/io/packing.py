@@ -15,6 +15,7 @@ from os import PathLike
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
+from coclust.io.advice import Unreadable, advise_sheets
 from coclust.io.axis import listed
 from coclust.io.limits import check_bytes
 from coclust.io.reading import Reading
@@ -58,17 +59,20 @@ class File:
         return archive
 
 
-def open_file(path: str | PathLike[str], reading: Reading) -> File:
-    """The innermost file. A zip archive that is a format of its own, such as xlsx, stays shut."""
+def load_file(path: str | PathLike[str]) -> File:
+    """Load the file as it is stored; "-" is standard input."""
     if path == "-":
-        file = File("", _limited(sys.stdin.buffer))
-    else:
-        place = Path(path).expanduser()
-        file = File(
-            place.name,
-            _contents(place),
-            lambda name: _contents(other) if (other := place.parent / name).is_file() else None,
-        )
+        return File("", _limited(sys.stdin.buffer))
+    place = Path(path).expanduser()
+    return File(
+        place.name,
+        _contents(place),
+        lambda name: _contents(other) if (other := place.parent / name).is_file() else None,
+    )
+
+
+def unpack(file: File, reading: Reading) -> File:
+    """Return the innermost file. A zip archive that is a format, such as xlsx, stays shut."""
     for _ in range(_MOST_LAYERS):
         members = file.members()
         if stream := _stream_of(file.data):
@@ -141,8 +145,8 @@ def _member(file: File, reading: Reading) -> File:
     matrix_market = [name for name in likely if _SUFFIX.sub("", name).endswith(".mtx")]
     chosen = asked or matrix_market or likely or names
     if len(chosen) != 1:
-        held = f"{listed(chosen)}; choose one with --sheet NAME" if chosen else "no file"
-        raise ValueError(f"the zip archive holds {held}")
+        held = listed(chosen) or "no file"
+        raise Unreadable(f"the zip archive holds {held}", *advise_sheets(chosen))
     path = PurePosixPath(chosen[0])
     reading.notes.append(f"{chosen[0]!r} from a zip archive")
     return File(

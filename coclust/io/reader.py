@@ -1,29 +1,19 @@
-"""`read_matrix`, and the steps from a file to a matrix."""
+"""`read_matrix`, and the account that it gives of a reading."""
 
-import re
 import warnings
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from functools import partial
 from os import PathLike
-from typing import Any
 
 import numpy as np
 
 from coclust.errors import DoubtfulReading
 from coclust.io.axis import listed
-from coclust.io.doubts.strays import doubt_fill_value, doubt_strays
-from coclust.io.doubts.triples import doubt_triples
-from coclust.io.formats import read_table
-from coclust.io.long import pivot
 from coclust.io.options import Options, Reference
-from coclust.io.packing import File, open_file
+from coclust.io.packing import load_file
 from coclust.io.reading import Reading
-from coclust.io.selection import Selection, as_whole_numbers, select, without_totals
+from coclust.io.steps import read_and_advise
 from coclust.matrix import Matrix
 from coclust.support.arrays import Array
-
-_ADVICE = re.compile(r"(?:(?<=is not a number)|(?<=\d)); .*")  # what follows an error's cause
 
 
 def read_matrix(
@@ -47,6 +37,8 @@ def read_matrix(
     last_line: int | None = None,
     combine: str | None = None,
     columns: Reference | Iterable[Reference] = (),
+    time: Reference | Iterable[Reference] = (),
+    time_format: str | None = None,
 ) -> Matrix:
     """Read a matrix from a text file, a workbook or another known format; "-" is stdin.
 
@@ -81,6 +73,11 @@ def read_matrix(
         The column that names the rows.
     columns
         The only columns of data to read, in this order.
+    time
+        The columns that give each row's time, and so name the rows: a stamp or an interval, a date
+        and a step of the day, or the year, month, day, hour and minute.
+    time_format
+        How the times are written, as for `datetime.strptime`. The rows then get names in ISO form.
     drop
         Columns to leave out.
     drop_rows
@@ -100,7 +97,7 @@ def read_matrix(
 
 def accepted(path: str | PathLike[str], matrix: Matrix, reading: Reading) -> Matrix:
     """Raise the doubts, or warn of them."""
-    if stop := next((doubt for doubt in reading.doubts if doubt.stops), None):
+    if stop := reading.first_stop:
         raise ValueError(f"{_name(path)}: {stop.message}")
     for doubt in reading.doubts:
         warnings.warn(f"{_name(path)}: {doubt.message}", DoubtfulReading, stacklevel=3)
@@ -116,44 +113,13 @@ def examine(
     """The matrix and the full account of how it was read. No doubt stops this."""
     reading = Reading(options, standardized, is_series)
     try:
-        file = open_file(path, reading)
-        reading.works = partial(_works, file, reading.options)
-        selection = _read(file, reading)
+        selection = read_and_advise(load_file(path), reading)
     except ValueError as error:
-        # What follows from a wrong guess is not the cause.
-        cause = next((doubt.message for doubt in reading.doubts if doubt.stops), None)
-        cures = (advice for advice, changes in reading.cures if reading.works(**changes))
-        if not cause and (cure := next(cures, None)):
-            cause = f"{_ADVICE.sub('', str(error))}; {cure}"
-        raise ValueError(f"{_name(path)}: {cause or error}") from None
+        raise ValueError(f"{_name(path)}: {error}") from None
     values, names = selection.values, [selection.names(0), selection.names(1)]
     if options.transpose:
         values, names = np.ascontiguousarray(values.T), names[::-1]
     return Matrix(values, names[0], names[1], _summary(values, reading)), reading
-
-
-def _works(file: File, options: Options, **changes: Any) -> bool:
-    try:
-        _read(file, Reading(replace(options, **changes)))
-    except (ValueError, MemoryError):
-        return False
-    return True
-
-
-def _read(file: File, reading: Reading) -> Selection:
-    table = read_table(file, reading)
-    options = reading.options
-    selection = pivot(table, reading) if options.long else select(table, reading)
-    if not options.keep_totals:
-        selection = without_totals(selection, reading)
-    is_picked = bool(options.columns)  # then no column is there by mistake
-    if not is_picked and (
-        options.long or reading.is_series or not doubt_triples(table, selection, reading)
-    ):
-        codes = table.written.with_zeros if table.written and not options.long else ()
-        doubt_strays(selection, codes, reading)
-    doubt_fill_value(selection.values, reading)
-    return as_whole_numbers(selection) if table.written else selection
 
 
 def _name(path: str | PathLike[str]) -> str:

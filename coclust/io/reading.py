@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from coclust.io.advice import Advice, Fix
 from coclust.io.options import Options
 from coclust.io.text.cells import Cells
 
@@ -27,6 +28,8 @@ class Rule(StrEnum):
     LONE_UNIT = "lone unit"
     BEST_NAMES = "best names"
     DATE_AND_TIME = "date and time"
+    CALENDAR = "calendar"
+    YES_AND_NO = "yes and no"
     TOTALS = "totals"
 
 
@@ -34,9 +37,10 @@ class Doubt(NamedTuple):
     """A sign that the matrix is not the one that was meant."""
 
     message: str
-    """Names the place, and the flag that settles it."""
+    """Names the place. Once the reading is over, it also has the advice that was found to work."""
     stops: bool
     """Whether `read_matrix` raises it. It warns of the others."""
+    advice: tuple[Advice, ...] = ()
 
 
 class LeftOut(NamedTuple):
@@ -62,23 +66,28 @@ class Reading:
     guesses: list[str] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
-    cures: list[tuple[str, dict[str, Any]]] = field(default_factory=list)
-    """Advice for if the reading fails, with the options that it stands for."""
-    works: Callable[..., bool] = lambda **_: False
-    """Whether the file reads with these options changed. Advice is tried so before it is given."""
+    cures: list[Advice] = field(default_factory=list)
+    """Advice for if the reading fails, whatever the error. The first that works is given."""
+    works: Callable[[Fix], Fix | None] = lambda _: None
+    """`Trials.complete`. All advice is tried anyway, so this is only for choosing among it."""
 
     @cached_property
     def cells(self) -> Cells:
         """The meaning of fields, with the user's marks for a missing cell."""
         return Cells(self.options.missing)
 
+    @property
+    def first_stop(self) -> Doubt | None:
+        """The first doubt that `read_matrix` raises, if there is one."""
+        return next((doubt for doubt in self.doubts if doubt.stops), None)
+
     def guess(self, rule: Rule, what: str) -> None:
         """Record a decision that the file did not state."""
         self.guesses.append(by_rule(rule, what))
 
-    def doubt(self, message: str, stops: bool = False) -> None:
+    def doubt(self, cause: str, *advice: Advice, stops: bool = False) -> None:
         """Record a doubt. Reading goes on either way, so that `inspect` has something to show."""
-        self.doubts.append(Doubt(message, stops))
+        self.doubts.append(Doubt(cause, stops, advice))
 
 
 def by_rule(rule: Rule, what: str) -> str:

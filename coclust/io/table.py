@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from coclust.io.axis import Axis
 from coclust.matrix import as_matrix
 from coclust.support.arrays import Array
@@ -36,6 +38,8 @@ class Written:
     """Those that begin with codes such as 007."""
     record: str = "line"
     """What messages call a record."""
+    has_rounded: bool = False
+    """Whether a number has more digits than its float in the table holds."""
 
     def columns(self, places: list[int]) -> list[list[str]]:
         """Those columns, as they are written."""
@@ -68,6 +72,16 @@ class Table:
     def columns(self) -> Axis:
         """The columns, to find or to name one."""
         return Axis("column", self.values.shape[1], self.headings)
+
+    @property
+    def first_column(self) -> int:
+        """The place of the first column that is not empty, which in a sheet need not be 0."""
+        columns = self.columns
+        return next((j for j in range(columns.size) if columns.name(j) or any(self.fields(j))), 0)
+
+    def has_numbers(self, place: int) -> bool:
+        """Tell whether any field of the column is a number."""
+        return bool(np.isfinite(self.values[:, place]).any())
 
     def fields(self, place: int) -> list[str]:
         """One column as text."""

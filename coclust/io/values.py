@@ -1,20 +1,31 @@
 """The exact values of some rows and columns of a table."""
 
+import re
 from decimal import Decimal
+from typing import cast
 
 import numpy as np
 
+from coclust.io.axis import Axis
 from coclust.io.reading import Reading
 from coclust.io.table import Table, Written
 from coclust.io.text.causes import refusal
 from coclust.io.text.cells import plain_number, split_unit
+from coclust.io.text.digits import is_rounded
 from coclust.matrix import as_matrix
 from coclust.support.arrays import Array
 from coclust.support.floats import WHOLE_AMONG_FLOATS
 
+_TOO_SMALL = re.compile(r"e-0*[1-9]\d{3}")  # Every other cell would need thousands of digits too.
 
-def values_of(table: Table, rows: list[int], columns: list[int], reading: Reading) -> Array:
-    """With the user's marks made missing. A field that is no number raises `ValueError`."""
+
+def values_of(
+    table: Table, all_rows: Axis, rows: list[int], columns: list[int], reading: Reading
+) -> Array:
+    """Return the values at those rows and columns, in that order, with the user's marks missing.
+
+    A field that is no number raises `ValueError`, whose advice names its row as `all_rows` does.
+    """
     if not rows:
         raise ValueError("no row is left")
     values = np.ascontiguousarray(table.values[_as_index(rows)][:, _as_index(columns)])
@@ -26,9 +37,9 @@ def values_of(table: Table, rows: list[int], columns: list[int], reading: Readin
     largest = max(np.fmax.reduce(values, axis=None), -np.fmin.reduce(values, axis=None))
     if np.isinf(largest):
         i, j = divmod(int(np.isinf(values).argmax()), len(columns))
-        raise refusal(table, rows[i], columns[j], columns)
-    if table.written and largest >= WHOLE_AMONG_FLOATS:
-        return _with_large_integers(values, table.written, rows, columns)
+        raise refusal(table, all_rows, rows[i], columns[j], columns)
+    if table.written and (table.written.has_rounded or largest >= WHOLE_AMONG_FLOATS):
+        return _with_all_digits(values, table, rows, columns, reading)
     return values
 
 
@@ -49,18 +60,34 @@ def _with_missing(values: Array, marks: list[float]) -> Array:
     return np.where(marked, np.nan, values.astype(object) if is_wide else values)
 
 
-def _with_large_integers(
-    values: Array, written: Written, rows: list[int], columns: list[int]
+def _with_all_digits(
+    values: Array, table: Table, rows: list[int], columns: list[int], reading: Reading
 ) -> Array:
-    """Keep every digit of a whole number, whatever the other cells hold."""
+    """Read again, as integers and decimals, the numbers that lost digits as floats."""
+    written = cast(Written, table.written)
     known = values == values
     all_whole = (values == np.rint(values))[known].all()
-    to_reread = known if all_whole else np.abs(values) >= WHOLE_AMONG_FLOATS
-    cells, places = values.astype(object), np.flatnonzero(to_reread.any(axis=0))
+    is_large = np.abs(values) >= WHOLE_AMONG_FLOATS
+    suspects = known if written.has_rounded or all_whole else is_large
+    places = np.flatnonzero(suspects.any(axis=0))
+    texts = {}
     for j, fields in zip(places, written.columns([columns[j] for j in places]), strict=True):
-        for i in np.flatnonzero(to_reread[:, j]):
-            exact = Decimal(plain_number(split_unit(fields[rows[i]])[0], written.decimal) or "")
-            # Among decimals, 1.234567890123456789e+20 is a float that was printed at length.
-            if all_whole or exact.as_tuple().exponent == 0:
-                cells[i, j] = int(exact) if exact == int(exact) else exact
+        for i in np.flatnonzero(suspects[:, j]):
+            texts[i, j] = plain_number(split_unit(fields[rows[i]])[0], written.decimal) or ""
+
+    # One number that is no float shows that the others, too, mean their digits as they stand.
+    is_exact = any(is_rounded(text) for text in texts.values() if not text.lstrip("+-").isdigit())
+    if not (is_exact or is_large.any()):
+        return values  # The long numbers are in lines that were left out.
+    cells = values.astype(object)
+    for (i, j), text in texts.items():
+        if _TOO_SMALL.search(text):
+            where = f"{table.record(rows[i])}, {table.columns.label(columns[j])}"
+            raise ValueError(f"{where}: {text[:40]!r} is too small to compute with; write 0")
+        exact = Decimal(text)
+        # Among decimals, 1.234567890123456789e+20 is a float that was printed at length.
+        if is_exact or all_whole or (is_large[i, j] and exact.as_tuple().exponent == 0):
+            cells[i, j] = int(exact) if exact == int(exact) else exact
+    if is_exact:
+        reading.notes.append("all digits kept, though floats would not hold them")
     return as_matrix(cells).values

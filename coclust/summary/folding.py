@@ -1,5 +1,6 @@
 """Folding a series into a table with a row for each period, and a column for each step of it."""
 
+import math
 import numbers
 import re
 import warnings
@@ -13,12 +14,23 @@ import numpy as np
 
 from coclust.errors import DoubtfulReading
 from coclust.matrix import Matrix, as_matrix
-from coclust.summary.times import DAY, HOUR, WEEK, Times, seconds_in, times_of
+from coclust.stamps.splitting import DAY, HOUR, WEEK
+from coclust.summary.times import (
+    SAY_FORMAT,
+    NoTimes,
+    Times,
+    describe_ambiguity,
+    read_times,
+    seconds_in,
+)
 from coclust.support.arrays import Array
 from coclust.support.floats import WHOLE_AMONG_FLOATS, widened
 
 _MOST_CELLS_PER_ENTRY = 100  # beyond, the table would be little but gaps
 _LIKE_A_TIME = re.compile(r"\d:\d\d|\d[-/.]\w+[-/.]\d")
+_SAY_STEPS = (
+    ". Give the period in steps instead, such as --period 24 for the days of an hourly series"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,8 +92,12 @@ class Layout:
         return np.asarray(values[row_labels[rows], column_labels[columns]])
 
 
-def folded(data: Any, period: Any) -> tuple[Array, Layout]:
-    """The data as a matrix of float64, and its layout. Bad input raises `ValueError`."""
+def folded(data: Any, period: Any, needs_dates: bool = False) -> tuple[Array, Layout]:
+    """Return the data as a matrix of float64, and its layout. Bad input raises `ValueError`.
+
+    Dates that can be read in several ways do no harm if each way folds the rows alike. But with
+    `needs_dates`, a period that is a length of time refuses them, since it will be named by a date.
+    """
     matrix, shape = _as_columns(data)
     values, names = _as_floats(matrix.values), matrix.row_names
     own, count = matrix.column_names, values.shape[1]
@@ -91,18 +107,44 @@ def folded(data: Any, period: Any) -> tuple[Array, Layout]:
     plain = Layout(shape, variables, period, rows, 0 * rows, names)
     if period is None:
         return values, plain
+    readings: list[Times] = []
     try:
-        return values, _by_the_clock(plain, times_of(names), period)
+        readings = read_times(names)
+        return values, _by_any_reading(plain, readings, period, needs_dates)
     except ValueError as error:
         if isinstance(period, str):
-            raise ValueError(f"the rows cannot be folded by their times: {error}") from None
-        if _may_be_uneven(names, period):
+            advice = _SAY_STEPS if isinstance(error, NoTimes) else ""
+            if (
+                len(readings) == 1
+                and readings[0].order != "ymd"
+                and _is_sparse(readings[0].seconds)
+            ):
+                advice = f"; if the dates are misread, {SAY_FORMAT}"
+            raise ValueError(f"the rows cannot be folded by their times: {error}{advice}") from None
+        if _may_be_uneven(names, readings, period):
             message = (
-                f"the rows are folded by position, since {error}. After a gap, values would stand "
-                "at the wrong step"
+                "the rows are folded by position, so after a gap values would stand at the wrong "
+                f"step: {error}"
             )
             warnings.warn(message, DoubtfulReading, stacklevel=5)
     return values, _by_position(plain, period)
+
+
+def _by_any_reading(
+    plain: Layout, readings: list[Times], period: int | str, needs_dates: bool
+) -> Layout:
+    """Fold by the clock, if that does not depend on which reading of the dates is right."""
+    if len(readings) == 1:
+        return _by_the_clock(plain, readings[0], period)
+    names = plain.row_names or ()
+    if not (needs_dates and isinstance(period, str)):
+        with suppress(ValueError):
+            first, *others = (_by_the_clock(plain, times, period) for times in readings)
+            places = first.row_of, first.step_of
+            if all(np.array_equal(places, (each.row_of, each.step_of)) for each in others):
+                starts = np.unique(first.row_of, return_index=True)[1]
+                return replace(first, row_names=tuple(names[row] for row in starts), dates=None)
+    raise ValueError(describe_ambiguity(names, readings))
 
 
 def _by_position(plain: Layout, steps: int) -> Layout:
@@ -155,12 +197,17 @@ def _as_float(cell: Any) -> float:
     with suppress(ArithmeticError, TypeError, ValueError):
         if not isinstance(cell, str) and Fraction(str(cell)) == Fraction(repr(float(cell))):
             return float(cell)
-    raise ValueError(f"a summary needs numbers that a float holds exactly, but one is {cell!r}")
+    shown = repr(cell) if isinstance(cell, str) else str(cell)
+    raise ValueError(
+        f"a summary needs numbers that a float holds exactly, but one is {shown}; "
+        "round the data to 15 significant digits"
+    )
 
 
 def _checked(period: Any) -> int | str | None:
-    if isinstance(period, timedelta) and period.total_seconds().is_integer():
-        period = f"{period.total_seconds():.0f}s"
+    """Return the period as a number of steps, or as a length of time such as "1d"."""
+    if isinstance(period, timedelta | np.timedelta64):  # numpy's counts as an integer, too.
+        return _as_length(period)
     if period is None or (isinstance(period, str) and seconds_in(period)):
         return period
     if isinstance(period, numbers.Integral) and not isinstance(period, bool) and int(period) > 0:
@@ -169,6 +216,21 @@ def _checked(period: Any) -> int | str | None:
         'period must be a number of steps, or a length in s, min, h, d or w such as "1d"; '
         f"got {period!r}"
     )
+
+
+def _as_length(period: timedelta | np.timedelta64) -> str:
+    if isinstance(period, timedelta):
+        seconds = period.total_seconds()
+    elif np.datetime_data(period.dtype)[0] in ("Y", "M", "generic"):
+        seconds = math.nan
+    else:
+        seconds = float(period / np.timedelta64(1, "s"))
+    length = f"{seconds:.0f}s"
+    if not (seconds.is_integer() and seconds_in(length)):
+        raise ValueError(
+            f"period must be a fixed number of whole seconds, above 0 and below 10⁹; got {period!r}"
+        )
+    return length
 
 
 def _by_the_clock(plain: Layout, times: Times, period: int | str) -> Layout:
@@ -180,16 +242,18 @@ def _by_the_clock(plain: Layout, times: Times, period: int | str) -> Layout:
         raise ValueError(f"the period {period!r} is no whole number of steps of {_length(step)}")
     if isinstance(period, int) and DAY % length and length % (DAY if step < DAY else WEEK):
         raise ValueError(f"{period} steps of {_length(step)} do not fit a day or a week")
+    too_long = f"periods of {period!r} would be nearly empty, at steps of {_length(step)}"
+    most_steps = _MOST_CELLS_PER_ENTRY * len(seconds)
+    if length // step > most_steps:  # This comes first, since numpy's integers could overflow.
+        raise ValueError(too_long)
     # Days run from midnight, unless the series itself starts within a step of it, as at 01:00.
     clock = first % DAY
     if isinstance(period, str) and min(clock, DAY - clock) > step:
         first -= clock // step * step
     number, offset = np.divmod(seconds - first, length)
     present, row_of = np.unique(number, return_inverse=True)
-    if len(present) * (length // step) > _MOST_CELLS_PER_ENTRY * len(seconds):
-        raise ValueError(
-            f"periods of {period!r} would be nearly empty, at steps of {_length(step)}"
-        )
+    if len(present) * (length // step) > most_steps:
+        raise ValueError(too_long)
     starts = (first + length * present + (step if step < DAY <= length else 0)).astype("M8[s]")
     dates = starts.astype("M8[D]")
     texts = np.datetime_as_string(dates if length >= DAY else starts.astype("M8[m]"))
@@ -215,7 +279,7 @@ def _step_of(seconds: Array, names: tuple[str, ...]) -> int:
         name = names[int(counts[place].argmax())]
         raise ValueError(
             f"times repeat more than a change of the clocks explains: {name!r} names "
-            f"{counts.max()} rows; a column of hours counts once --columns picks the variables"
+            f"{counts.max()} rows; if other columns tell them apart, name them all with --time"
         )
     if (is_off := np.diff(seconds) % step > 0).any():
         name = names[int(is_off.argmax()) + 1]
@@ -257,16 +321,23 @@ def _notes(offsets: Array, names: tuple[str, ...], step: int, length: int) -> tu
     return tuple(notes)
 
 
-def _may_be_uneven(names: tuple[str, ...] | None, steps: int) -> bool:
-    """Whether the names look like times, and do not show that folding by position is right."""
-    try:
-        seconds = times_of(names).seconds
-    except ValueError:
+def _may_be_uneven(names: tuple[str, ...] | None, readings: list[Times], steps: int) -> bool:
+    """Tell whether the names look like times, and do not show that folding by position is right."""
+    if not readings:
         return any(_LIKE_A_TIME.search(name) for name in (names or ())[:9])
-    if np.median(np.abs(np.diff(seconds, prepend=0))) >= 28 * DAY:  # months differ in length
+    return all(_is_uneven(times.seconds, steps) for times in readings)
+
+
+def _is_sparse(seconds: Array) -> bool:
+    """Tell whether the steps are months or years, which differ in length."""
+    return bool(np.median(np.abs(np.diff(seconds, prepend=0))) >= 28 * DAY)
+
+
+def _is_uneven(seconds: Array, steps: int) -> bool:
+    if steps >= len(seconds) or _is_sparse(seconds):
         return False
     # Each period must repeat the pattern of the first, a fixed time later.
-    return len(np.unique(seconds[steps:] - seconds[: max(len(seconds) - steps, 0)])) > 1
+    return len(np.unique(seconds[steps:] - seconds[:-steps])) > 1
 
 
 def _length(seconds: int) -> str:

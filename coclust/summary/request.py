@@ -48,7 +48,7 @@ class Request:
         if error is not None and slack:
             raise ValueError("a tolerance says what error is allowed, so it cannot go with slack")
         check_order(False, options.ordered)
-        data, layout = folded(data, period)
+        data, layout = folded(data, period, needs_dates=True)
         table, is_folded = layout.table(data), period is not None
         (m, n), is_several = table.shape, is_folded and len(layout.variables) > 1
         if is_several and l is not None:

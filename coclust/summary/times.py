@@ -1,36 +1,38 @@
 """Row names as times on the clock, and lengths of time such as "1d"."""
 
+import math
 import re
+import shlex
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from coclust.stamps.dates import describe_format, is_date, read_dates
+from coclust.stamps.formats import rewrite_stamp
+from coclust.stamps.splitting import DAY, HOUR, MINUTE, WEEK, split_stamp
 from coclust.support.arrays import Array
 
-HOUR, DAY, WEEK = 3600, 86_400, 604_800
-_UNITS = {"s": 1, "min": 60, "h": HOUR, "d": DAY, "w": WEEK}
+_UNITS = {"s": 1, "min": MINUTE, "h": HOUR, "d": DAY, "w": WEEK}
 _LENGTH = re.compile(r"(\d{1,9}) ?(s|min|h|d|w)", re.IGNORECASE)
-_MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
-_MONTH = re.compile(rf"({_MONTHS})[a-z]*")
-# A time zone is passed over: a day's pattern follows the clock on the wall.
-_ZONE = r" ?(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?)?"
-_CLOCK = r"(\d\d?)(?::(\d\d))?(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])m)?"
-# Each gives three parts of a date, the hour, minute and second, and the half of the day.
-_FORMS = (
-    re.compile(rf"(\d{{1,4}})[-/. ](\d\d?)[-/. ](\d{{1,4}})(?:[t ,_]+{_CLOCK})?{_ZONE}"),
-    re.compile(rf"(\d{{4}})(\d\d)(\d\d)[t :]?(\d\d)(\d\d)?(\d\d)?(){_ZONE}"),
-    re.compile(rf"(\d\d?)[/.](\d\d?)(\d{{4}})?\.? +(?=\d+:){_CLOCK}"),  # with no year
-)
+_JITTER = 1  # Seconds by which a sensor's stamp may miss its step.
+_LEAST_STEP = 5  # Seconds. On shorter steps, nearly any time is within the jitter of one.
+SAY_FORMAT = "say how the times are written with --time-format"
 
 
 class Times(NamedTuple):
-    """When each row is."""
+    """When each row is, by one reading of the dates."""
 
     seconds: Array
     """Since the start of 1970."""
     has_years: bool
-    """False for a typical year, whose months are from different years and are put in one."""
+    """False if the dates have no years, or are those of a typical year and are put in one."""
+    order: str
+    """Of the year, the month and the day, such as "dmy"."""
+
+
+class NoTimes(ValueError):
+    """The rows are not named by times at all."""
 
 
 def seconds_in(length: str) -> int | None:
@@ -39,51 +41,68 @@ def seconds_in(length: str) -> int | None:
     return int(found[1]) * _UNITS[found[2].lower()] if found else None
 
 
-def times_of(names: Sequence[str] | None) -> Times:
-    """Each name must be a date, with or without a time of day, or this raises `ValueError`."""
-    if not names:
-        raise ValueError("the rows are not named by dates and times")
-    texts = [name.strip().lower() for name in names]
-    if _MONTH.search(" ".join(texts[:9])):
-        texts = [_MONTH.sub(lambda found: str(_MONTHS.index(found[1]) // 4 + 1), t) for t in texts]
-    form = max(_FORMS, key=lambda form: sum(bool(form.fullmatch(t)) for t in texts[:9]))
-    found = list(map(form.fullmatch, texts))
-    if None in found:
-        at = found.index(None)
-        raise ValueError(f"the name of row {at + 1}, {names[at]!r}, is no date and time")
-    *fields, halves = zip(*(match.groups("0") for match in found if match), strict=True)
-    first, second, third, hour, minute, seconds = (np.array(list(map(int, f))) for f in fields)
-    half = np.char.lower(np.array(halves))
-    hour = np.where(np.isin(half, ("a", "p")), hour % 12 + 12 * (half == "p"), hour)
-    clock = HOUR * hour + 60 * minute + seconds
+def read_times(names: Sequence[str] | None) -> list[Times]:
+    """Return each plausible reading of the names as times, or raise `ValueError` if none is."""
+    if not names or not any(re.search(r"\d.*\d.*\d", name) for name in names[:9]):
+        raise NoTimes("the rows are not named by dates and times")
+    stamps = list(map(split_stamp, names))
+    dates = [stamp.date for stamp in stamps]
+    has_clocks = any(stamp.clock is not None for stamp in stamps)
+    for date in dict.fromkeys(dates):
+        if not is_date(date, has_clocks):
+            at = dates.index(date)
+            cause = f"the name of row {at + 1}, {names[at]!r}, is no date and time"
+            error = ValueError if at else NoTimes
+            raise error(f"{cause}; if it is one, {SAY_FORMAT}")
+    readings = read_dates(dates)
+    if not readings:
+        raise ValueError(
+            f"no order of year, month and day makes a series of all the dates, which begin with "
+            f"{names[0]!r}; correct them, or {SAY_FORMAT}"
+        )
+
+    clock = np.array([stamp.clock or 0 for stamp in stamps])
     # Some files end a day with 00:00, where others write 24:00.
-    is_same_day = (np.diff([first, second, third]) == 0).all(axis=0)
+    is_same_day = readings[0].days[1:] == readings[0].days[:-1]
     if np.median(np.diff(clock, prepend=0)) > 0:
         clock[1:][is_same_day & (clock[1:] == 0) & (clock[:-1] > DAY // 2)] = DAY
-    year = np.where(third < 100, third + 2000, third)
-    orders = [(first, second, third)] if len(fields[0][0]) == 4 else []
-    orders = orders or [(year, second, first), (year, first, second)]
-    readings = [times for order in orders if (times := _times(*order, clock)) is not None]
-    if not readings or (clock > DAY).any():
-        raise ValueError("some of the rows' dates or times do not exist")
-    # If both the day and the month could be first, the wrong reading jumps from month to month.
-    best = min(readings, key=lambda times: np.abs(np.diff(times.seconds)).sum())
-    return best._replace(has_years=best.has_years and form is not _FORMS[2])
+    return [
+        Times(_without_jitter(DAY * days.astype(np.int64) + clock), has_years, order)
+        for days, has_years, order in readings
+    ]
 
 
-def _times(year: Array, month: Array, day: Array, clock: Array) -> Times | None:
-    if (seconds := _seconds(year, month, day, clock)) is None:
-        return None
-    if (np.diff(year) < 0).any():
-        one_year = 2000 if ((month == 2) & (day == 29)).any() else 2001
-        typical = _seconds(np.full_like(year, one_year), month, day, clock)
-        if typical is not None and (np.diff(typical) > 0).all():
-            return Times(typical, has_years=False)
-    return Times(seconds, has_years=True)
+def describe_ambiguity(names: Sequence[str], readings: list[Times]) -> str:
+    """Say that the dates have several readings, with the flag that chooses each."""
+    days = np.array([times.seconds // DAY for times in readings])
+    name = names[int((days != days[0]).any(axis=0).argmax())]
+    choices = []
+    for times in readings:
+        time_format = describe_format(split_stamp(name).date, times.order)
+        if all(rewrite_stamp(each, time_format) for each in names):
+            date = str(rewrite_stamp(name, time_format))
+            date = date.rpartition(" ")[0] if ":" in date else date
+            choices.append(f"for {date}, say --time-format {shlex.quote(time_format)}")
+    return "; ".join([f"the date of {name!r} is ambiguous", *(choices or [SAY_FORMAT])])
 
 
-def _seconds(year: Array, month: Array, day: Array, clock: Array) -> Array | None:
-    months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
-    days = months.astype("datetime64[D]") + (day - 1)
-    is_valid = (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months)
-    return DAY * days.astype(np.int64) + clock if is_valid.all() else None
+def _without_jitter(seconds: Array) -> Array:
+    """Move times that are all within a second of evenly spaced steps onto those steps."""
+    gaps, counts = np.unique(np.diff(np.unique(seconds)), return_counts=True)
+    if len(gaps) < 2:
+        return seconds
+    usual = int(gaps[counts.argmax()])
+    if not (gaps % usual).any():
+        return seconds
+    steps = range(max(usual - 2 * _JITTER, _LEAST_STEP), usual + 2 * _JITTER + 1)
+    for step in sorted(steps, key=_roundness, reverse=True):
+        first = int(seconds[0])
+        for origin in sorted(range(first - _JITTER, first + _JITTER + 1), key=_roundness)[::-1]:
+            nearest = origin + (seconds - origin + step // 2) // step * step
+            if np.abs(seconds - nearest).max() <= _JITTER:
+                return np.asarray(nearest)
+    return seconds
+
+
+def _roundness(seconds: int) -> int:
+    return math.gcd(seconds, DAY)

@@ -15,6 +15,8 @@ missing: []
 keep_totals: false
 row_names: null
 columns: []
+time: []
+time_format: null
 drop: []
 drop_rows: []
 long: null

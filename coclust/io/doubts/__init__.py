@@ -1,1 +1,1 @@
-"""Signs that the finished matrix is not the one that was meant, however it was read."""
+"""Signs that the matrix is not the one that was meant. `matrix` runs the checks of its values."""

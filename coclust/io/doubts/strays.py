@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
+from coclust.io.advice import Advice, Fix
 from coclust.io.guesses.signs import YEARS, names_a_key
 from coclust.io.guesses.totals import TOTAL
 from coclust.io.reading import Reading
@@ -18,13 +19,19 @@ numbers with a name such as "length". The largest column of `wine` is 7 times th
 _MOST_STRAYS, _SAMPLE = 3, 400
 _PLACE = re.compile(r"(?i)(.*[\W_])?(start|end|stop|pos|position)")
 _POSITION = re.compile(rf"{_PLACE.pattern}|(.*[\W_])?(length|len|time|size|width)")
-_MARKED = re.compile(r"\d+\D.{0,3}")  # a number with the mark of a footnote
+_MARKED = re.compile(r"\d+\D.{0,3}|\d[\d\W]*")  # a number with a footnote, or a span
 _CLASS = re.compile(r"(?i)label|case|item|sample|record|row|gene|probe|subject|patient|.*name")
 
 
 @np.errstate(all="ignore")  # sizes near the largest float overflow, and then show nothing
-def doubt_strays(selection: Selection, codes: Collection[int], reading: Reading) -> None:
-    """Name each line that stands apart, and the cure. The columns `codes` have leading zeros."""
+def doubt_strays(
+    selection: Selection, codes: Collection[int], doubted: list[list[int]], reading: Reading
+) -> None:
+    """Name each line that stands apart, and the fix.
+
+    The columns `codes` have leading zeros. `doubted` has the rows and the columns that another
+    doubt names already.
+    """
     options = reading.options
     for axis in (1, 0):
         lines, places, values = selection.side(axis)
@@ -39,21 +46,33 @@ def doubt_strays(selection: Selection, codes: Collection[int], reading: Reading)
             found |= dict.fromkeys(coded, "has leading zeros, as codes do")
         if (options.name_columns if axis else options.header) is not None:
             found.pop(0, None)  # the user has said that it is data
+        for at in doubted[axis]:
+            found.pop(at, None)
         for at, sign in sorted(found.items())[:_MOST_STRAYS]:
-            named = lines.argument(places[at])
-            cure = f"--drop {named}" if axis else f"--drop-row {named}"
-            if "total" in sign:
-                cure += ", and if it is, --keep-totals"
-            elif axis and options.row_names is None and not options.long:
-                cure += f" or --row-names {named}"
-            elif at == 0 and selection.columns.names is None:
-                cure += " or --header"
-            if sign.startswith("dwarfs") and not _PLACE.fullmatch(names[at]):
-                side = "columns" if axis != options.transpose else "rows"
-                if side == reading.standardized:
-                    continue
-                cure += f"; if it is in another unit, say --standardize {side}"
-            reading.doubt(f"{lines.label(places[at])} {sign}; if it is not data, say {cure}")
+            if advice := _advise(selection, axis, at, sign, reading):
+                reading.doubt(f"{lines.label(places[at])} {sign}", *advice)
+
+
+def _advise(selection: Selection, axis: int, at: int, sign: str, reading: Reading) -> list[Advice]:
+    """Return the advice on a stray line, or none if the user's flags deal with it already."""
+    options = reading.options
+    lines, places, _ = selection.side(axis)
+    named = lines.reference(places[at])
+    fixes: list[Fix] = [{"drop" if axis else "drop_rows": [named]}]
+    more = []
+    if "total" in sign:
+        more.append(Advice("if it is, say {}", {"keep_totals": True}))
+    elif axis and options.row_names is None:
+        fixes.append({"row_names": named})
+    elif not axis and at == 0 and selection.columns.names is None:
+        fixes.append({"header": True})
+    if sign.startswith("dwarfs") and not _PLACE.fullmatch(lines.name(places[at])):
+        side = "columns" if axis != options.transpose else "rows"
+        if side == reading.standardized:
+            return []
+        if reading.standardized is None:
+            more.append(Advice(f"if it is in another unit, say --standardize {side}"))
+    return [Advice("if it is not data, say {}", *fixes), *more]
 
 
 def _signs(
@@ -149,13 +168,3 @@ def _is_numbering(values: Array) -> bool:
     n, below = values.shape[1], values[1:_SAMPLE, :_SAMPLE].astype(float)
     is_apart = (np.abs(below - np.rint(below)) > 0).mean() > 0.5 or _median(below.ravel()) > 2 * n
     return n > 2 and is_apart and bool((values[0] == np.arange(1, n + 1)).all())
-
-
-def doubt_fill_value(values: Array, reading: Reading) -> None:
-    """Many programs write -9999 or the like where a value is missing."""
-    sample = values.ravel()[:: 1 + values.size // _SAMPLE**2].astype(float)
-    sizes = np.abs(sample[sample == sample])
-    largest = sizes.max(initial=0)
-    if largest in (999, 9999, 99999, 999999) and (5 * sizes[sizes < largest] < largest).all():
-        mark = f"{sample[np.abs(sample) == largest][0]:.0f}"
-        reading.doubt(f"{mark} dwarfs all other values; if it means none, say --missing={mark}")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from coclust.io.formats.typed import annotate
+from coclust.io.guesses.columns import DECLARED_TEXT
 from coclust.io.reading import Reading
 from coclust.io.table import Roles, Table
 from coclust.io.text.delimited import Text
@@ -40,8 +41,9 @@ def read(text: Text, reading: Reading) -> Table:
                 yield Record(number, _fields(tokens, attributes, number))
 
     reading.notes.append("ARFF")
+    reasons = {"string": DECLARED_TEXT, "date": "it is declared as a date", "{": "it is the class"}
     others = {
-        place: f"it is declared as {kind}" if kind != "{" else "it is the class"
+        place: reasons[kind]
         for place, (name, kind, _) in enumerate(attributes)
         if kind not in (*_NUMERIC, "{") or (kind == "{" and name.lower() == "class")
     }

@@ -14,6 +14,7 @@ from coclust.io.packing import File
 from coclust.io.reading import Reading
 from coclust.io.table import Roles, Table, Written
 from coclust.io.text.cells import Numbers
+from coclust.io.text.digits import is_rounded
 
 if TYPE_CHECKING:
     import polars as pl
@@ -96,6 +97,8 @@ def _table(frame: "pl.DataFrame", numbers: Numbers) -> Table:
             is_decimal = column.dtype in (pl.Float32, pl.Decimal)  # 0.1 must stay 0.1
             floats = (_as_text(column).replace("", None) if is_decimal else column).cast(pl.Float64)
             values[:, place] = floats.to_numpy()
+            if column.dtype == pl.Decimal:
+                numbers.has_rounded |= any(map(is_rounded, _as_text(column)))
             for row in np.flatnonzero(np.isinf(values[:, place])):
                 values[row, place] = numbers[str(values[row, place])]
         else:
@@ -105,7 +108,9 @@ def _table(frame: "pl.DataFrame", numbers: Numbers) -> Table:
     def read(places: list[int]) -> list[list[str]]:
         return [_as_text(columns[place]).to_list() for place in places]
 
-    written = Written(range(1, frame.height + 1), read, kept, record="row")
+    written = Written(
+        range(1, frame.height + 1), read, kept, record="row", has_rounded=numbers.has_rounded
+    )
     return Table(values, list(map(_heading, frame.columns)), written=written)
 
 

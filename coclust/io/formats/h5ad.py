@@ -2,9 +2,10 @@
 
 from typing import Any
 
+from coclust.io.advice import Unreadable, advise_sheets
 from coclust.io.axis import listed
 from coclust.io.formats.hdf5 import load, open_hdf5
-from coclust.io.formats.libraries import Refusal, checked_sparse, read_as
+from coclust.io.formats.libraries import checked_sparse, note_choice, read_as
 from coclust.io.limits import check_cells
 from coclust.io.packing import File
 from coclust.io.reading import Reading
@@ -28,13 +29,13 @@ def read(file: File, reading: Reading) -> Table:
     with read_as("h5ad"), open_hdf5(file, "an HDF5 file, such as h5ad") as root:
         if "obs" not in root or "var" not in root or "mod" in root:
             kinds = (kind for name, kind in _OTHERS.items() if name in root)
-            raise Refusal(f"this is {next(kinds, 'an HDF5 file, but no h5ad; save it as npy')}")
+            raise Unreadable(f"this is {next(kinds, 'an HDF5 file, but no h5ad; save it as npy')}")
         held = {name: f"layers/{name}" for name in root.get("layers", ())}
         held |= {"X": "X"} if "X" in root else {}
         if (name := reading.options.sheet or "X") not in held:
-            choice = f"; choose with --sheet from {listed(list(held))}" if held else ""
-            raise Refusal(f"it has no matrix {name!r}{choice}")
-        others = f" (of {len(held)}; choose with --sheet)" if len(held) > 1 else ""
+            only = f", only {listed(list(held))}" if held else ""
+            raise Unreadable(f"it has no matrix {name!r}{only}", *advise_sheets(list(held)))
+        others = note_choice(len(held), reading)
         reading.notes.append(f"h5ad matrix {name!r}{others}")
         return array_table(_matrix(root[held[name]]), _index(root["obs"]), _index(root["var"]))
 

@@ -3,7 +3,8 @@
 import io
 from typing import Any
 
-from coclust.io.formats.libraries import Refusal, check_array, extra
+from coclust.io.advice import Unreadable
+from coclust.io.formats.libraries import check_array, extra
 from coclust.io.packing import File
 from coclust.support.arrays import Array
 
@@ -19,7 +20,7 @@ def open_hdf5(file: File, kind: str) -> Any:
         return name if isinstance(link, h5py.ExternalLink) else None
 
     if name := root.visititems_links(outside):
-        raise Refusal(f"its {name!r} is kept in another file, and such links are not followed")
+        raise Unreadable(f"its {name!r} is kept in another file, and such links are not followed")
     return root
 
 

@@ -7,13 +7,10 @@ from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
+from coclust.io.advice import Unreadable, advise_sheets
 from coclust.io.axis import listed
 from coclust.io.limits import check_bytes, check_cells
 from coclust.io.reading import Reading
-
-
-class Refusal(ValueError):
-    """The file is sound, but there is no one matrix to read in it."""
 
 
 @contextmanager
@@ -22,7 +19,7 @@ def read_as(kind: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
-    except (MemoryError, ImportError, Refusal, KeyboardInterrupt, SystemExit):
+    except (MemoryError, ImportError, Unreadable, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in polars is no Exception
         cause = str(error).partition("\n")[0] or type(error).__name__
@@ -50,7 +47,7 @@ def choose_array(shapes: Mapping[str, tuple[int, ...]], total: int, reading: Rea
     """Of the arrays of numbers among `total` things, that of `sheet`, or else the only matrix."""
     if (asked := reading.options.sheet) is not None:
         if asked not in shapes:
-            raise Refusal(f"it has no array of numbers {asked!r}, only {listed(list(shapes))}")
+            raise Unreadable(f"it has no array of numbers {asked!r}, only {listed(list(shapes))}")
         return asked
     flat = [name for name, shape in shapes.items() if len(shape) == 2]
     chosen = [name for name in flat if min(shapes[name]) > 1 or total == 1]
@@ -60,9 +57,18 @@ def choose_array(shapes: Mapping[str, tuple[int, ...]], total: int, reading: Rea
         f"{name!r} ({' × '.join(map(str, shapes[name]))})" for name in (chosen or list(shapes))[:8]
     )
     if chosen:
-        raise Refusal(f"it holds several matrices, {held}; choose one with --sheet NAME")
+        raise Unreadable(f"it holds several matrices, {held}", *advise_sheets(chosen))
     inside = "; what is inside a struct, a cell or an object is not read" * (total > len(shapes))
-    raise Refusal(f"it holds no matrix of numbers{', only ' * bool(held)}{held}{inside}")
+    raise Unreadable(f"it holds no matrix of numbers{', only ' * bool(held)}{held}{inside}")
+
+
+def note_choice(count: int, reading: Reading) -> str:
+    """Return what to add to the name of a sheet or a layer that is one of `count`."""
+    if count == 1:
+        return ""
+    if reading.options.sheet is not None:
+        return f" (of {count})"
+    return f" (of {count}; choose with --sheet)"
 
 
 def checked_sparse(matrix: Any) -> Any:

@@ -4,11 +4,13 @@ import io
 import re
 from collections.abc import Iterator
 
+from coclust.io.advice import Advice, Unreadable
 from coclust.io.formats.libraries import read_as
 from coclust.io.limits import check_cells
 from coclust.io.packing import File
 from coclust.io.reading import Reading
 from coclust.io.table import Table, array_table
+from coclust.io.text.digits import has_rounded_number
 
 _PREAMBLE = re.compile(rb"(?:[ \t]*(?:%[^\n]*)?\r?\n)*+[^\n]*\n?")
 _INTEGER = rb"[+-]?\d++"
@@ -35,6 +37,8 @@ def read(file: File, reading: Reading) -> Table:
             raise ValueError("it holds complex numbers, not real ones")
     data = _checked(data, layout, kind, reading)
     reading.notes.append("Matrix Market" + ", with absent entries as 0" * (layout != "array"))
+    if has_rounded_number(data, "."):
+        reading.doubt("some numbers have more digits than a float holds, and are rounded")
     with read_as("Matrix Market"):
         array = mmread(io.BytesIO(data))
     return array_table(array, *_names(file, m, n, reading))
@@ -52,10 +56,10 @@ def _checked(data: bytes, layout: str, kind: str, reading: Reading) -> bytes:
     if end < len(body):
         number = data.count(b"\n", 0, start + end) + 1
         text = data[start + end : start + end + 60].partition(b"\n")[0].decode(errors="replace")
-        cure = "; if the comma is a decimal mark, say --decimal ," if "," in text else ""
-        raise ValueError(
+        raise Unreadable(
             f"line {number}: {text.strip()!r} is not an entry of a Matrix Market file "
-            f"of the kind '{layout} {kind}'{cure}"
+            f"of the kind '{layout} {kind}'",
+            Advice("if the comma is a decimal mark, say {}", {"decimal": ","}),
         )
     return data[:start] + re.sub(rb"(?<![eE])\+", b"", body) + b"\n"
 

@@ -1,5 +1,6 @@
 """mothur's OTU tables, the "shared" files, which have one row for each sample."""
 
+from coclust.io.advice import Unreadable, advise_sheets
 from coclust.io.formats.headed import header_at, read_under
 from coclust.io.reading import Reading
 from coclust.io.table import Roles, Table
@@ -21,7 +22,7 @@ def read(text: Text, reading: Reading) -> Table:
     labels = list(dict.fromkeys(table.fields(0)))
     asked = reading.options.sheet or (labels[0] if len(labels) == 1 else None)
     if asked not in labels:
-        raise ValueError(f"it has the labels {', '.join(labels[:8])}; choose one with --sheet")
+        raise Unreadable(f"it has the labels {', '.join(labels[:8])}", *advise_sheets(labels))
     others = (row for row, label in enumerate(table.fields(0)) if label != asked)
     table.other_rows = dict.fromkeys(others, "it has another label")
     return table

@@ -9,7 +9,8 @@ from collections.abc import Iterator
 from functools import partial
 from xml.etree.ElementTree import Element, parse
 
-from coclust.io.formats.libraries import Refusal, read_as
+from coclust.io.advice import Unreadable
+from coclust.io.formats.libraries import read_as
 from coclust.io.formats.sheets import Merge, Sheet, read_workbook
 from coclust.io.limits import check_records
 from coclust.io.packing import File
@@ -32,7 +33,7 @@ def read(file: File, reading: Reading) -> Table:
     with read_as("ods"):
         archive = file.archive()
         if b"spreadsheet" not in archive.read("mimetype"):
-            raise Refusal("this is a document, but no workbook; copy the table to a spreadsheet")
+            raise Unreadable("this is a document, but no workbook; copy the table to a spreadsheet")
         root = parse(io.BytesIO(archive.read("content.xml"))).getroot()
     hidden = {
         style.get(f"{_STYLE}name")

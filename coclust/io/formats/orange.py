@@ -4,6 +4,7 @@ import re
 from itertools import islice
 
 from coclust.io.formats.typed import annotate
+from coclust.io.guesses.columns import DECLARED_TEXT
 from coclust.io.reading import Reading
 from coclust.io.table import Roles, Table
 from coclust.io.text.cells import is_value
@@ -61,8 +62,10 @@ def read(text: Text, reading: Reading) -> Table:
         kinds = ["".join(own & set("CDST")).lower() for own in letters]
     others, categories = {}, []
     for place, (_, kind, own) in enumerate(zip(headings, kinds, letters, strict=False)):
-        if own & set("miw") or kind in ("s", "t"):
-            others[place] = "it is declared as text, a time, metadata, a weight or ignored"
+        if own & set("miw") or kind == "t":
+            others[place] = "it is declared as a time, metadata, a weight or ignored"
+        elif kind == "s":
+            others[place] = DECLARED_TEXT
         elif kind == "d" and "c" in own:
             others[place] = "it is the class"
         elif kind == "d":

@@ -1,14 +1,14 @@
 """What all workbooks have in common: choosing a sheet, merged cells, and dates."""
 
 import datetime
-import shlex
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from coclust.io.formats.libraries import read_as
+from coclust.io.advice import Advice
+from coclust.io.formats.libraries import note_choice, read_as
 from coclust.io.guesses.layout import guess_table
 from coclust.io.limits import check_cells, check_records
 from coclust.io.reading import Reading, Rule
@@ -47,7 +47,7 @@ def read_workbook(kind: str, sheets: list[Sheet], reading: Reading) -> Table:
             raise ValueError(f"it has no sheet {asked!r}, only {', '.join(names)}")
         sheet = sheets[(names if asked in names else numbers).index(asked)]
         rows = _records(kind, sheet, reading)
-    others = f" (of {len(sheets)}; choose with --sheet)" if len(sheets) > 1 else ""
+    others = note_choice(len(sheets), reading)
     reading.notes.append(f"{kind} sheet {sheet.name!r}{others}")
     return guess_table(Source(lambda: iter(rows)), reading)
 
@@ -90,8 +90,10 @@ def _first_with_a_table(
     del reading.doubts[doubts:]  # about sheets that are not read
     if rival := max(rivals, key=rivals.__getitem__, default=None):
         why = "holds far more numbers" if rivals[rival] >= 2 * numbers else "was taken for notes"
-        cure = f"to read that one, say --sheet {shlex.quote(rival)}"
-        reading.doubt(f"{sheet.name!r} is read, but the sheet {rival!r} {why}; {cure}")
+        reading.doubt(
+            f"{sheet.name!r} is read, but the sheet {rival!r} {why}",
+            Advice("to read that one, say {}", {"sheet": rival}),
+        )
     return sheet, rows
 
 

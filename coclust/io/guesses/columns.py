@@ -1,18 +1,15 @@
 """Which columns are annotations, and which of those names the rows."""
 
 import re
-import shlex
-from bisect import bisect
 from collections.abc import Collection
-from itertools import groupby
 
 import numpy as np
 
+from coclust.io.advice import Advice
 from coclust.io.guesses.signs import (
     GAP_MARK,
     KEY,
     LABEL,
-    NO,
     counts_up,
     has_repeats,
     names_a_key,
@@ -22,24 +19,28 @@ from coclust.io.guesses.signs import (
 )
 from coclust.io.guesses.totals import TOTAL
 from coclust.io.reading import Reading, Rule, by_rule
-from coclust.io.table import Roles, Table
-from coclust.io.text.causes import DATE, NEARLY_NUMBERS
+from coclust.io.table import Table
 from coclust.io.text.cells import WORD, is_number, split_unit
 
 _REMARKS = re.compile(r"(?i)(.*[\W_])?(desc|description|name|symbol|note|comment|annotation)s?")
-_NEARLY_NUMBER = re.compile("|".join(f"(?:{pattern})" for pattern in NEARLY_NUMBERS))
 _COMPARED = 11
-_TEXT = by_rule(Rule.TEXT_COLUMN, "it holds text")
-_EMPTY = by_rule(Rule.EMPTY_COLUMN, "it is empty")
+TEXT = by_rule(Rule.TEXT_COLUMN, "it holds text")
+EMPTY = by_rule(Rule.EMPTY_COLUMN, "it is empty")
 CATEGORIES = "it is declared as categories"
+DECLARED_TEXT = "it is declared as text"
+_NO_HEADING = "it has no heading"
+_LONE_WORD = "it alone is headed by a word"
+_KEY_HEADING = "its heading names a key"
+BY_HEADING = [by_rule(Rule.KEY_HEADING, why) for why in (_NO_HEADING, _LONE_WORD, _KEY_HEADING)]
+"""The reasons that rest on nothing but the heading."""
 
 
 def find_annotations(
-    table: Table, places: list[int], reading: Reading, guess_keys: bool
+    table: Table, places: list[int], reading: Reading, guess_keys: bool, timing: list[int]
 ) -> tuple[dict[int, str], list[int]]:
     """Of those columns, the annotations with their reasons, and the ones among them that are text.
 
-    Columns of numbers are looked at only if `guess_keys`.
+    Columns of numbers are looked at only if `guess_keys`. Those in `timing` give the time.
     """
     words = np.count_nonzero(table.values == WORD, axis=0)
     known = np.count_nonzero(table.values == table.values, axis=0)
@@ -50,14 +51,14 @@ def find_annotations(
         for place in filled
         if 2 * words[place] > known[place] and (place == first or not _is_spoilt(table, place))
     ]
-    found = dict.fromkeys(text, _TEXT)
+    found = dict.fromkeys(text, TEXT)
     numeric = [place for place in filled if place not in found]
     if guess_keys:
-        found |= _keys(table, first, text, numeric, reading)
+        found |= _keys(table, first, text, numeric, timing, reading)
     data = [place for place in numeric if place not in found]
     for place in places:
         if not known[place] and _is_spare(table, place, places, text, data):
-            found[place] = _EMPTY
+            found[place] = EMPTY
     return dict(sorted(found.items())), text
 
 
@@ -76,52 +77,6 @@ def best_names(table: Table, annotations: Collection[int], text: Collection[int]
     # Of two equal ones on the left, the later is the inner level of an index.
     inner = [place for at, place in enumerate(sorted(annotations)) if at == place]
     return max(candidates, key=lambda j: (distinct[j], j if j in inner else -j), default=None)
-
-
-def doubt_text_columns(table: Table, text: list[int], names: int | None, reading: Reading) -> None:
-    """A column of measurements that is spelled oddly must not vanish in silence."""
-    for place in text:
-        if place == 0:
-            continue
-        fields = [f for f in table.fields(place)[:1000] if not reading.cells.is_missing(f)]
-        words = [field for field in fields if reading.cells.is_word(field)]
-        odd = [word for word in words if _NEARLY_NUMBER.fullmatch(word) and not DATE.match(word)]
-        is_varied = 2 * len(set(odd)) > len(fields) or len(words) < len(fields)
-        is_name = place == names and not any(re.search(r"[.,<> ]", word) for word in odd)
-        if 2 * len(odd) > len(words) and is_varied and not is_name:
-            cause = f"fields such as {odd[0][:40]!r} are nearly numbers; mend them"
-        elif len(words) < len(fields) and 0 < len(set(words)) <= 2:
-            cause = f"it has numbers too; say --missing={shlex.quote(words[0][:40])} to use them"
-        else:
-            continue
-        reading.doubt(
-            f"{table.columns.label(place)} is taken for text, but {cause}, "
-            f"or say --drop {table.columns.argument(place)}"
-        )
-        return
-
-
-def doubt_split(table: Table, roles: Roles, reading: Reading) -> None:
-    """Doubt a matrix that is a small part of its table, or takes in numbers from among the text."""
-    columns, reasons = table.columns, roles.annotations
-    data = [place for place in range(columns.size) if place not in reasons]
-    lost = [j for j, why in reasons.items() if why in (_TEXT, CATEGORIES) and j != roles.names]
-    if len(lost) >= 3 * len(data) > 0:
-        reading.doubt(
-            f"most of the table is left out: {len(lost)} columns hold words, and only {len(data)} "
-            f"numbers; code the words as numbers, or say {columns.flags('--drop', lost)}"
-        )
-    text = [place for place, why in reasons.items() if why == _TEXT]
-    runs = [list(run) for _, run in groupby(data, key=lambda place: bisect(text, place))]
-    main = max(runs, key=len, default=[])
-    apart = [place for run in runs if run is not main for place in run]
-    is_second_table = any(reasons.get(place - 1) == _EMPTY for place in text[1:])
-    is_few = len(apart) < min(len(text), len(main) / 2)
-    if apart and apart[0] > text[0] and (is_few or is_second_table):
-        reading.doubt(
-            f"{columns.label(apart[0])} stands among text, apart from the other numbers; "
-            f"if it is not data, say {columns.flags('--drop', apart)}"
-        )
 
 
 def _is_spoilt(table: Table, place: int) -> bool:
@@ -155,7 +110,12 @@ def _is_spare(
 
 
 def _keys(
-    table: Table, first: int, text: list[int], numeric: list[int], reading: Reading
+    table: Table,
+    first: int,
+    text: list[int],
+    numeric: list[int],
+    timing: list[int],
+    reading: Reading,
 ) -> dict[int, str]:
     """The columns of numbers on the left that hold names all the same."""
     keys: dict[int, str] = {}
@@ -163,8 +123,6 @@ def _keys(
         is_first = place == first
         if why := _key_heading(table, place, is_first, numeric[at + 1 :], reading):
             keys[place] = by_rule(Rule.KEY_HEADING, why)
-            if not is_first and NO.fullmatch(table.columns.name(place)):  # it may be a count
-                _doubt_key(table, place, reading)
         elif _is_before_text(table, place, text, numeric):
             keys[place] = by_rule(Rule.KEY_BEFORE_TEXT, "it is whole numbers among the names")
             _doubt_key(table, place, reading)
@@ -172,11 +130,13 @@ def _keys(
             keys[place] = by_rule(Rule.LONE_UNIT, "it has a unit that the data lacks")
             reading.doubt(
                 f"{table.columns.label(place)} is taken for names, as in "
-                f"{table.fields(place)[0]!r}; say --row-names {table.columns.argument(place)}, "
-                "or --name-columns 0 if it is data"
+                f"{table.fields(place)[0]!r}",
+                Advice("if that is right, say {}", {"row_names": table.columns.reference(place)}),
+                Advice("if it is data, say {}", {"name_columns": 0}),
             )
         else:
-            if not keys and not reading.options.named_columns:  # else the net warns
+            follows_time = any(other < place for other in timing)
+            if not (keys or follows_time or reading.options.named_columns):  # else the net warns
                 _doubt_ids(table, place, numeric[at + 1 :], is_first, reading)
             break
     return keys
@@ -202,10 +162,10 @@ def _key_heading(
         if is_key or place == 0:
             return "the header has no field for it" if is_key else None
     if not heading and (is_first or (all(rest) and not any(table.headings[:place]))):
-        return "it has no heading"
+        return _NO_HEADING
     is_lone_word = reading.cells.is_word(heading) and all(map(is_number, rest))
     if is_first and len(rest) > 1 and is_lone_word:
-        return "it alone is headed by a word"
+        return _LONE_WORD
     if is_first and table.header_levels > 1 and counts_up(table.fields(place)):
         return "it counts the rows, under a header of several levels"
     is_named_so = names_a_key(heading, table.headings) or (is_first and LABEL.fullmatch(heading))
@@ -213,7 +173,7 @@ def _key_heading(
         return None
     # "10.0" is a measurement, but a gap makes pandas write IDs so.
     is_key = whole(table.fields(place)) or not np.isfinite(table.values[:, place]).all()
-    return "its heading names a key" if is_key else None
+    return _KEY_HEADING if is_key else None
 
 
 def _is_before_text(table: Table, place: int, text: list[int], numeric: list[int]) -> bool:
@@ -233,8 +193,9 @@ def _doubt_key(table: Table, place: int, reading: Reading) -> None:
     column = table.values[:, place]
     if len(column) < 50 and np.nanmedian(column) < 100 and not (np.diff(column) > 0).all():
         reading.doubt(
-            f"{table.columns.label(place)} is left out as IDs, but may be data; say "
-            f"--drop {table.columns.argument(place)}, or --name-columns {place} to keep it"
+            f"{table.columns.label(place)} is left out as IDs, but may be data",
+            Advice("if it is, say {}", {"name_columns": place - table.first_column}),
+            Advice("if not, say {}", {"drop": [table.columns.reference(place)]}),
         )
 
 
@@ -260,10 +221,11 @@ def _doubt_ids(
         doubt = "looks like IDs"
     else:
         return
-    named = table.columns.argument(place)
-    count = place - next(j for j in range(place + 1) if j == place or any(table.fields(j)))
+    named = table.columns.reference(place)
     reading.doubt(
-        f"column {place + 1}, from {table.record(0)} on, {doubt}; say --row-names {named} if it "
-        f"holds names, --drop {named} to leave it out, or --name-columns {count} if it is data",
+        f"column {place + 1}, from {table.record(0)} on, {doubt}",
+        Advice("if it holds names, say {}", {"row_names": named}),
+        Advice("to leave it out, say {}", {"drop": [named]}),
+        Advice("if it is data, say {}", {"name_columns": max(place - table.first_column, 0)}),
         stops=True,
     )

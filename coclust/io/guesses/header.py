@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from coclust.io.advice import Advice, Unreadable
 from coclust.io.guesses.outline import MISSING, NUMBER, WORD, Outline, Sketch
 from coclust.io.guesses.signs import (
     LABEL,
@@ -24,6 +25,7 @@ from coclust.io.text.cells import plain_number, split_unit
 from coclust.support.arrays import Array
 
 _COMPARED_ROWS, _COMPARED_COLUMNS = 50, 200
+_SAY_WHICH = Advice("say {}", {"header": True}, {"header": False})
 
 
 def find_header(outline: Outline, separator: str | None, reading: Reading) -> Sketch | None:
@@ -80,9 +82,8 @@ def _header_of_words(outline: Outline, separator: str | None, reading: Reading) 
         record = plain[-1]
         if header := _as_header(record, outline, may_be_short=True):
             if reading.options.header is False:
-                raise ValueError(
-                    f"line {record.number} is not numbers; to ignore it, use --skip {record.number}"
-                )
+                advice = Advice("to ignore it, say {}", {"skip": record.number})
+                raise Unreadable(f"line {record.number} is not numbers", advice)
             return header
         if record.filled == outline.end - (reading.options.name_columns or 0) > 1:
             return replace(record, fields=record.fields[: record.filled])
@@ -127,15 +128,18 @@ def _check_is_title(
     fields = sum(map(bool, record.fields))
     if fields < 2 or record.number != below.number - 1 or is_explained:
         return
+    as_title = Advice("if it is a title, say {}", {"skip": record.number})
     if separator == " " and outline.columns.text and fields == outline.end - 2:
         reading.doubt(
-            f"line {record.number} is taken for a title, but may head all but two columns; "
-            f"say --name-columns 2 if so, or else --skip {record.number}"
+            f"line {record.number} is taken for a title, but may head all but two columns",
+            Advice("if so, say {}", {"name_columns": 2}),
+            as_title,
         )
     elif separator != " ":
-        raise ValueError(
+        raise Unreadable(
             f"line {record.number} has {record.filled} fields, "
-            f"but the lines below have {outline.end}; if it is a title, use --skip {record.number}"
+            f"but the lines below have {outline.end}",
+            as_title,
         )
 
 
@@ -161,8 +165,8 @@ def _doubt_if_like_data(top: Sketch, outline: Outline, reading: Reading) -> None
     if are_decimals and (steps < 0).any() and (steps > 0).any() and _share_round(own) < 1:
         reading.doubt(
             f"line {top.number} is taken for the header because of "
-            f"{top.fields[outline.start]!r}, but its numbers look like data; "
-            "say --header or --no-header"
+            f"{top.fields[outline.start]!r}, but its numbers look like data",
+            _SAY_WHICH,
         )
 
 
@@ -187,8 +191,8 @@ def _header_by_its_numbers(outline: Outline, has_names: bool, reading: Reading) 
         sign = sign or ("" if top.fields[start] else "begins with an empty field")
     if hint := sign or _weak_sign(top, below, places, others, outline):
         reading.doubt(
-            f"line {top.number}, column {min(places, default=start) + 1} onwards, {hint}; "
-            "say --header or --no-header",
+            f"line {top.number}, column {min(places, default=start) + 1} onwards, {hint}",
+            _SAY_WHICH,
             stops=bool(sign),
         )
     return None

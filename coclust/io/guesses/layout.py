@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 
+from coclust.io.advice import Advice, Unreadable
 from coclust.io.guesses.header import find_header
+from coclust.io.guesses.irregular import advise_largest_section, code_answers, restore_empty_fields
 from coclust.io.guesses.levels import find_levels, headings_of
 from coclust.io.guesses.outline import NUMBER, Outline, Sketch, find_outline, is_comment
 from coclust.io.guesses.signs import KEY, LABEL
@@ -21,7 +24,20 @@ _TWO_NUMBERS = re.compile(r"[-+−]?[\d.,]+\s*([(\[±]|\+/-)\s*[-−\d]")
 
 def guess_table(source: Source, reading: Reading) -> Table:
     """The table in these records. Which of its columns are data is left open."""
+    source = code_answers(source, reading)
     outline = find_outline(source, reading.cells)
+    if restored := restore_empty_fields(source, outline):
+        source = restored
+        outline = find_outline(source, reading.cells)
+    try:
+        return _read_table(source, outline, reading)
+    except Unreadable:
+        with suppress(ValueError):  # The error at hand comes first.
+            reading.cures += advise_largest_section(source)
+        raise
+
+
+def _read_table(source: Source, outline: Outline, reading: Reading) -> Table:
     header = find_header(outline, source.separator, reading)
     levels, index = find_levels(header, outline, reading) if header else ([], None)
     last = (index or levels[-1]).number if levels else 0
@@ -42,12 +58,14 @@ def guess_table(source: Source, reading: Reading) -> Table:
     try:
         table = parse(Body(source, rows.__iter__, headings, as_text), reading)
     finally:
-        advice = f"if the table ends at line {rows.may_end}, say --last-line {rows.may_end}"
-        reading.cures += [(advice, {"last_line": rows.may_end})] if rows.may_end else []
+        wording = f"if the table ends at line {rows.may_end}, say {{}}"
+        advice = Advice(wording, {"last_line": rows.may_end})
+        if rows.may_end:
+            reading.cures.append(advice)
     if rows.second_header:
-        reading.doubt(f"line {rows.second_header} repeats the header; {advice}")
+        reading.doubt(f"line {rows.second_header} repeats the header", advice)
     elif 0 < 2 * rows.most_later < len(outline.places):
-        reading.doubt(f"the last lines stand apart, and have few numbers; {advice}")
+        reading.doubt("the last lines stand apart, and have few numbers", advice)
     above = [r for r in outline.above if r.number < top and not r.is_comment]
     _doubt_loss(levels[1:], [*above, *rows.notes], len(table.values), reading)
     if rows.commented_row:
@@ -75,11 +93,12 @@ def _doubt_loss(levels: list[Sketch], notes: list[Sketch], kept: int, reading: R
     spoilt, rows = mostly(_TWO_NUMBERS), mostly(_BEGINS_WITH_NUMBER)
     if spoilt or len(rows) > min(kept, 2):
         (number, text), last = (spoilt or rows)[0], rows[-1][0]
-        cure = "if such lines are data, leave only one number in each field"
-        if is_value(text) and reading.works(last_line=last):
-            cure = f"to read that table instead, say --last-line {last}"
+        advice = Advice("if such lines are data, leave only one number in each field")
+        if is_value(text) and reading.works({"last_line": last}):
+            advice = Advice("to read that table instead, say {}", {"last_line": last})
         reading.doubt(
-            f"line {number} is taken for a header or a note, but has {text[:40]!r}; {cure}",
+            f"line {number} is taken for a header or a note, but has {text[:40]!r}",
+            advice,
             stops=len(spoilt) > min(kept, 2),
         )
     elif len(levels) > max(kept, 2):

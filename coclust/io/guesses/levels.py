@@ -6,6 +6,7 @@ from itertools import accumulate, groupby
 
 import numpy as np
 
+from coclust.io.advice import Advice
 from coclust.io.guesses.header import is_index_name, numbers_of
 from coclust.io.guesses.outline import Outline, Sketch
 from coclust.io.guesses.signs import LABEL, has_repeats, is_unlike, whole
@@ -57,13 +58,14 @@ def headings_of(levels: list[Sketch], header: Sketch, outline: Outline) -> list[
             levels[at] is header,
         ),
     )
+    spread = _spread_levels(rows)
     chosen = {best: rows[best]}
-    for at, row in enumerate(rows):
-        more = {at: _spread(row)} | chosen
+    for at in range(len(rows)):
+        more = {at: spread[at]} | chosen
         if _count_distinct(more.values(), places) > _count_distinct(chosen.values(), places):
             chosen = more
     if len(chosen) > 1:
-        chosen[best] = _spread(rows[best])
+        chosen[best] = spread[best]
     headings = [next(filter(None, column), "") for column in zip(rows[best], *rows, strict=True)]
     for place in outline.places:
         headings[place] = " ".join(filter(None, (chosen[at][place] for at in sorted(chosen))))
@@ -83,6 +85,19 @@ def _spread(fields: Iterable[str]) -> list[str]:
     return list(accumulate(fields, lambda left, field: str(field or left)))
 
 
+def _spread_levels(levels: list[list[str]]) -> list[list[str]]:
+    """Spread the names of each level, but never into another group of a level above it."""
+    spread: list[list[str]] = []
+    for fields in levels:
+        names = list(fields)
+        for place in range(1, len(names)):
+            is_same_group = all(upper[place] == upper[place - 1] for upper in spread)
+            if is_same_group and not names[place]:
+                names[place] = names[place - 1]
+        spread.append(names)
+    return spread
+
+
 def _is_level(levels: list[Sketch], rows: list[Sketch], outline: Outline, reading: Reading) -> bool:
     """Whether the first record of numbers under a header still belongs to it."""
     (record, *below), start = rows, outline.start
@@ -100,7 +115,7 @@ def _is_level(levels: list[Sketch], rows: list[Sketch], outline: Outline, readin
     groups, own = groups[blank:], own[blank:]
     if len(set(groups)) == len(groups) or len(set(zip(groups, own, strict=True))) < len(own):
         if is_nameless:
-            _doubt(record, "alone has no name, and may describe the columns", reading)
+            _doubt(rows, "alone has no name, and may describe the columns", reading)
         return False
     pairs = groupby(zip(groups, own, strict=True), key=lambda pair: pair[0])
     members = [[field for _, field in group] for _, group in pairs]
@@ -115,10 +130,15 @@ def _is_level(levels: list[Sketch], rows: list[Sketch], outline: Outline, readin
     is_level = sum(signs) > 1 and (signs[0] or signs[3] or len(own) > 5)
     may_be = signs[0] or (signs[1] and members.count(longest) > 1)
     if may_be and not is_level:
-        _doubt(record, "may be a second level of the header", reading)
+        _doubt(rows, "may be a second level of the header", reading)
     return is_level
 
 
-def _doubt(record: Sketch, sign: str, reading: Reading) -> None:
-    if not reading.options.drop_rows:
-        reading.doubt(f"line {record.number} {sign}; to leave it out, say --drop-row 1")
+def _doubt(rows: list[Sketch], sign: str, reading: Reading) -> None:
+    """Doubt the first of these rows."""
+    if reading.options.drop_rows:
+        return
+    # The rows have no names yet. If one may be named "1", only "01" is sure to mean the first.
+    first = "01" if any("1" in row.fields[:2] for row in rows[1:]) else "1"
+    advice = Advice("to leave it out, say {}", {"drop_rows": [first]})
+    reading.doubt(f"line {rows[0].number} {sign}", advice)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 
+from coclust.io.advice import Advice, Unreadable
 from coclust.io.guesses.signs import GAP_MARK, are_years, has_repeats, whole
 from coclust.io.limits import check_records
 from coclust.io.text.cells import Cells, is_number, split_unit
@@ -169,16 +170,20 @@ def _columns(head: list[Sketch], cells: Cells) -> Columns:
 def _no_numbers(head: list[Sketch]) -> ValueError:
     filled = [record for record in head if record.filled]
     if not filled:
-        return ValueError("the file is empty, or --skip is past its end")
+        return ValueError("the file is empty, or all of its lines are skipped")
     last = filled[len(filled) // 2]
     example = next((field for field in last.fields[::-1] if re.search(r"\d", field)), None)
+    advice: list[Advice] = []
     if example is None:
         cause = "the table holds only words, and categories must first be coded as numbers"
     elif len(re.findall(r"\d+(?:[.,]\d+)?", example)) > 1 and last.filled <= 2:
-        cause = f"line {last.number} has {example[:40]!r} in one field; say --separator"
+        cause = f"line {last.number} has {example[:40]!r} in one field"
+        marks = dict.fromkeys(re.findall(r"\d([^\w.\"+-])", example))
+        fixes = [{"separator": mark} for mark in marks]
+        advice = [Advice("say {}", *fixes)] if fixes else []
     else:
         cause = f"fields such as {example[:40]!r} on line {last.number} hold more than a number"
-    return ValueError(f"found no line of numbers: {cause}")
+    return Unreadable(f"found no line of numbers: {cause}", *advice)
 
 
 def _top(records: list[Sketch], columns: Columns) -> int:

@@ -22,6 +22,12 @@ KEY = re.compile(
     re.IGNORECASE,
 )
 """Headings under which whole numbers are not measurements."""
+SURE_KEY = re.compile(
+    rf"|{_IDS}|#|unnamed: \d+(\.\d+)*|level_\d|\.\.\.\d+|(.*[\W_])?(code|name)\.?|entrez.*"
+    r"|timestamp|fips|(zip|post)code|zip|gene|probe|year|date",
+    re.IGNORECASE,
+)
+"""Those of them that cannot mean a count or an amount, as "no." and "index" can."""
 LABEL = re.compile(rf"|{KEY.pattern}|(.*[\W_])?(index|names|no)\.?|({_THINGS})s", re.IGNORECASE)
 """The same for the first column, where less is needed. It includes no heading at all."""
 

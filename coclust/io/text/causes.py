@@ -1,10 +1,11 @@
 """Why a field is no number, and what the user can do about it."""
 
 import re
-import shlex
 
 import numpy as np
 
+from coclust.io.advice import Advice, Fix, Unreadable
+from coclust.io.axis import Axis
 from coclust.io.table import Table
 from coclust.io.text.cells import WORD, is_infinite, is_value, plain_number, split_unit
 
@@ -18,32 +19,33 @@ NEARLY_NUMBERS = {
     rf"{_NUMBER}\s*(\(.*\)|±.*|\+/-.*)": "it holds two numbers; keep one",
     rf"{_NUMBER}\s?([^\W\d_]|[°*†/]){{1,8}}": "take off the unit or the flag after it",
 }
+_SPREADSHEET_ERROR = r"#[A-Z/0]+[!?]|Err:\d+"
 _FAULTS = {
-    r"#[A-Z/0]+[!?]|Err:\d+": "it is a spreadsheet's error; mend it, or say --missing {text}",
+    _SPREADSHEET_ERROR: "it is a spreadsheet's error",
     r"=.+": "it is a formula with no stored result; open and save the file in a spreadsheet",
-    DATE.pattern: "it is a date or a time; if the column holds such, say --drop {column}",
+    DATE.pattern: "it is a date or a time",
     **NEARLY_NUMBERS,
 }
 _MOST = 20  # columns to look at, and rows to blame on little evidence
 
 
-def refusal(table: Table, row: int, place: int, columns: list[int]) -> ValueError:
-    """The error for a field among those columns that should be a number."""
-    text, where = table.fields(place)[row], f"{table.record(row)}, {table.columns.label(place)}"
+def refusal(table: Table, rows: Axis, row: int, place: int, columns: list[int]) -> ValueError:
+    """Return the error for a field among those columns that should be a number."""
+    text = table.fields(place)[row]
+    where = f"{table.record(row)}, {table.columns.label(place)}"
     decimal = table.written.decimal if table.written else "."
     if is_infinite(text):
-        cause = f"infinity is not allowed; to count it as missing, say --missing={text}"
-        return ValueError(f"{where}: {cause}")
+        advice = Advice("to count it as missing, say {}", {"missing": [text]})
+        return Unreadable(f"{where}: infinity is not allowed", advice)
     if is_value(text) and plain_number(split_unit(text)[0], decimal):
         return ValueError(f"{where}: {text[:40]!r} is too large for floating point")
     if is_value(text):
-        return ValueError(
-            f"{where}: {text!r} is not a number with {decimal!r} as the decimal mark, "
-            "which others use or --decimal says"
+        return Unreadable(
+            f"{where}: {text!r} is not a number with {decimal!r} as the decimal mark",
+            Advice("if the other mark is meant, say {}", {"decimal": ".,".replace(decimal, "")}),
         )
-    return ValueError(
-        f"{where}: {text[:40]!r} is not a number; {_cause(table, row, place, columns)}"
-    )
+    cause = f"{where}: {text[:40]!r} is not a number"
+    return Unreadable(cause, *_advise(table, rows, row, place, columns))
 
 
 def rows_of_words(table: Table, rows: list[int], columns: list[int]) -> list[int]:
@@ -60,29 +62,41 @@ def rows_of_words(table: Table, rows: list[int], columns: list[int]) -> list[int
     return rows[: blamed[-1] + 1] if is_on_top else [rows[i] for i in blamed]
 
 
-def _cause(table: Table, row: int, place: int, columns: list[int]) -> str:
-    fields, column = table.fields(place), table.columns.argument(place)
-    text, is_word = fields[row], table.values[:, place] == WORD
+def _advise(table: Table, rows: Axis, row: int, place: int, columns: list[int]) -> list[Advice]:
+    """Say what the word at that place may be, the likeliest first."""
+    fields = table.fields(place)
+    text = fields[row]
+    is_word = table.values[:, place] == WORD
     words = {fields[i] for i in np.flatnonzero(is_word)}
-    for pattern, cause in _FAULTS.items():
+    drop: Fix = {"drop": [table.columns.reference(place)]}
+    name_rows: Fix = {"row_names": table.columns.reference(place)}
+    as_missing = Advice("say {} if it marks a missing value", {"missing": [text]})
+    as_no_data = Advice("if the column is not data, say {}", drop)
+
+    for pattern, fault in _FAULTS.items():
         if re.fullmatch(pattern, text):
-            other = f", or if the column holds names, say --row-names {column}" * (place == 0)
-            return cause.format(text=shlex.quote(text), column=column) + other
-    in_row = table.values[row, columns]
-    if len(columns) > 1 and not np.isfinite(in_row).any() and is_word.sum() <= 2:
-        cure = f"the line holds no number; to leave it out, say --drop-row {row + 1}"
-        return cure if len(text) > 4 or re.search(r"\d", text) else f"{cure}, or {_mark(text)}"
+            advice = [Advice(fault)]
+            if pattern == _SPREADSHEET_ERROR:
+                advice.append(as_missing)
+            if pattern == DATE.pattern:
+                advice.append(as_no_data)
+            if place == 0:
+                advice.append(Advice("if the column holds names, say {}", name_rows))
+            return advice
+
+    has_digits = re.search(r"\d", text) is not None
+    has_numbers = np.isfinite(table.values[row, columns]).any()
+    if len(columns) > 1 and not has_numbers and is_word.sum() <= 2:
+        fix = {"drop_rows": [rows.number(row)]}
+        advice = [Advice("the line holds no number"), Advice("to leave it out, say {}", fix)]
+        if len(text) <= 4 and not has_digits:
+            advice.append(as_missing)
+        return advice
     if len(words) > 2 or (place == 0 and len(words) > 1):
-        return (
-            f"the column mixes numbers and {len(words)} different words; "
-            f"if it is not data, say --drop {column} or --row-names {column}"
-        )
+        mixed = Advice(f"the column mixes numbers and {len(words)} different words")
+        return [mixed, Advice("if it is not data, say {}", drop, name_rows)]
     if row == 0 and table.headings is None and is_word.sum() == 1:
-        return "if the line is a header, say --header; else correct it"
-    if re.search(r"\d", text):
-        return f"correct it, or if the column is not data, say --drop {column}"
-    return f"say {_mark(text)}, or --drop {column} if the column is not data"
-
-
-def _mark(text: str) -> str:
-    return f"--missing={shlex.quote(text[:40])} if it marks a missing value"
+        return [Advice("correct it"), Advice("if the line is a header, say {}", {"header": True})]
+    if has_digits or len(text) > 40:
+        return [Advice("correct it"), as_no_data]
+    return [as_missing, as_no_data]

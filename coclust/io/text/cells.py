@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable
 from functools import cache
 
+from coclust.io.text.digits import is_rounded
+
 WORD, SPOILT = math.inf, -math.inf
 """What stands in a table's values for text, and for a number that cannot be used."""
 PLAIN_CHARACTERS = re.compile(r"[0-9eE+\-.]*")
@@ -93,6 +95,8 @@ class Numbers(dict[str, float]):
     def __init__(self, cells: Cells, decimal: str) -> None:
         self.cells, self.decimal = cells, decimal
         self.units: set[str] = set()
+        self.has_rounded = False
+        """Whether a number so far had more digits than its float holds."""
 
     def __missing__(self, text: str) -> float:
         value = self._value(text)
@@ -108,5 +112,8 @@ class Numbers(dict[str, float]):
             return WORD
         if unit:
             self.units.add(unit)
-        value = float(plain_number(bare, self.decimal) or SPOILT)
-        return value if math.isfinite(value) else SPOILT
+        plain = plain_number(bare, self.decimal)
+        if plain is None or not math.isfinite(value := float(plain)):
+            return SPOILT
+        self.has_rounded = self.has_rounded or is_rounded(plain)
+        return value

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from coclust.io.advice import Advice
 from coclust.io.reading import Reading
 from coclust.io.text.cells import number_pattern, split_unit
 from coclust.io.text.records import Record
@@ -53,7 +54,8 @@ def decide(evidence: Evidence, separator: str | None, reading: Reading) -> str:
         return "."  # prices in these are never written to three places with a comma
     reading.doubt(
         f"{evidence.doubtful[other if other in used else usual]} may have a decimal mark or a "
-        "thousands separator; say which mark is the decimal one with --decimal . or --decimal ,",
+        "thousands separator",
+        Advice("say which mark is the decimal one with {}", {"decimal": "."}, {"decimal": ","}),
         stops=other in used and not (separator == "," and evidence.has_whole_numbers),
     )
     return usual

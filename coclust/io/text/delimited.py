@@ -76,18 +76,39 @@ def _split(
         for number, text in enumerate(texts, skip + 1):
             yield Record(number, _words(text, cells))
         return
-    # A stray quote in a comment must not swallow the records after it.
-    rest = (
-        (text.replace('"', "'") if text.startswith("#") and text.count('"') % 2 else text) + "\n"
-        for text in texts
-    )
-    reader, number = csv.reader(rest, delimiter=separator, skipinitialspace=True), skip + 1
+    is_between_records = True
+    is_cut_short = False
+
+    def lines() -> Iterator[str]:
+        nonlocal is_between_records, is_cut_short
+        for text in texts:
+            if is_between_records and _has_stray_quote(text, separator):
+                text = text.replace('"', "'")
+            is_between_records = False
+            yield text + "\n"
+        is_cut_short = not is_between_records
+
+    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
+    number = skip + 1
     try:
         for fields in reader:
+            if is_cut_short and fields[-1].strip().count("\n"):
+                raise ValueError(f"line {number}: a quote is left open, and takes in all the rest")
+            is_between_records = True
             yield Record(number, list(map(str.strip, fields)))
             number = skip + reader.line_num + 1
     except csv.Error as error:
         raise ValueError(f"line {number}: {error}; is a quote left open?") from error
+
+
+def _has_stray_quote(text: str, separator: str) -> bool:
+    """Tell whether this is a comment with a lone quote, which must not swallow later records.
+
+    A row with a name such as #1 is no comment, and may have a field of several lines.
+    """
+    if not text.startswith("#") or text.count('"') % 2 == 0:
+        return False
+    return text.startswith(("# ", "##")) or f'{separator}"' not in text
 
 
 def _has_a_heading_each(texts: Iterator[str]) -> bool:
@@ -129,8 +150,11 @@ def _find_separator(texts: Iterator[str], cells: Cells) -> str:
         is_header = len(top) > 1 and not any(map(is_number, re.split(r"[\s;|,]+", head[0])))
         if is_header and scores[separator] and set(map(len, rows)) == {len(top[:_SAMPLE_FIELDS])}:
             shared = shared or separator
-    # Some cells are bad; the likeliest separator gives the clearest message about them.
-    return max(scores, key=scores.__getitem__) if any(scores.values()) else ","
+    if any(scores.values()):
+        # Some cells are bad; the likeliest separator gives the clearest message about them.
+        return max(scores, key=scores.__getitem__)
+    # There are no numbers, as in a table of yes and no.
+    return next((mark for mark in _SEPARATORS if head and all(mark in t for t in head)), ",")
 
 
 def _is_tidy(fields: list[str], separator: str, cells: Cells) -> bool:

@@ -4,6 +4,7 @@ import codecs
 import re
 from contextlib import suppress
 
+from coclust.io.advice import Advice
 from coclust.io.reading import Reading
 
 _BYTE_ORDER_MARKS = (
@@ -88,13 +89,17 @@ def _western(data: bytes, error: UnicodeDecodeError, reading: Reading) -> str:
         if len(data) - len(rest.encode()) <= min(3, len(rest.encode()) - len(rest)):
             cause = f"{_place(data, error.start)} has a byte that is not UTF-8, as the rest is"
             reading.doubt(
-                f"{cause}, so names come out garbled; mend it, or say --encoding", is_broken
+                f"{cause}, so names come out garbled",
+                Advice("correct it"),
+                Advice("to read it all the same, say {}", {"encoding": "latin-1"}),
+                stops=is_broken,
             )
             return text
         reading.doubt(
             f"the text is not UTF-8, and as {_WESTERN} it looks garbled: "
-            f"{word.decode(_WESTERN, errors='replace')!r} is {', '.join(readings) or 'unknown'}; "
-            "say which is right with --encoding",
+            f"{word.decode(_WESTERN, errors='replace')!r} is "
+            f"{', '.join(readings) or 'unknown'}",
+            Advice("say which is right with {}", *({"encoding": name} for name in _LEGACY)),
             stops=is_broken,
         )
     return text

@@ -15,8 +15,10 @@ from coclust.io.table import Roles, Table, Written
 from coclust.io.text import decimal_mark
 from coclust.io.text.bulk import read_in_bulk
 from coclust.io.text.cells import PLAIN_CHARACTERS, Numbers, is_number, split_unit
+from coclust.io.text.digits import has_rounded_number, is_rounded
 from coclust.io.text.records import Record, Source, padded
 from coclust.support.arrays import Array
+from coclust.support.floats import SURE_DIGITS
 
 _SAMPLE_FIELDS = 20_000
 
@@ -73,6 +75,7 @@ def parse(body: Body, reading: Reading) -> Table:
     if bulk:
         values, kept = bulk
         record_numbers = range(first.number, first.number + len(values))
+        numbers.has_rounded = bool(decimal and has_rounded_number(body.source.data or b"", decimal))
     else:
         values, kept, record_numbers = _one_by_one(body.rows(), width, as_text, places, numbers)
     _note_units(numbers, sample, places, columns, reading)
@@ -87,6 +90,7 @@ def parse(body: Body, reading: Reading) -> Table:
     with_units = frozenset(j for j, text in (top if numbers.units else ()) if split_unit(text)[1])
     with_zeros = frozenset(j for j, text in top if text[:1] == "0" and text[1:].isdigit())
     written = Written(record_numbers, read, kept, numbers.decimal, with_units, with_zeros)
+    written.has_rounded = numbers.has_rounded
     return Table(values, body.headings, written=written)
 
 
@@ -94,7 +98,7 @@ def _said_not_to_be_data(columns: Axis, reading: Reading) -> Iterator[int]:
     yield from range(min(reading.options.name_columns or 0, columns.size))
     for given in reading.options.named_columns:
         try:
-            yield from columns.find(given, "")
+            yield from columns.find_all([given], "")
         except ValueError:
             continue  # reported when the columns are picked
 
@@ -116,10 +120,14 @@ def _one_by_one(
 
 
 def _row(fields: list[str], numbers: Numbers) -> list[float]:
-    if numbers.decimal == "." and PLAIN_CHARACTERS.fullmatch("".join(fields)):
+    joined = "".join(fields)
+    if joined and numbers.decimal == "." and PLAIN_CHARACTERS.fullmatch(joined):
         try:
             row = [float(field) if field else math.nan for field in fields]
-            if math.inf not in row:  # an overflow, which must not pass for a word
+            if math.inf not in row and -math.inf not in row:  # An overflow is no word.
+                is_suspect = max(map(len, fields)) > SURE_DIGITS or "e-" in joined.lower()
+                if is_suspect and not numbers.has_rounded:
+                    numbers.has_rounded = any(map(is_rounded, fields))
                 return row
         except ValueError:
             pass
@@ -141,7 +149,7 @@ def _note_units(
     if len(currencies) > 1:
         reading.doubt(
             f"sums in {' and '.join(currencies)} are compared as they stand; "
-            "convert them, or leave some out with --drop or --drop-row"
+            "convert them, or leave some out"
         )
     for place in places if "%" in numbers.units else ():
         texts = [fields[place] for _, fields in sample]
@@ -150,6 +158,6 @@ def _note_units(
         if share and plain:
             reading.doubt(
                 f"{columns.label(place)} has both {share} and {plain}, and only the % is taken "
-                "off; write them alike, or leave some out with --drop or --drop-row"
+                "off; write them alike, or leave some out"
             )
             break

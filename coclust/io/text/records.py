@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from coclust.io.advice import Advice, Unreadable
+
 
 class Record(NamedTuple):
     """One row of a file, split into fields."""
@@ -41,9 +43,9 @@ def padded(record: Record, width: int, least: int, is_first: bool = False) -> Re
         cause = "is the file cut short, or a value left out with its separator"
         if found > width:
             found, cause = record.filled, "does a name or a number hold the separator"
-        cure = f" If it is no row, say --skip {record.number}" if is_first else ""
-        raise ValueError(
-            f"line {record.number} has {found} fields, but the other lines have {least}; "
-            f"{cause}?{cure}"
+        advice = [Advice("if it is no row, say {}", {"skip": record.number})] if is_first else []
+        raise Unreadable(
+            f"line {record.number} has {found} fields, but the other lines have {least} ({cause}?)",
+            *advice,
         )
     return Record(record.number, (record.fields + [""] * (width - found))[:width])

@@ -171,8 +171,10 @@ def test_many_rows_that_describe_the_samples_are_dropped_at_once(read):
     assert (matrix.shape, flags) == ((12, 3), "--drop-row 1..5")
 
 
-def test_advice_that_would_fail_is_not_given(read):
+def test_advice_that_would_fail_is_completed_or_not_given(read):
     said = complaint(read, table().replace("4.5", "oops") + "\nSecond table\n" + table())
+    assert said.endswith("say --last-line 5 --missing=oops")
+    said = complaint(read, table().replace("4.5", "4.5*") + "\nSecond table\n" + table())
     assert "--last-line" not in said
 
 
@@ -239,5 +241,5 @@ def test_a_column_in_another_unit_is_told_to_be_standardized(tmp_path, capsys, f
 
 def test_advice_that_is_past_the_limits_when_tried_does_not_fail_the_reading(read):
     rows = (f"u{i},m{(i + j) % 8000},{i % 7}.5\n" for i in range(8000) for j in (0, 1))
-    with pytest.warns(coclust.DoubtfulReading, match="--long ROW,COLUMN,VALUE"):
+    with pytest.warns(coclust.DoubtfulReading, match="triples, with one cell on each line$"):
         assert read("user,film,rating\n" + "".join(rows)).shape == (16000, 1)
