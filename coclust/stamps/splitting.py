@@ -5,6 +5,7 @@ its start.
 """
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 MINUTE = 60
@@ -34,6 +35,8 @@ _BARE_CLOCK = re.compile(
     rf"(?P<date>\d{{8}}|{_FULL_DATE})[-t ,_:]*(?P<hour>\d\d?)"
     rf"(?:[-._ ]?(?P<minute>\d\d)(?:[-._ ]?(?P<second>\d\d(?:\.\d+)?))?)?(?P<half>){_ZONE}"
 )
+# Most series are in this form, and it pays to read each of their times of day only once.
+_PLAIN_STAMP = re.compile(r"(?P<date>\d+[-/.]\d+[-/.]\d+)[ T](?P<clock>\d\d?:\d\d(?::\d\d)?)")
 _AFTER_DATE = re.compile(r"(?<=\d)t$|\bat$|(?<=\d)\s*(?:z|utc|gmt|\+\d\d:?\d\d)$")
 _BETWEEN_ENDS = re.compile(r"\s+(?:[-–—]|to)\s+|/(?=\d{4}-)")
 _AROUND_DATE = " ,_-–—([)]"
@@ -50,6 +53,10 @@ class Stamp(NamedTuple):
 
 def split_stamp(name: str) -> Stamp:
     """Take the time of day out of a name. One that does not exist stays in, and spoils the date."""
+    if plain := _PLAIN_STAMP.fullmatch(name):
+        clock = _read_clock(plain["clock"])
+        if clock is not None:
+            return Stamp(plain["date"], clock)
     text = start_of(name.strip().lower())
     date = text
     if found := _MARKED_CLOCK.search(text):
@@ -60,6 +67,12 @@ def split_stamp(name: str) -> Stamp:
     if clock is None:
         return Stamp(_trim(text), None)
     return Stamp(date.strip(), clock)
+
+
+@lru_cache(maxsize=DAY // MINUTE)
+def _read_clock(text: str) -> int | None:
+    found = _MARKED_CLOCK.fullmatch(text)
+    return _seconds_of(found) if found else None
 
 
 def start_of(text: str) -> str:

@@ -8,9 +8,9 @@ from coclust.support.floats import SURE_DIGITS
 # NumPy's `savetxt` writes floats with this many significant digits. Nothing needs more for a float,
 # so a longer number means all of its digits.
 _MOST_OF_A_FLOAT = 19
-# Long numbers that are checked in a large file, at 2 µs each. If so many are floats, a program
+# Long numbers that are checked in a large file, at 5 µs each. If so many are floats, a program
 # wrote them all from floats.
-_MOST_CHECKED = 30_000
+_MOST_CHECKED = 10_000
 _PIECES = 10
 
 _TINY = re.compile(r"[eE]-\d{3}")  # Floats lose digits from 1e-308 down.
