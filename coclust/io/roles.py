@@ -172,7 +172,8 @@ def _name_rows(
     columns = table.columns
     if time is not None:
         shown = listed([columns.name(place) or place + 1 for place in time.places])
-        reading.notes.append(f"times from the column{'s' * (len(time.places) > 1)} {shown}")
+        noun = "column" if len(time.places) == 1 else "columns"
+        reading.notes.append(f"times from the {noun} {shown}")
         if not options.time:
             rule = Rule.DATE_AND_TIME if "stamp" in time.date else Rule.CALENDAR
             reading.guess(rule, f"the columns {shown} name the rows together")

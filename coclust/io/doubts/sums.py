@@ -106,7 +106,7 @@ def _find_sums_of_runs(lines: Array) -> list[int]:
     running = _running_sums(lines)
     line, start, stop = _propose_runs(lines, running)
     is_possible = ((line < start) | (line >= stop)) & (stop - start >= 2)
-    line, start, stop = line[is_possible], start[is_possible], stop[is_possible]
+    line, start, stop = np.array([line, start, stop])[:, is_possible]
     totals = lines[line]
 
     # Each part may have been rounded by itself, so the sum may be a few units off.

@@ -13,6 +13,7 @@ from coclust.io.times.naming import (
     TimeColumns,
     count_steps,
     is_military_time,
+    numbers_on_dates,
     part_named,
     whole_numbers,
 )
@@ -120,7 +121,7 @@ def find_clock(table: Table, dates: Sequence[str], places: Sequence[int]) -> lis
         if np.isinf(table.values[0, place]) and _holds_clocks(table.fields(place)):
             return [place]  # Of a start and an end, the first is the start.
     for place in sorted(places, key=lambda place: part_named(table, place) != "hour"):
-        numbers = whole_numbers(table, place)
+        numbers = numbers_on_dates(table, place, dates)
         if not _mostly(numbers >= 0):
             continue
         is_hour = part_named(table, place) == "hour" and numbers.max() <= 25
@@ -152,7 +153,7 @@ def _runs_through_days(numbers: Array, dates: Sequence[str], heading: str) -> bo
 def _find_finer(table: Table, dates: Sequence[str], hour: int, places: list[int]) -> list[int]:
     """Return the columns of minutes and of seconds that follow a column of hours."""
     finer: list[int] = []
-    numbers = whole_numbers(table, hour)
+    numbers = numbers_on_dates(table, hour, dates)
     if numbers.max() > 24:
         return finer
     is_same = np.array(dates[1:]) == np.array(dates[:-1])
@@ -160,7 +161,7 @@ def _find_finer(table: Table, dates: Sequence[str], hour: int, places: list[int]
         if place not in places:
             break
         is_same &= np.diff(numbers) == 0
-        numbers = whole_numbers(table, place)
+        numbers = numbers_on_dates(table, place, dates)
         if not _mostly(numbers >= 0) or numbers.max() > 60:
             break
         rises = np.diff(numbers)[is_same]

@@ -63,6 +63,19 @@ def whole_numbers(table: Table, place: int) -> Array:
     return np.where(is_usable, column, -1).astype(np.int64)
 
 
+def numbers_on_dates(table: Table, place: int, dates: Sequence[str]) -> Array:
+    """Return `whole_numbers`, with -1 also in rows that have no date, such as one of totals."""
+    undated = {date for date in set(dates) if not _has_digit(date)}
+    numbers = whole_numbers(table, place)
+    if undated:
+        numbers[[date in undated for date in dates]] = -1
+    return numbers
+
+
+def _has_digit(text: str) -> bool:
+    return any(map(str.isdecimal, text))
+
+
 def arrange_columns(table: Table, places: list[int], reading: Reading) -> TimeColumns:
     """Work out which part of the time each of the columns that `--time` names holds."""
     if time_format := reading.options.time_format:
@@ -119,15 +132,16 @@ def name_rows(table: Table, columns: TimeColumns, reading: Reading) -> list[str]
         # The user's own text makes the better name, wherever it says the same.
         pairs = zip(table.fields(columns.clock[0]), clocks, strict=True)
         clocks = [field if f"{field:0>2}:00" == clock else clock for field, clock in pairs]
-    return [f"{date} {clock}".strip() for date, clock in zip(dates, clocks, strict=True)]
+    pairs = zip(dates, clocks, strict=True)
+    return [f"{date} {clock}".strip() if _has_digit(date) else date for date, clock in pairs]
 
 
 def _write_dates(table: Table, places: dict[str, int]) -> list[str]:
-    """Write parts in ISO form. A row whose parts are no numbers keeps them as they are."""
+    """Write parts in ISO form. A row that has a word instead, such as "Total", keeps that."""
     written = zip(*map(table.fields, places.values()), strict=True)
-    texts = [" ".join(fields).strip() for fields in written]
     if not places.keys() <= HEADINGS.keys():
-        return texts
+        return [" ".join(fields).strip() for fields in written]
+    texts = [next((field for field in fields if field[:1].isalpha()), "") for fields in written]
     numbers = {part: whole_numbers(table, place) for part, place in places.items()}
     rows = np.flatnonzero(np.min(list(numbers.values()), axis=0) >= 0)
     numbers = {part: own[rows] for part, own in numbers.items()}
@@ -155,13 +169,13 @@ def _write_clocks(
     table: Table, places: Sequence[int], dates: list[str], reading: Reading
 ) -> list[str]:
     fields = table.fields(places[0])
-    numbers = whole_numbers(table, places[0])
+    numbers = numbers_on_dates(table, places[0], dates)
     if 2 * np.count_nonzero(numbers < 0) > len(numbers):
         return [found[1] if (found := HOURS.fullmatch(field)) else field for field in fields]
 
     is_hour = part_named(table, places[0]) == "hour"
     if len(places) > 1:
-        seconds = _join_parts([whole_numbers(table, place) for place in places])
+        seconds = _join_parts([numbers_on_dates(table, place, dates) for place in places])
     elif is_military_time(numbers):
         seconds = HOUR * (numbers // 100) + MINUTE * (numbers % 100)
     else:
