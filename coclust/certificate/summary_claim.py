@@ -48,7 +48,9 @@ def verify(data: Any, content: dict[str, Any], verify_bound: Callable[..., str])
     try:
         values, layout = folded(data, content.get("period"))
     except ValueError as error:
-        raise InvalidCertificate(f"the data cannot be folded as it says: {error}") from None
+        raise InvalidCertificate(
+            f"the data cannot be folded as it says, unless the file is read as it was then: {error}"
+        ) from None
     require(
         content.get("shape") == list(values.shape) and content.get("sha256") == digest(values),
         "the certificate is for other data, or for this file read another way",

@@ -176,7 +176,7 @@ def _name_rows(
         reading.notes.append(f"times from the {noun} {shown}")
         if not options.time:
             rule = Rule.DATE_AND_TIME if "stamp" in time.date else Rule.CALENDAR
-            reading.guess(rule, f"the columns {shown} name the rows together")
+            reading.guess(rule, f"the rows are named by the {noun} {shown}")
         return time.places, name_rows(table, time, reading)
 
     if roles.names is None or (roles.names in picked and options.row_names is None):

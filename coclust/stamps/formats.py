@@ -68,13 +68,18 @@ def _candidates(name: str, time_format: str) -> Iterator[tuple[str, int | None]]
 def _parse(text: str, time_format: str) -> datetime | None:
     try:
         if time_format == _EPOCH:
-            return datetime(1970, 1, 1) + timedelta(seconds=float(text))
+            return _from_epoch(float(text))
         if not _has_year(time_format):
             # The default year, 1900, has no 29 February.
             return datetime.strptime(f"2000 {text}", f"%Y {time_format}")
         return datetime.strptime(text, time_format)
     except (ValueError, OverflowError, re.error):  # The last is for a field that comes twice.
         return None
+
+
+def _from_epoch(count: float) -> datetime:
+    """Read seconds or milliseconds. As seconds, the larger counts would lie past the year 5000."""
+    return datetime(1970, 1, 1) + timedelta(seconds=count / 1000 if abs(count) > 1e11 else count)
 
 
 def _has_year(time_format: str) -> bool:

@@ -37,6 +37,8 @@ _BARE_CLOCK = re.compile(
 )
 # Most series are in this form, and it pays to read each of their times of day only once.
 _PLAIN_STAMP = re.compile(r"(?P<date>\d+[-/.]\d+[-/.]\d+)[ T](?P<clock>\d\d?:\d\d(?::\d\d)?)")
+# In 29dec21:14:00 and in 29/12/21:14:00, what looks like the hour is the end of the date.
+_DATE_UP_TO_YEAR = re.compile(rf"{_FIELD}{_BETWEEN_FIELDS}(?:{_MONTH}[-/]?|\d\d?[-/.])")
 _AFTER_DATE = re.compile(r"(?<=\d)t$|\bat$|(?<=\d)\s*(?:z|utc|gmt|\+\d\d:?\d\d)$")
 _BETWEEN_ENDS = re.compile(r"\s+(?:[-–—]|to)\s+|/(?=\d{4}-)")
 _AROUND_DATE = " ,_-–—([)]"
@@ -60,6 +62,8 @@ def split_stamp(name: str) -> Stamp:
     text = start_of(name.strip().lower())
     date = text
     if found := _MARKED_CLOCK.search(text):
+        if _DATE_UP_TO_YEAR.fullmatch(text[: found.start()]) and found["second"]:
+            found = _MARKED_CLOCK.search(text, found.start("minute")) or found
         date = f"{_trim(text[: found.start()])} {_trim(text[found.end() :])}"
     elif found := _BARE_CLOCK.fullmatch(text):
         date = found["date"]

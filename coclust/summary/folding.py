@@ -113,7 +113,7 @@ def folded(data: Any, period: Any, needs_dates: bool = False) -> tuple[Array, La
         return values, _by_any_reading(plain, readings, period, needs_dates)
     except ValueError as error:
         if isinstance(period, str):
-            advice = _SAY_STEPS if isinstance(error, NoTimes) else ""
+            advice = _SAY_STEPS if needs_dates and isinstance(error, NoTimes) else ""
             if (
                 len(readings) == 1
                 and readings[0].order != "ymd"
@@ -279,12 +279,13 @@ def _step_of(seconds: Array, names: tuple[str, ...]) -> int:
         name = names[int(counts[place].argmax())]
         raise ValueError(
             f"times repeat more than a change of the clocks explains: {name!r} names "
-            f"{counts.max()} rows; if other columns tell them apart, name them all with --time"
+            f"{counts.max()} rows; pick one series, or give --time all columns of the time"
         )
     if (is_off := np.diff(seconds) % step > 0).any():
         name = names[int(is_off.argmax()) + 1]
         raise ValueError(
-            f"the time {name!r} is no whole number of steps of {_length(step)} after the last"
+            f"the time {name!r} is no whole number of steps of {_length(step)} after the last; "
+            "it may be off by a second at most"
         )
     return step
 

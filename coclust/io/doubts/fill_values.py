@@ -1,5 +1,6 @@
 """Numbers such as -200 or 9999, which many programs write where a value is missing."""
 
+import re
 from itertools import islice
 
 import numpy as np
@@ -22,7 +23,15 @@ _MOST_NAMED = 3
 def doubt_fill_values(values: Array, reading: Reading) -> None:
     """Doubt an extreme value that repeats far from all others, and even a lone 9999."""
     sample = np.asarray(values[:: 1 + values.size // _MOST_CELLS], dtype=float)
-    marks = _find_nines(sample) or [*_find_low(sample, 1), *_find_low(-sample, -1)]
+    found = dict.fromkeys(_find_nines(sample), True) or _find_low(sample, 1) | _find_low(
+        -sample, -1
+    )
+    marks = [value for value, is_unique in found.items() if is_unique]
+    for value in [value for value in found if value not in marks][:1]:
+        reading.doubt(
+            f"{value:g} lies far from all other values of its column, though it is ordinary in "
+            "another; if it marks a missing value there, leave those cells empty"
+        )
     if not marks:
         return
     texts = [repr(mark).removesuffix(".0") for mark in marks[:_MOST_NAMED]]
@@ -43,8 +52,11 @@ def _find_nines(sample: Array) -> list[float]:
     return []
 
 
-def _find_low(sample: Array, sign: int) -> list[float]:
-    """Return the suspect values at the low end of the columns, multiplied by the sign."""
+def _find_low(sample: Array, sign: int) -> dict[float, bool]:
+    """Return the suspect values at the low end of the columns, multiplied by the sign.
+
+    With each is whether it can be made missing everywhere, since no column has it as a usual value.
+    """
     lowest = np.fmin.reduce(sample)
     highest = np.fmax.reduce(sample)
     is_lowest = sample == lowest
@@ -54,20 +66,23 @@ def _find_low(sample: Array, sign: int) -> list[float]:
     if sign > 0:
         is_far |= (lowest < 0) & (second >= 0) & (gaps >= _FAR_BELOW_ZERO)
 
-    marks = []
+    marks = {}
     suspects = filter(_is_like_a_mark, np.unique(lowest[is_far & np.isfinite(gaps)]).tolist())
     for value in islice(suspects, 10 * _MOST_NAMED):
         is_value = sample == value
         has_it = is_value.any(axis=0)
-        # A mark is no ordinary value in any column, and a 0 is ordinary wherever it is not far.
-        is_extreme = is_far if value == 0 else lowest == value
-        if np.count_nonzero(is_value.any(axis=1)) < 2 or not is_extreme[has_it].all():
-            continue
-        if np.array_equal(is_value, np.eye(*sample.shape)):  # As in correlations and distances.
-            continue
-        others = np.unique(sample[:, has_it & is_far])
-        if np.count_nonzero(others > value) >= _FEWEST_OTHERS:
-            marks.append(sign * value + 0.0)
+        stands_out = is_far & (lowest == value)
+        # A 0 is a usual value wherever it is not far.
+        is_unique = bool((stands_out if value == 0 else lowest == value)[has_it].all())
+        is_nines = re.fullmatch(r"9{2,}\.9*0?", str(abs(value))) is not None
+        rows = np.count_nonzero((is_value if is_unique else is_value[:, stands_out]).any(axis=1))
+        is_suspect = rows >= 2 and (is_unique or is_nines)
+        is_suspect |= is_nines and is_unique and abs(value) >= 999
+        # Correlations and distances have one value all along their diagonal.
+        if is_suspect and not np.array_equal(is_value, np.eye(*sample.shape)):
+            others = np.unique(sample[:, stands_out])
+            if np.count_nonzero(others > value) >= _FEWEST_OTHERS:
+                marks[sign * value + 0.0] = is_unique
     return marks
 
 

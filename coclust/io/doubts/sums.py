@@ -5,6 +5,7 @@ match is weighed in *bits*: a value that is right to one part in 2^b has b bits.
 if it has more bits than chance would give the best of all that were tried.
 """
 
+import itertools
 import math
 
 import numpy as np
@@ -34,10 +35,14 @@ def doubt_sums(selection: Selection, reading: Reading) -> list[list[int]]:
             continue
         sample = np.nan_to_num(values[:, :: -(-values.shape[1] // _MOST_COMPARED)].astype(float))
         shares = _find_shares(sample) if values.shape[1] <= _MOST_COMPARED else []
-        sums = _find_sums(sample, shares)
-        # One column that is the sum of its neighbours is a variable like any other.
-        if axis and len(sums) < 2:
+        ratios = [at for at in _find_ratios(sample) if at not in shares]
+        sums = _find_sums(sample, shares + ratios)
+        # Among columns, rates or a single sum are variables like any other.
+        is_layered = len(sums) >= 2 or (sums and len(ratios) >= 2)
+        if axis and not is_layered:
             sums = []
+        else:
+            shares += ratios
         found[axis] = sorted([*sums, *shares])
         if not found[axis]:
             continue
@@ -179,6 +184,27 @@ def _propose_runs(lines: Array, running: Array) -> tuple[Array, Array, Array]:
         proposals.append(np.vstack([line[is_close], ends]))
     line, start, stop = np.concatenate(proposals, axis=1)
     return line, start, stop
+
+
+def _find_ratios(lines: Array) -> list[int]:
+    """Return the lines that give counts nearby as shares, cell by cell, of a line of totals."""
+    are_counts = (lines == np.rint(lines)).all(axis=1)
+    candidates = np.flatnonzero(~are_counts & ((lines >= 0) & (lines <= 100)).all(axis=1))
+    counts = lines[are_counts]
+    if len(counts) < 2 or not len(candidates):
+        return []
+    shares = lines[candidates]
+    units = _find_units(shares, axis=1)[:, None]
+    bits = np.log2(np.maximum(shares / (2 * units), 1)).sum(axis=1)
+    nearby = [lines[(candidates + step) % len(lines)] for step in (-2, -1, 1, 2)]
+    largest = counts[np.argsort(-counts.sum(axis=1), kind="stable")[:2]]
+    found = np.zeros(len(candidates), dtype=bool)
+    for part, whole in itertools.product(nearby, [counts.sum(axis=0), *largest, *nearby]):
+        for scale in (1, 100):
+            is_near = (np.abs(scale * part / whole - shares) <= units).all(axis=1)
+            found |= is_near & (part == np.rint(part)).all(axis=1)
+    needed = math.log2(60 * len(candidates)) + _SPARE_BITS  # So many ratios were tried for each.
+    return list(map(int, candidates[found & (bits >= needed)]))
 
 
 def _find_shares(lines: Array) -> list[int]:

@@ -1,5 +1,6 @@
 """Long tables that were read as if they were matrices."""
 
+import re
 from collections.abc import Iterator
 from itertools import combinations
 
@@ -25,7 +26,10 @@ def doubt_triples(table: Table, selection: Selection, reading: Reading) -> bool:
     if len(data) > 4:
         return False
     names = selection.rows.names or ()
-    is_series = are_times(names) and len(set(names)) >= 0.9 * m  # Clocks go back once a year.
+    are_months = bool(names) and re.fullmatch(r"\d{4}-\d\d", names[0]) is not None
+    is_series = (are_months or are_times(names)) and len(
+        set(names)
+    ) >= 0.9 * m  # Clocks go back once a year.
     if is_series or (len(set(names)) == m and data[1 if table.row_names else 2 :]):
         return False
     keys = dict(_repeating(table, [*selection.annotations[:_MOST_ANNOTATIONS], *data]))

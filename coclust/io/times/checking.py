@@ -10,7 +10,7 @@ from coclust.stamps.formats import rewrite_stamp
 from coclust.stamps.splitting import split_stamp
 
 # Formats that are not read unless they are given, since they look like other numbers.
-_RARE_FORMATS = ("%s", "%Y-%m", "%Y-%j", "%m/%d", "%d/%m", "%Y")
+_RARE_FORMATS = ("%y%m%d%H", "%y%m%d", "%Y-%j", "%m/%d", "%d/%m", "%Y")
 
 
 def with_checked_times(selection: Selection, reading: Reading) -> Selection:
@@ -55,7 +55,10 @@ def _refusal(selection: Selection, row: int, reading: Reading) -> Unreadable:
         return Unreadable(cause, Advice("to leave it out, say {}", fix))
     if time_format:
         return Unreadable(cause)
-    fixes = [{"time_format": each} for each in _RARE_FORMATS if rewrite_stamp(rows.name(row), each)]
+    name = rows.name(row)
+    # Fewer than nine digits are more likely a date than a count of seconds.
+    formats = ("%s",) if len(name) >= 9 and name[:9].isdecimal() else _RARE_FORMATS
+    fixes = [{"time_format": each} for each in formats if rewrite_stamp(name, each)]
     if fixes:
         return Unreadable(cause, Advice("if it is one, say {}", *fixes))
     return Unreadable(cause, Advice("if it is one, say how it is written with --time-format"))

@@ -12,6 +12,8 @@ from coclust.io.times.naming import (
     HOURS,
     TimeColumns,
     count_steps,
+    count_substeps,
+    holds_halves,
     is_military_time,
     numbers_on_dates,
     part_named,
@@ -56,7 +58,28 @@ def find_calendar(table: Table, places: Sequence[int]) -> TimeColumns | None:
         has_days = date.keys() != {"year", "month"}
         clock = find_clock(table, dates.tolist(), others) if has_days else []
         return TimeColumns(date, clock)
-    return None
+    return _find_digit_stamps(table, places)
+
+
+def _find_digit_stamps(table: Table, places: list[int]) -> TimeColumns | None:
+    """Find times that are written as one number, such as 20230323 or 2023032314."""
+    found = []
+    for place in places:
+        if not 10**7 < table.values[0, place] < 10**14:
+            continue
+        stamps = list(map(split_stamp, table.fields(place)))
+        dates = [stamp.date for stamp in stamps]
+        for days, _, _ in read_dates(dates):
+            jumps = np.diff(days.astype(int))
+            if _mostly(np.abs(jumps[jumps != 0]) == 1):
+                found.append((place, dates, stamps[0].clock is not None))
+    if not found:
+        return None
+    place, dates, has_clock = found[0]
+    if has_clock:  # Any other is the end of an interval.
+        return TimeColumns({"stamp": place}, [other for other, _, _ in found[1:]])
+    others = [other for other in places if other != place]
+    return TimeColumns({"stamp": place}, find_clock(table, dates, others))
 
 
 def _at_the_ends(places: Sequence[int]) -> list[int]:
@@ -117,17 +140,28 @@ def _is_calendar(days: Array, parts: dict[str, Array], is_named: bool) -> bool:
 def find_clock(table: Table, dates: Sequence[str], places: Sequence[int]) -> list[int]:
     """Return those of the columns that give the time of day, for rows that have these dates."""
     places = _at_the_ends(places)
+    halves = [place for place in places if holds_halves(table, place)][:1]
     for place in places:
         if np.isinf(table.values[0, place]) and _holds_clocks(table.fields(place)):
-            return [place]  # Of a start and an end, the first is the start.
+            return [place, *halves]  # Of a start and an end, the first is the start.
     for place in sorted(places, key=lambda place: part_named(table, place) != "hour"):
         numbers = numbers_on_dates(table, place, dates)
         if not _mostly(numbers >= 0):
             continue
-        is_hour = part_named(table, place) == "hour" and numbers.max() <= 25
+        is_hour = part_named(table, place) == "hour" and _are_hours(numbers, dates)
         if is_hour or _runs_through_days(numbers, dates, table.columns.name(place)):
-            return [place, *_find_finer(table, dates, place, places)]
+            finer = _find_finer(table, dates, place, places)
+            return [place, *finer, *(halves if numbers.max() <= 12 else [])]
     return []
+
+
+def _are_hours(numbers: Array, dates: Sequence[str]) -> bool:
+    """Tell hours of the day from hours worked: they rise through a day, or recur on every day."""
+    is_same_day = np.array(dates[1:]) == np.array(dates[:-1])
+    rises = np.diff(numbers)[is_same_day]
+    pairs = set(zip(dates, numbers.tolist(), strict=True))
+    recur = 4 * len(pairs) >= 3 * len(set(dates)) * len(np.unique(numbers))
+    return bool(numbers.max() <= 25) and (recur or _mostly(rises[rises != 0] > 0))
 
 
 def _holds_clocks(fields: list[str]) -> bool:
@@ -168,7 +202,10 @@ def _find_finer(table: Table, dates: Sequence[str], hour: int, places: list[int]
         # The numbers of stations rise within an hour too, but do not fill it.
         fills_the_hour = _mostly(rises > 0) and numbers.max() + np.median(rises) >= 60
         is_named = table.columns.name(place) == "mm" or part_named(table, place) == "minute"
-        if not (fills_the_hour or (is_named and (np.ptp(numbers) == 0 or _mostly(rises > 0)))):
+        is_step = _STEP.fullmatch(table.columns.name(place)) and count_substeps(numbers)
+        if not (
+            fills_the_hour or is_step or (is_named and (np.ptp(numbers) == 0 or _mostly(rises > 0)))
+        ):
             break
         finer.append(place)
     return finer
@@ -183,11 +220,11 @@ def are_times(names: Sequence[str] | None) -> bool:
 def find_date_and_clock(table: Table, names: int, places: Sequence[int]) -> TimeColumns | None:
     """If dates or times of day name the rows, and repeat, find the columns that tell them apart."""
     fields = table.fields(names)
-    date: int | None = names
-    if CLOCK.fullmatch(fields[0]):
-        text = (place for place in places if np.isinf(table.values[0, place]))
-        date = next((place for place in text if are_times(table.fields(place))), None)
-    if date is None or not are_times(table.fields(date)) or len(set(fields)) == len(fields):
+    date = names
+    if _holds_clocks(fields):
+        text = (place for place in places if place != names and np.isinf(table.values[0, place]))
+        date = next((place for place in text if are_times(table.fields(place))), names)
+    if not are_times(table.fields(date)) or len(set(fields)) == len(fields):
         return None
     dates = table.fields(date)
     if any(split_stamp(each).clock for each in set(dates[:100])):

@@ -25,12 +25,15 @@ HEADINGS = {
 }
 """By what they are parts of a time. A heading never decides alone: the numbers must agree."""
 
-CLOCK = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AaPp][Mm])?(\s*[-–]\s*\d\d?:\d\d.*)?")
+CLOCK = re.compile(
+    r"\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AaPp][Mm])?(\s*[-–]\s*\d\d?:\d\d.*)?|\d\d?\.\d\d\.00"
+)
 HOURS = re.compile(r"(\d\d?)\s*[-–]\s*\d\d?")
 """An interval of whole hours, such as 07 - 08."""
 
 _CLOCK_CHANGE = 2 * HOUR  # When clocks are taken to change, if only the steps' numbers show it.
-_MONTHS_OF_CHANGE = (3, 4, 9, 10, 11)
+# Clocks go forward on a Sunday between these days: in America and Europe, and in the south.
+_WEEKS_OF_CHANGE = (("03-08", "03-31"), ("09-24", "10-07"))
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,19 @@ def numbers_on_dates(table: Table, place: int, dates: Sequence[str]) -> Array:
 
 def _has_digit(text: str) -> bool:
     return any(map(str.isdecimal, text))
+
+
+def holds_halves(table: Table, place: int) -> bool:
+    """Tell whether the column says AM or PM."""
+    is_text = np.isinf(table.values[0, place])
+    return bool(is_text) and {*map(str.upper, table.fields(place))} <= {"AM", "PM", ""}
+
+
+def count_substeps(numbers: Array) -> int | None:
+    """Return how many equal steps an hour has, if these numbers count them from 1."""
+    steps = int(numbers.max())
+    counts = set(numbers[numbers >= 0].tolist()) == set(range(1, steps + 1))
+    return steps if counts and steps in (2, 4, 6, 12) else None
 
 
 def arrange_columns(table: Table, places: list[int], reading: Reading) -> TimeColumns:
@@ -122,6 +138,11 @@ def name_rows(table: Table, columns: TimeColumns, reading: Reading) -> list[str]
     time_format = reading.options.time_format
     if not columns.clock or (time_format and has_time_of_day(time_format)):
         return dates
+    if halves := [place for place in columns.clock if holds_halves(table, place)]:
+        others = [table.fields(place) for place in columns.clock if place not in halves]
+        others = others[:1] if others and ":" in others[0][0] else others
+        rows = zip(dates, *others, table.fields(halves[0]), strict=True)
+        return [f"{date} {':'.join(clock)} {half}" for date, *clock, half in rows]
     stamps = {date: split_stamp(date) for date in set(dates)}
     if any(stamp.clock for stamp in stamps.values()):
         return dates  # The other columns can only repeat the time, or give its end.
@@ -187,7 +208,8 @@ def _write_clocks(
             )
         first = int(numbers[numbers >= 0].min() > 0)
         seconds = (numbers - first) * (DAY // steps)
-        seconds = _follow_clock_changes(seconds, DAY // steps, dates, reading)
+        if first:  # Numbers from 0 go by the clock, but those from 1 count the steps of the day.
+            seconds = _follow_clock_changes(seconds, DAY // steps, dates, reading)
         if is_hour and steps == 24:
             seconds += first * HOUR  # Hours are on the clock already, where 1 means 01:00.
     return [
@@ -200,9 +222,14 @@ def _join_parts(parts: list[Array]) -> Array:
     """Return the seconds of hours, minutes and seconds; -1 where one of them is no number."""
     if len(parts) > 3:
         raise ValueError("--time has more columns than a date, an hour, a minute and a second")
-    seconds = np.array([HOUR, MINUTE, 1][: len(parts)]) @ np.array(parts)
-    if (parts[1] == 60).any():  # As in weather files, where hour 1 has the minutes up to 01:00.
-        seconds = seconds - HOUR
+    hours = parts[0]
+    if steps := count_substeps(parts[1]):  # Such as the quarters of the hours 1 to 24.
+        seconds = HOUR * (hours - hours[hours >= 0].min().clip(max=1))
+        seconds += HOUR // steps * (parts[1] - 1)
+    else:
+        seconds = np.array([HOUR, MINUTE, 1][: len(parts)]) @ np.array(parts)
+        if (parts[1] == 60).any():  # As in weather files, where hour 1 has the minutes up to 01:00.
+            seconds -= HOUR
     return np.where(np.min(parts, axis=0) >= 0, seconds, -1)
 
 
@@ -248,12 +275,13 @@ def _follow_clock_changes(seconds: Array, step: int, dates: list[str], reading: 
 
 
 def _may_change_clocks(dates: list[str], reading: Reading) -> Array:
-    """Tell for each date whether it is a Sunday in spring or in autumn."""
+    """Tell for each date whether it is a Sunday on which clocks go forward somewhere."""
     if time_format := reading.options.time_format:
         dates = [rewrite_stamp(date, time_format) or date for date in dates]
     readings = read_dates([split_stamp(date).date for date in dates])
     if len(readings) != 1 or not readings[0].has_years:
         return np.zeros(len(dates), dtype=bool)
     days = readings[0].days
-    months = days.astype("datetime64[M]").astype(int) % 12 + 1
-    return np.asarray(np.is_busday(days, weekmask="Sun") & np.isin(months, _MONTHS_OF_CHANGE))
+    texts = np.array([text[5:] for text in np.datetime_as_string(days)])
+    is_in_week = [(first <= texts) & (texts <= last) for first, last in _WEEKS_OF_CHANGE]
+    return np.asarray(np.is_busday(days, weekmask="Sun") & np.any(is_in_week, axis=0))
