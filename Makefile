@@ -56,7 +56,7 @@ bench-check: machine
 dashboard: $(READY)
 	$(ASV) publish
 	$(BIN)/python scripts/local_dashboard.py
-	$(ASV) preview $(ARGS)
+	$(BIN)/python scripts/serve_dashboard.py $(ARGS)
 
 machine: $(READY)
 	$(ASV) machine --yes --machine $(MACHINE) --os "$$(uname -s)" --arch "$$(uname -m)" \
