@@ -27,5 +27,6 @@ grid: null # the grids of the sweep to run, as in grid=iris,awa; null: all
 certify: false # certify and verify every proved run, outside its timing
 target_gap: 0.05 # the column seconds_to_gap is the time to reach this
 force: false # rerun what is stored
+rerun_disturbed: true # rerun what was starved of CPU or suspended
 fail_fast: false # stop at the first run that fails or is wrong
 max_runs: 100000 # a larger plan is refused

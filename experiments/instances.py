@@ -2,6 +2,7 @@
 
 import hashlib
 import warnings
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -17,11 +18,28 @@ _PREPARATION = ("log", "log_offset", "standardize", "clip")
 
 
 def load_matrix(data: dict[str, Any]) -> NDArray[Any]:
-    """The values as solvers get them: a plain array, with NaN for a missing cell."""
-    values = np.ascontiguousarray(coclust.as_matrix(function_of(data)(**arguments_of(data))).values)
+    """Return the values of a data node, as solvers get them."""
+    return values_of(load_named_matrix(data))
+
+
+def load_named_matrix(data: dict[str, Any]) -> coclust.Matrix:
+    """Return the matrix of a data node, with any names that it has."""
+    return coclust.as_matrix(function_of(data)(**arguments_of(data)))
+
+
+def values_of(matrix: coclust.Matrix) -> NDArray[Any]:
+    """Return a plain array, with NaN for a missing cell."""
+    values = np.ascontiguousarray(matrix.values)
     if values.dtype == object:
         return np.where(values == None, np.nan, values)  # noqa: E711
     return values
+
+
+def rows_as_text(values: NDArray[Any], separator: str) -> Iterator[str]:
+    """Yield a line for each row, with every digit of its values, and `nan` for a missing one."""
+    for row in values:  # A narrow float counts as the decimal that it prints as.
+        cells = row.tolist() if row.itemsize == 8 else row
+        yield separator.join(map(str, map(int, cells) if row.dtype == bool else cells)) + "\n"
 
 
 def from_file(path: str, sigma: int | None, discretize: str, **options: Any) -> coclust.Matrix:

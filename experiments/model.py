@@ -124,3 +124,5 @@ class Outcome:
     """On a cluster, which submission it belongs to."""
     reused: str | None = None
     """The key of its record, if that is not the run's own."""
+    disturbed: bool = False
+    """Whether it lost much of its time to other processes, or to being suspended."""

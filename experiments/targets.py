@@ -8,7 +8,7 @@ BUILT_IN = "experiments.solvers.method"
 # Those between underscores, but for the first, are added to a solver's node by the harness.
 _NOT_ARGUMENTS = (
     *("_target_", "name", "libraries"),
-    *("_code_", "_folder_", "_files_", "_commit_", "_knows_limit_"),
+    *("_code_", "_folder_", "_files_", "_env_", "_commit_", "_knows_limit_"),
 )
 
 

@@ -39,11 +39,12 @@ LAYERS = {
     ],
     "experiments": [
         ["errors", "keys", "model", "targets", "solvers", "baselines", "benchmarks"],
-        ["instances", "foreign"],
+        ["instances"],
+        ["foreign"],
         ["plan"],
         ["store"],
         ["run", "tables"],
-        ["report"],
+        ["report", "results"],
         ["perf"],
         ["cli"],
         [""],
@@ -138,7 +139,7 @@ def test_the_verifier_imports_none_of_the_solver():
 def test_the_harness_uses_only_public_names():
     used = {name for _, name in imports_within("experiments") if name.startswith("coclust")}
     used = {name for name in used if not name.startswith("coclust.screen.")}  # only its layout
-    assert used <= {"coclust", "coclust.datasets", "coclust.text"}
+    assert used <= {"coclust", "coclust.datasets", "coclust.text", "coclust.methods.sat.dimacs"}
     public = {f"coclust.{name}" for name in coclust.__all__}
     public |= {f"coclust.datasets.{name}" for name in coclust.datasets.__all__}
     named = {

@@ -59,7 +59,10 @@ def test_the_examples_print_what_the_page_shows(page, steps, tmp_path):
 
 
 def test_the_researchers_tutorial_ends_in_a_paper(tmp_path):
-    assert follow("docs/tutorial-researcher.md", tmp_path) == 4
+    shutil.copytree(ROOT / "results/published/peers", tmp_path / "results/published/peers")
+    assert follow("docs/tutorial-researcher.md", tmp_path) == 6
+    for output in ("tables/costs.tex", "figures/mean_gap.svg"):
+        assert "means" in (tmp_path / "results/beside" / output).read_text()
     if not shutil.which("pdflatex"):
         pytest.skip("needs pdflatex")
     printed_by(["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper.tex"], tmp_path)

@@ -19,6 +19,7 @@ def test_the_main_command_works_from_a_wheel_in_an_empty_folder(tmp_path):
             *("coclust", "experiments", "coclust_maxnorm")
         }
         data = "coclust/py.typed", "experiments/_conf/suite/best_known.csv"
+        data += ("experiments/_published/peers/runs.parquet",)
         assert set(data) <= set(wheel.namelist())
         wheel.extractall(tmp_path / "site")
     (empty := tmp_path / "empty").mkdir()

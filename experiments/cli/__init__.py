@@ -25,12 +25,14 @@ _COMMANDS = (
     "list",
     "report",
     "show",
+    "export",
     "record",
     "verify",
     "compare",
     "perf",
     "publish",
 )
+_TAKE_A_VALUE = ("-cd", "--config-dir", "--figures", "--to")
 _HYDRA_FLAGS = {
     **dict.fromkeys(("--config-path", "-cp"), "--config-dir DIR adds a folder of your own files"),
     **dict.fromkeys(("--config-name", "-cn"), "a sweep's file is chosen with +sweep=NAME"),
@@ -74,7 +76,7 @@ def _with_command_first(arguments: list[str]) -> list[str]:
     if first in ("-h", "--help", "--version") or not ("=" in first or first.startswith(("-", "~"))):
         return arguments
     for place, word in enumerate(arguments):
-        if word in _COMMANDS and arguments[place - 1] not in ("-cd", "--config-dir", "--figures"):
+        if word in _COMMANDS and arguments[place - 1] not in _TAKE_A_VALUE:
             return [word, *arguments[:place], *arguments[place + 1 :]]
     return ["run", *arguments]
 
@@ -113,7 +115,15 @@ def _parser() -> argparse.ArgumentParser:
     plan = add("plan", "show the runs of a sweep, how many are stored, and the worst-case time")
     add("list", "show the sweeps, solvers and data sets")
     report = add("report", "write the outputs of a plan, or of a folder's latest; runs nothing")
-    report.epilog = "Give it a folder, the overrides of a run, or several folders to combine."
+    report.epilog = (
+        "Give it a folder, the overrides of a run, or several folders to combine. After folders, "
+        "words such as solver=a,b or k=2,3 keep only those runs, for outputs in a new folder."
+    )
+    report.add_argument(
+        "--pool-machines",
+        action="store_true",
+        help="join a solver's runs from several folders, even if their machines differ",
+    )
     which = report.add_mutually_exclusive_group()
     which.add_argument("--all", action="store_true", help="of everything that the folder stores")
     which.add_argument("--plan", metavar="ID", help="of a plan whose outputs were replaced")
@@ -130,6 +140,11 @@ def _parser() -> argparse.ArgumentParser:
     show = add("show", "print one run: its parameters, answer, labels and log", overrides=False)
     show.add_argument("folder", metavar="FOLDER", help="an experiment's, such as results/adhoc")
     show.add_argument("key", metavar="KEY", help="from runs.parquet or the report; a start will do")
+    export = add("export", "write the instances of a plan as plain files; runs nothing")
+    export.add_argument("--to", required=True, metavar="FOLDER", help="where to write them")
+    export.add_argument(
+        "--cnf", action="store_true", help="also write the formula of each instance that has a c"
+    )
     record = add("record", "record results that beat the best known bounds", overrides=False)
     record.add_argument("folders", nargs="+", metavar="FOLDER", help="such as results/hard")
     record.add_argument("--add", metavar="SET", help="also add new problems, to this set")

@@ -14,6 +14,7 @@ from omegaconf import OmegaConf
 from coclust.screen.prose import width, wrapped
 from coclust.screen.sections import HEIGHT, Section
 from experiments.cli import sweep, verifying
+from experiments.cli.exporting import export
 from experiments.cli.recording import record
 from experiments.cli.showing import plan_section, run_sections
 from experiments.errors import INTERRUPTED, UsageError, unknown
@@ -33,10 +34,11 @@ from experiments.store.plans import Manifest
 from experiments.store.privacy import impersonal
 from experiments.store.records import Store
 from experiments.tables import comparison, derived
-from experiments.tables.analyses import ANALYSES
+from experiments.tables.analyses import ANALYSES, check_settings
 from experiments.tables.combining import combined
 from experiments.tables.findings import from_store, from_tables
 from experiments.tables.headline import counted
+from experiments.tables.narrowing import narrow
 from experiments.tables.runs import NOT_RUN
 from experiments.tables.views import View
 
@@ -64,6 +66,8 @@ def _read(overrides: list[str], catalogue: Catalogue) -> Request:
         raise UsageError("a sweep's analyses must map names to settings, as in {claims: {}}")
     for name in set(wanted) - set(ANALYSES):
         raise unknown("analysis", name, ANALYSES)
+    for name, settings in wanted.items():
+        check_settings(name, settings)
     for name in set((request.config.get("sweep") or {}).get("about") or ()):
         if name not in (solvers := catalogue.options("solver")):
             terminal.warn(f"warning: {unknown('solver in sweep.about:', name, solvers)}")
@@ -146,8 +150,10 @@ def report_command(options: Namespace) -> int:
     """Write outputs from the store: of the plan that is asked for, or else of the latest."""
     words = options.overrides
     folders = [word for word in words if "=" not in word or Path(word).is_dir()]
-    if len(folders) > 1 or (len(words) > len(folders) == 1 and _is_bare(Path(folders[0]))):
+    if folders and len(words) > 1:
         return _report_together(folders, options)
+    if options.pool_machines:
+        raise UsageError("--pool-machines is for combining several folders")
     if len(words) == len(folders) == 1:
         if _is_bare(folder_given := Path(words[0])):
             status = _report_page(folder_given, options)
@@ -158,9 +164,6 @@ def report_command(options: Namespace) -> int:
             )
         _open(folder_given, options)
         return status
-    if folder := next((word for word in words if "=" not in word and Path(word).is_dir()), None):
-        place = f"results_dir={Path(folder).parent} name={Path(folder).name}"
-        raise UsageError(f"with overrides, give the folder as {place}")
     asks_for_plan = any(word.partition("=")[0] not in _OF_A_FOLDER for word in words)
     status = 0
     for request, arguments in _requests(options):
@@ -194,11 +197,15 @@ def _report_page(folder: Path, options: Namespace) -> int:
 
 
 def _report_together(folders: list[str], options: Namespace) -> int:
+    """Write the outputs of those folders' runs, or of some of them, to a folder of their own."""
+    if options.plan:
+        raise UsageError("--plan restores the outputs of one folder, so it takes no other words")
     overrides = [word for word in options.overrides if word not in folders]
-    if options.plan or any(word.partition("=")[0] not in _OF_A_FOLDER for word in overrides):
-        raise UsageError("with folders to combine, only results_dir, name and --all can be given")
-    request = _read(["name=combined", *overrides], Catalogue(options.config_dir))
+    placing = [word for word in overrides if word.partition("=")[0] in _OF_A_FOLDER]
+    narrowing = [word for word in overrides if word not in placing]
     sources = _distinct(folders)
+    name = f"{sources[0].resolve().name}_part" if narrowing and not sources[1:] else "combined"
+    request = _read([f"name={name}", *placing], Catalogue(options.config_dir))
     is_source = request.folder.resolve() in map(Path.resolve, sources)
     if is_source or Store(request.folder, terminal.warn).has_plan():
         raise UsageError(f"{request.folder} has results of its own; choose another name=NAME")
@@ -209,7 +216,9 @@ def _report_together(folders: list[str], options: Namespace) -> int:
         for folder in sources
     }
     command = " ".join(["python -m experiments", *impersonal(options.arguments)])
-    together = combined(parts, request.name, command)
+    together = combined(parts, request.name, command, options.pool_machines)
+    if narrowing:
+        together = narrow(together, narrowing)
     status = sweep.write_outputs(request.folder, together, _figure_files(options))
     _open(request.folder, options)
     return status
@@ -221,6 +230,13 @@ def _distinct(folders: list[str]) -> list[Path]:
 
 def _stored_plan(store: Store, options: Namespace) -> Manifest:
     return recall.everything(store) if options.all else store.manifest(options.plan)
+
+
+def export_command(options: Namespace) -> int:
+    """Write the instances of the plans as plain files."""
+    runs = [run for request, _ in _requests(options) for run in make_plan(request)]
+    export(runs, Path(options.to).expanduser(), options.cnf)
+    return 0
 
 
 def show_command(options: Namespace) -> int:

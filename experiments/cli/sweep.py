@@ -18,6 +18,7 @@ from experiments.report import terminal
 from experiments.report.writing import FigureFiles, write_report
 from experiments.run import processes, slurm
 from experiments.run.local import run_locally
+from experiments.store.matrices import keep_copies
 from experiments.store.plans import Manifest
 from experiments.store.provenance import provenance
 from experiments.store.records import Store
@@ -38,7 +39,7 @@ def run_sweep(request: Request, arguments: Sequence[str], figures: FigureFiles) 
     """Do the runs that are not stored, write the outputs, and return the exit status."""
     if request.config["launcher"]["name"] == "slurm":
         slurm.check_launcher(request.config["launcher"])
-    best_known.in_force()  # a damaged table should not be found out at the end
+    best_known.all_known()  # a damaged table should not be found out at the end
     runs = make_plan(request)
     store = Store(request.folder, terminal.warn)
     with store.locked():
@@ -47,6 +48,7 @@ def run_sweep(request: Request, arguments: Sequence[str], figures: FigureFiles) 
         manifest = Manifest(request.name, due(runs, stored, below), origin)
         notice = _how_to_restore(store.save_manifest(manifest), request.words_for_folder)
         try:
+            keep_copies(store.folder, runs)
             stored |= _launch(request, store, manifest, stored)
             # It is now known which runs are short.
             if len(with_repeats := due(runs, stored, below)) > len(manifest.runs):
@@ -127,6 +129,8 @@ def reusable(
             store.retire(outcome.reused or key)
     if stale and retire:  # a record from other limits may now take its place
         stored |= reusable(request, store, stale, retire)
+    if request.config["rerun_disturbed"]:
+        stored = {key: found for key, found in stored.items() if not found.disturbed}
     return {key: found for key, found in stored.items() if found.status not in RETRIED}
 
 

@@ -20,6 +20,7 @@ from typing import Any
 import coclust
 from experiments.errors import UsageError, unknown
 from experiments.foreign.printed import Printed
+from experiments.instances import rows_as_text
 from experiments.keys import digest_of_file
 from experiments.model import BLOCKS, KEYWORDS, VARIANTS, Run
 from experiments.targets import arguments_of
@@ -42,7 +43,7 @@ def settled(node: dict[str, Any]) -> dict[str, Any]:
         raise UsageError(
             f'solver {name}: command must be a list, as in [./program, "{{matrix}}", "{{k}}"]'
         )
-    valid = {"matrix", *_OF_THE_RUN, *arguments_of(node)} - {"command", "files"}
+    valid = {"matrix", *_OF_THE_RUN, *arguments_of(node)} - {"command", "files", "env"}
     try:
         used = _placeholders(command)
     except ValueError as error:
@@ -118,9 +119,7 @@ def staged(run: Run, matrix: Any) -> Iterator[Run]:
         raise UsageError("the solver's files changed while the sweep was running")
     with tempfile.TemporaryDirectory(prefix="coclust-") as scratch:
         with (path := Path(scratch, "matrix.txt")).open("w") as file:
-            for row in matrix:  # a narrow float counts as the decimal that it prints as
-                values = row.tolist() if row.itemsize == 8 else row
-                print(*(map(int, values) if row.dtype == bool else values), file=file)
+            file.writelines(rows_as_text(matrix, " "))
         values = arguments_of(run.solver) | {key: getattr(run.spec, key) for key in _OF_THE_RUN}
         words = _filled(run.solver["command"][1:], values | {"matrix": path})
         called = {

@@ -1,6 +1,6 @@
 """Finding the YAML files, and composing them with Hydra.
 
-Hydra composes each option of a group once and parses the overrides. Its multirun is not used:
+Hydra composes the configuration and parses the overrides. Its multirun is not used:
 it costs 150 ms a job, cannot resume, and cannot join grids.
 """
 
@@ -8,8 +8,9 @@ import re
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar, cast
+from typing import Any, ClassVar, NamedTuple, cast
 
 from hydra import compose, initialize_config_dir
 from hydra.core.config_search_path import ConfigSearchPath
@@ -34,6 +35,14 @@ class _UserFolders(SearchPathPlugin):
     def manipulate_search_path(self, search_path: ConfigSearchPath) -> None:
         for folder in self.folders:
             search_path.prepend("user", f"file://{folder}")
+
+
+class Composed(NamedTuple):
+    """What Hydra composes, with the interpolations unresolved."""
+
+    config: dict[str, Any]
+    hydra: dict[str, Any]
+    """Hydra's own part of it."""
 
 
 class Catalogue:
@@ -69,8 +78,8 @@ class Catalogue:
         if option not in self.options(group):
             raise unknown(group, option, self.options(group))
 
-    def compose(self, choices: Sequence[str]) -> tuple[dict[str, Any], dict[str, str]]:
-        """The configuration with its interpolations unresolved, and each group's option."""
+    def compose(self, choices: Sequence[str]) -> Composed:
+        """Compose the configuration with these overrides of its defaults list."""
         _UserFolders.folders = self.folders
         Plugins.instance().register(_UserFolders)
         try:
@@ -79,15 +88,26 @@ class Catalogue:
         except (HydraException, OmegaConfBaseException, YAMLError) as error:
             raise UsageError(f"cannot read the configuration: {error}") from error
         plain = cast(dict[str, Any], OmegaConf.to_container(config))
-        return plain, plain.pop("hydra")["runtime"]["choices"]
+        hydra = plain.pop("hydra")
+        return Composed(plain, hydra)
+
+    @cached_property
+    def settings(self) -> set[str]:
+        """The top-level keys that the harness reads."""
+        own = OmegaConf.load(BUILT_IN_CONF / "config.yaml")
+        return {*map(str, own), "data", "solver", "launcher", "sweep"} - {"defaults"}
 
     def node(self, group: str, option: str) -> dict[str, Any]:
-        """The contents of one option, with its interpolations unresolved."""
+        """Return one option as its own file has it, with its interpolations unresolved."""
         if (group, option) not in self._nodes:
-            self.check(group, option)
-            plain = _if_plain(self.options(group)[option])
-            self._nodes[group, option] = plain or self.compose([f"{group}={option}"])[0][group]
+            node = self.plain_node(group, option)
+            self._nodes[group, option] = node or self.compose([f"{group}={option}"]).config[group]
         return self._nodes[group, option]
+
+    def plain_node(self, group: str, option: str) -> dict[str, Any] | None:
+        """Return the same, or None if the file leaves Hydra something to compose."""
+        self.check(group, option)
+        return _if_plain(self.options(group)[option])
 
 
 def _if_plain(path: Path) -> dict[str, Any] | None:

@@ -1,6 +1,5 @@
 """What a command line asks for: the configuration, with its overrides applied and checked."""
 
-import itertools
 import re
 import shlex
 from collections.abc import Sequence
@@ -15,6 +14,7 @@ from omegaconf.errors import OmegaConfBaseException
 from experiments.errors import UsageError, unknown
 from experiments.model import AXES
 from experiments.plan.catalogue import Catalogue
+from experiments.plan.composing import NODES, Composition
 from experiments.plan.overrides import parse, values_of
 
 GROUPS = ("data", "solver", "launcher", "sweep")
@@ -33,7 +33,7 @@ class Request:
     """Of the experiment, and so of its folder."""
     config: dict[str, Any]
     """With the settings overridden, and `data` and `solver` as the default options have them."""
-    defaults: dict[str, str]
+    composition: Composition
     overrides: dict[str, list[Any]]
     """The axes that the command line replaces."""
     added: frozenset[str]
@@ -41,6 +41,11 @@ class Request:
     catalogue: Catalogue
     words_for_folder: list[str]
     """Arguments that lead another command to the same folder."""
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        """The data set and the solver that the files choose, or a list of them."""
+        return self.composition.defaults
 
     @property
     def folder(self) -> Path:
@@ -55,12 +60,12 @@ class Request:
         for group in ("data", "solver"):
             options = given.get(group, self.defaults[group])
             nodes = [
-                {"name": name, **self.catalogue.node(group, name)}
+                {"name": name, **self.composition.option(group, name).node}
                 for name in (options if isinstance(options, list) else [options])
             ]
-            for node, (key, value) in itertools.product(nodes, chosen.items()):
+            for key, value in chosen.items():
                 if key.startswith(f"{group}."):
-                    node[key.removeprefix(f"{group}.")] = value
+                    nodes = [with_key(node, key.removeprefix(f"{group}."), value) for node in nodes]
             config[group] = nodes[0] if len(nodes) == 1 else nodes
         return config | {key: value for key, value in chosen.items() if key in AXES}
 
@@ -81,15 +86,17 @@ class Request:
 def read_request(arguments: Sequence[str], catalogue: Catalogue) -> Request:
     """Parse and check the overrides, against the configuration that they choose."""
     overrides = parse(arguments)
-    groups: dict[str, list[Any]] = {}
-    for override in overrides:
-        if override.key_or_group in ("sweep", "launcher"):
-            groups[override.key_or_group] = _values(override, catalogue, {})
-    chosen = {group: _single(group, given) for group, given in groups.items()}
-    for group, option in chosen.items():
-        catalogue.check(group, option)
-    choices = [f"+sweep={o}" if g == "sweep" else f"{g}={o}" for g, o in chosen.items()]
-    config, defaults = catalogue.compose(choices)
+    chosen = _choose_groups(overrides, catalogue)
+    composition = Composition(catalogue, chosen)
+    if words := composition.sweeper_words:
+        # As in Hydra, these count as typed before the command line's own, which so replace them.
+        overrides = [*parse(words), *overrides]
+        if (with_words := _choose_groups(overrides, catalogue)) != chosen:
+            chosen = with_words
+            composition = Composition(catalogue, chosen)
+    config = composition.config
+    if not isinstance(config.get("sweep") or {}, dict):
+        raise UsageError(f"sweep must map keys such as axes to values, got {config['sweep']!r}")
     if config.get("sweep") and isinstance(listed := config["sweep"].get("grids"), list):
         config["sweep"]["grids"] = {str(number): grid for number, grid in enumerate(listed, 1)}
     axes, added = {}, set()
@@ -97,7 +104,7 @@ def read_request(arguments: Sequence[str], catalogue: Catalogue) -> Request:
         key = override.key_or_group
         if override.is_add() or override.is_force_add():
             added.add(key)
-        if key in groups:
+        if key in chosen:
             continue
         group, _, field = key.partition(".")
         if group not in config or (field and group not in GROUPS):
@@ -114,11 +121,30 @@ def read_request(arguments: Sequence[str], catalogue: Catalogue) -> Request:
             _set_nested(config, key, value, may_be_new=key in added)
         else:
             config[key] = _single(key, values)
-    _resolve_settings(config, axes)
+    composition.check_top_keys(axes)
+    _resolve_settings(config, axes, catalogue.settings)
     _check_settings(config)
     name = config["name"] or chosen.get("sweep", "adhoc")
     folder = _words_for_folder(config, chosen.get("sweep"), name, catalogue)
-    return Request(name, config, defaults, axes, frozenset(added), catalogue, folder)
+    return Request(name, config, composition, axes, frozenset(added), catalogue, folder)
+
+
+def _choose_groups(overrides: list[Override], catalogue: Catalogue) -> dict[str, str]:
+    """Return the sweep and the launcher, if the overrides name them."""
+    chosen = {}
+    for override in overrides:
+        if (group := override.key_or_group) in ("sweep", "launcher"):
+            chosen[group] = _single(group, _values(override, catalogue, {}))
+            catalogue.check(group, chosen[group])
+    return chosen
+
+
+def with_key(node: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
+    """Return a copy of the node with that key set. Dots lead into the mappings that it has."""
+    first, _, rest = key.partition(".")
+    if rest and key not in node and isinstance(node.get(first), dict):
+        return node | {first: with_key(node[first], rest, value)}
+    return node | {key: value}
 
 
 def with_report_of(request: Request, config: dict[str, Any]) -> dict[str, Any]:
@@ -190,9 +216,11 @@ def _set_nested(config: dict[str, Any], key: str, value: Any, may_be_new: bool) 
     node[last] = (node.get(last) or {}) | value if drops_a_grid else value
 
 
-def _resolve_settings(config: dict[str, Any], axes: dict[str, list[Any]]) -> None:
+def _resolve_settings(
+    config: dict[str, Any], axes: dict[str, list[Any]], settings: set[str]
+) -> None:
     """Fill in interpolations such as ${oc.env:HOME}. Those of the axes wait for each point."""
-    keys = [key for key in config if key not in (*AXES, "data", "solver", "sweep")]
+    keys = [key for key in config if key in settings and key not in (*AXES, *NODES, "sweep")]
     if any("${" in repr(config[key]) for key in keys):
         try:
             # A setting has one value, so it cannot follow an axis that has several.
@@ -217,7 +245,7 @@ def _check_settings(config: dict[str, Any]) -> None:
     for key in _COUNTS:
         if type(config[key]) is not int or config[key] < 1:
             raise UsageError(f"{key} must be an integer that is at least 1, got {config[key]!r}")
-    for key in ("certify", "force", "fail_fast"):
+    for key in ("certify", "force", "fail_fast", "rerun_disturbed"):
         if not isinstance(config[key], bool):
             raise UsageError(f"{key} must be true or false, got {config[key]!r}")
     if type(gap := config["target_gap"]) not in (int, float) or not 0 <= gap < 1:

@@ -1,6 +1,7 @@
-"""The files that a solver needs besides the code that its imports show.
+"""What a solver needs besides the code that its imports show.
 
-It may list some under `files`, which then count in its key. Others turn up only when it runs. Those
+It may list files under `files` and variables under `env`, which then count in its key. Other files
+turn up only when it runs. Those
 are kept with the run's outcome, which holds for as long as they stay as they were.
 """
 
@@ -8,6 +9,7 @@ import ast
 import getpass
 import glob
 import os
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -15,6 +17,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from experiments import keys
 from experiments.errors import UsageError
 from experiments.keys import digest_of_file
 from experiments.model import Outcome, Run
@@ -28,7 +31,7 @@ def with_listed_files(node: dict[str, Any], folder: Path) -> dict[str, Any]:
     listed, files = node.get("files") or [], []
     for name in map(str, listed if isinstance(listed, list) else [listed]):
         found = _files_named(name, folder)
-        if not found and not _takes_files(node):
+        if not found and not names_parameter(node, "files"):
             raise UsageError(
                 f"solver {node['name']}: `files` has {name!r}, but there is no such file in "
                 f"{folder} or in {folder.parent}"
@@ -50,13 +53,29 @@ def _files_named(name: str, folder: Path) -> list[str]:
     return []
 
 
-def _takes_files(node: dict[str, Any]) -> bool:
-    """Whether `files` is a parameter of the solver's function, and so may mean anything."""
+def with_environment(node: dict[str, Any]) -> dict[str, Any]:
+    """Add a digest of the variables that `env` names. Their values may be secret."""
+    listed = node.get("env") or []
+    names = listed if isinstance(listed, list) else [listed]
+    if not all(isinstance(name, str) and re.fullmatch(r"[^\s=$,]+", name) for name in names):
+        if names_parameter(node, "env"):
+            return node
+        raise UsageError(
+            f"solver {node['name']}: `env` lists the names of environment variables that its "
+            f"result depends on, as in [RESTARTS, DEPTH]; it does not set them. Got {listed!r}"
+        )
+    if not names:
+        return node
+    return node | {"_env_": keys.digest({name: os.environ.get(name) for name in names}, 16)}
+
+
+def names_parameter(node: dict[str, Any], name: str) -> bool:
+    """Tell whether a function in the module of the node's target has a parameter of that name."""
     if "_target_" not in node or (path := file_of(node["_target_"])) is None:
         return False
     with suppress(OSError, SyntaxError, ValueError):
         parameters = (p for p in ast.walk(ast.parse(path.read_bytes())) if isinstance(p, ast.arg))
-        return any(parameter.arg == "files" for parameter in parameters)
+        return any(parameter.arg == name for parameter in parameters)
     return False
 
 

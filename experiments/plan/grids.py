@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
@@ -16,11 +16,12 @@ from omegaconf.errors import OmegaConfBaseException
 from experiments.errors import UsageError, unknown
 from experiments.foreign import commits, executables
 from experiments.model import AXES, LIMITS
-from experiments.plan.config import OF_THE_REPORT, Request, grids_of
-from experiments.plan.dependencies import with_listed_files
+from experiments.plan.composing import NODES
+from experiments.plan.config import OF_THE_REPORT, Request, grids_of, with_key
+from experiments.plan.dependencies import with_environment, with_listed_files
 from experiments.plan.files import for_each_file
+from experiments.plan.option_keys import check_option_keys, keys_of
 
-_NODES = ("data", "solver")
 _SWEEP_KEYS = ("axes", "grids", "give_up_after", *OF_THE_REPORT)
 _REFERENCE = re.compile(r"\$\{(\w+)\}")
 
@@ -34,21 +35,25 @@ class Point:
     """Every axis. `data` and `solver` are their resolved nodes, each with a `name`."""
     ladder: str | None
     """What stays the same along the axis that this grid climbs, if it climbs one."""
+    tied: frozenset[str]
+    """The options, such as `data.k`, that are interpolations and so may follow an axis."""
     is_one_of_many: bool = False
     """Whether its file was found in a folder or by a pattern."""
+
+
+class _Grid(NamedTuple):
+    axes: dict[str, list[Any]]
+    climb: str | None
+    stated: set[str]
+    """The axes that the sweep, the grid or the command line gives. The others are defaults."""
 
 
 def points(request: Request) -> list[Point]:
     """Every point of every grid, in order. A plan that is empty or too large is refused."""
     grids = _grids(request)
-    size = sum(math.prod(map(len, axes.values())) for axes, _ in grids.values())
-    _check_size(request, size)
-    _check_node_keys(request, [axes for axes, _ in grids.values()])
-    found = [
-        point
-        for name, (axes, climb) in grids.items()
-        for point in _expand(request, name, axes, climb)
-    ]
+    _check_size(request, sum(math.prod(map(len, grid.axes.values())) for grid in grids.values()))
+    check_option_keys(request, [grid.axes for grid in grids.values()])
+    found = [point for name, grid in grids.items() for point in _expand(request, name, grid)]
     _check_size(request, len(found))
     if not found:
         raise UsageError("the plan is empty: an axis has no values")
@@ -63,7 +68,7 @@ def _check_size(request: Request, points: int) -> None:
         )
 
 
-def _grids(request: Request) -> dict[str, tuple[dict[str, list[Any]], str | None]]:
+def _grids(request: Request) -> dict[str, _Grid]:
     """Each grid's axes. The command line beats the grid, which beats the sweep and config.yaml."""
     sweep = request.config.get("sweep") or {}
     for key in sweep:
@@ -83,64 +88,60 @@ def _grids(request: Request) -> dict[str, tuple[dict[str, list[Any]], str | None
         axes = {key: value if isinstance(value, list) else [value] for key, value in given.items()}
         axes |= request.overrides
         for key in [*axes, *([climb] if climb else [])]:
-            if key not in AXES and key.partition(".")[0] not in _NODES:
-                raise unknown(f"axis in the grid {name}:", key, (*AXES, *_NODES, "climb"))
+            if key not in AXES and key.partition(".")[0] not in NODES:
+                raise unknown(f"axis in the grid {name}:", key, (*AXES, *NODES, "climb"))
         # Solvers vary fastest, so that those to be compared run at about the same time.
         order = sorted(axes, key=lambda key: key.startswith("solver"))
-        grids[name] = {key: axes[key] for key in order}, climb
+        stated = {*sweep.get("axes", {}), *grid, *request.overrides}
+        grids[name] = _Grid({key: axes[key] for key in order}, climb, stated)
     if not grids:
         raise UsageError("the plan is empty: no grid is left")
     return grids
 
 
-def _check_node_keys(request: Request, grids: list[dict[str, list[Any]]]) -> None:
-    """A key such as data.noise applies to the options that have it, and one of them must."""
-    for group in _NODES:
-        options = {str(option) for axes in grids for option in axes[group]}
-        valid = {
-            f"{group}.{key}" for name in options for key in request.catalogue.node(group, name)
-        }
-        if group == "solver":
-            nodes = (request.catalogue.node(group, name) for name in options)
-            valid |= {"solver.commit" for node in nodes if commits.can_be_pinned(node)}
-        # A sweep's own keys may lose their use when the command line narrows it.
-        is_narrowed = group in request.overrides or request.config["grid"] is not None
-        is_narrowed |= None in grids_of(request.config).values()
-        keys = request.overrides if is_narrowed else itertools.chain(*grids)
-        for key in keys:
-            if key.startswith(f"{group}.") and key not in {*valid, *request.added, f"{group}.name"}:
-                raise unknown("key", key, valid - {f"{group}._target_"})
-
-
-def _expand(
-    request: Request, grid: str, axes: dict[str, list[Any]], climb: str | None
-) -> Iterator[Point]:
+def _expand(request: Request, name: str, grid: _Grid) -> Iterator[Point]:
     by_file: dict[str, list[Point]] = defaultdict(list)  # so that each file is read once in a row
-    for combination in itertools.product(*axes.values()):
-        chosen = dict(zip(axes, combination, strict=True))
-        config = {key: chosen[key] for key in AXES}
-        for group in _NODES:
-            node = {"name": chosen[group], **request.catalogue.node(group, chosen[group])}
-            for key, value in chosen.items():
-                field = key.removeprefix(f"{group}.")
-                pins = key == "solver.commit" and commits.can_be_pinned(node)
-                if field != key and (field in node or key in request.added or pins):
-                    node[field] = value
-            config[group] = node
+    for combination in itertools.product(*grid.axes.values()):
+        chosen = dict(zip(grid.axes, combination, strict=True))
+        config = _configure(request, chosen, grid.stated)
         values = _resolved(config, request.config)
         values["solver"] = _settled(request, str(chosen["solver"]), values["solver"])
         _check_values(values)
-        rest = [grid, *(value for key, value in chosen.items() if key != climb)]
+        tied = frozenset(
+            f"{group}.{key}"
+            for group in NODES
+            for key, value in config[group].items()
+            if isinstance(value, str) and "${" in value
+        )
+        rest = [name, *(value for key, value in chosen.items() if key != grid.climb)]
         if (files := for_each_file(values["data"])) is None:
-            yield Point(grid, values, json.dumps(rest) if climb else None)
+            yield Point(name, values, json.dumps(rest) if grid.climb else None, tied)
         for data in files or ():
-            ladder = json.dumps([*rest, data["path"]]) if climb else None
-            by_file[data["path"]].append(Point(grid, values | {"data": data}, ladder, True))
+            ladder = json.dumps([*rest, data["path"]]) if grid.climb else None
+            by_file[data["path"]].append(Point(name, values | {"data": data}, ladder, tied, True))
     yield from itertools.chain(*by_file.values())
+
+
+def _configure(request: Request, chosen: dict[str, Any], stated: set[str]) -> dict[str, Any]:
+    """Return the axes and the nodes of one combination, with their interpolations unresolved."""
+    config = {key: chosen[key] for key in AXES}
+    for group in NODES:
+        option = request.composition.option(group, chosen[group])
+        config |= {key: value for key, value in option.axes.items() if key not in stated}
+        node = {"name": chosen[group], **option.node}
+        for key, value in chosen.items():
+            if not key.startswith(f"{group}."):
+                continue
+            pins = key == "solver.commit" and commits.can_be_pinned(node)
+            if key in request.added or pins or key in keys_of(node, group):
+                node = with_key(node, key.removeprefix(f"{group}."), value)
+        config[group] = node
+    return config
 
 
 def _settled(request: Request, option: str, solver: dict[str, Any]) -> dict[str, Any]:
     solver = with_listed_files(solver, request.catalogue.folder_of("solver", option))
+    solver = with_environment(solver)
     if "command" in solver and "_target_" not in solver:
         return executables.settled(solver)
     if "commit" in solver and commits.can_be_pinned(solver):
@@ -186,7 +187,7 @@ def _check_values(values: dict[str, Any]) -> None:
         raise UsageError(f"consecutive must be true or false, got {values['consecutive']!r}")
     if values["ordered"] not in (None, "rows", "columns"):
         raise UsageError(f"ordered must be null, rows or columns, got {values['ordered']!r}")
-    for group in _NODES:
+    for group in NODES:
         if "_target_" not in values[group]:
             other = ", or a command" if group == "solver" else ""
             name = values[group]["name"]

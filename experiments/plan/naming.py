@@ -1,6 +1,8 @@
 """How the tables tell data sets and solvers apart: by their names, and by their options."""
 
 import hashlib
+import itertools
+import os
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -8,23 +10,58 @@ from pathlib import Path
 from typing import Any
 
 from experiments.model import AXES, BLOCKS, SIZES, VARIANTS, Spec
+from experiments.plan.composing import NODES
+from experiments.plan.grids import Point
 from experiments.targets import arguments_of
 
 
-def options_of(group: str, values: Mapping[str, Any]) -> dict[str, Any]:
-    """A point's data or solver as columns, such as `data.name` and `data.noise`.
+def describe_options(points: Sequence[Point]) -> list[dict[str, Any]]:
+    """Return each point's data and solver as columns, such as `data.name` and `data.noise`.
 
-    An option that only repeats an axis is left out, since the axis has a column already.
+    An option that follows an axis throughout its grid is left out, since the axis has a column
+    already. One that only meets the axis at some value stays, or that point would get another name.
     """
-    node = values[group]
-    name = Path(node["path"]).name if node["name"] == "file" else str(node["name"])
-    own = {
-        f"{group}.{key}": _as_column(value)
-        for key, value in arguments_of(node).items()
-        if not (key in AXES and value == values[key])
-    }
-    pinned = {f"{group}.commit": node["commit"]} if "_commit_" in node else {}
-    return {f"{group}.name": name, **own, **pinned}
+    departing = set()
+    for point, group in itertools.product(points, NODES):
+        node = point.values[group]
+        for key in node.keys() & AXES:
+            if f"{group}.{key}" not in point.tied or node[key] != point.values[key]:
+                departing.add((point.grid, group, node["name"], key))
+    nodes = (point.values["data"] for point in points)
+    files = _name_files({str(node["path"]) for node in nodes if node["name"] == "file"})
+
+    described = []
+    for point in points:
+        columns: dict[str, Any] = {}
+        for group in NODES:
+            node = point.values[group]
+            is_file = group == "data" and node["name"] == "file"
+            columns[f"{group}.name"] = files[str(node["path"])] if is_file else str(node["name"])
+            for key, value in arguments_of(node).items():
+                if key not in AXES or (point.grid, group, node["name"], key) in departing:
+                    columns[f"{group}.{key}"] = _as_column(value)
+            if "_commit_" in node:
+                columns[f"{group}.commit"] = node["commit"]
+        described.append(columns)
+    return described
+
+
+def _name_files(paths: set[str]) -> dict[str, str]:
+    """Name each file by itself, and namesakes by their paths from the folder that they share."""
+    namesakes: dict[str, dict[str, Path]] = defaultdict(dict)
+    for path in paths:
+        whole = Path(os.path.abspath(Path(path).expanduser()))  # noqa: PTH100
+        namesakes[whole.name][path] = whole
+    names = {}
+    for own in namesakes.values():
+        shared = Path(os.path.commonpath([whole.parent for whole in own.values()]))
+        for path, whole in own.items():
+            # Results get published, and the home folder would give away the user's name.
+            if whole.is_relative_to(Path.home()) and shared in Path.home().parents:
+                names[path] = f"~/{whole.relative_to(Path.home())}"
+            else:
+                names[path] = str(whole.relative_to(shared))
+    return names
 
 
 def _as_column(value: Any) -> Any:

@@ -22,7 +22,7 @@ def parse(arguments: Sequence[str]) -> list[Override]:
     parser, parsed = OverridesParser.create(), []
     for argument in arguments:
         key, _, value = argument.partition("=")
-        _refuse_hydras_own(key.lstrip("+~"), value)
+        refuse_hydras_own(key.lstrip("+~"), value)
         if key in _PATHS and value != "null" and not any(mark in value for mark in ",'\"["):
             argument = f"{key}='{value}'"  # Hydra's grammar refuses many characters of file names
         elif key == "data.long" and value.count(",") == 2 and value[0] not in "['\"":
@@ -40,7 +40,7 @@ def parse(arguments: Sequence[str]) -> list[Override]:
     return parsed
 
 
-def _refuse_hydras_own(key: str, value: str) -> None:
+def refuse_hydras_own(key: str, value: str) -> None:
     """Hydra only composes the configuration here, so its own keys would do nothing."""
     if key in _FOLDER_KEYS:
         folder = PurePath(value.strip("'\""))

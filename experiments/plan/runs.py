@@ -17,7 +17,7 @@ from experiments.model import BLOCKS, KEYWORDS, Run, Spec
 from experiments.plan.config import Request
 from experiments.plan.fingerprint import CERTIFYING, LIBRARIES_OF_COCLUST, Code, fingerprint
 from experiments.plan.grids import Point, points
-from experiments.plan.naming import labels, options_of, with_matrices_apart
+from experiments.plan.naming import describe_options, labels, with_matrices_apart
 from experiments.targets import BUILT_IN, arguments_of
 
 _IN_KEY = (*BLOCKS, *KEYWORDS)
@@ -45,7 +45,7 @@ def make_plan(request: Request) -> list[Run]:
         _check_solver(node)
         if (name := _canonical(node)) not in codes:
             codes[name] = _code_of(node, certify)
-    options = [options_of("data", p.values) | options_of("solver", p.values) for p in found]
+    options = describe_options(found)
     named = list(
         zip(found, labels("data", options), labels("solver", options), options, strict=True)
     )
@@ -163,8 +163,12 @@ def _keys(spec: Spec, solver: dict[str, Any], code: Code, certify: bool) -> tupl
         called.append(solver["_code_"])
     *question, time_limit, memory_limit, repetition = parameters
     task = [spec.matrix, question, repetition, called]
-    key = Key.of(task, [code.digest, certify], [time_limit, memory_limit])
-    if solver["_target_"] == BUILT_IN or "_code_" in solver:  # changed since, or new
+    made_by = [code.digest, certify]
+    if "_env_" in solver:
+        made_by.append(solver["_env_"])
+    key = Key.of(task, made_by, [time_limit, memory_limit])
+    # These have changed since, or are new.
+    if solver["_target_"] == BUILT_IN or solver.keys() & {"_code_", "_env_"}:
         return str(key), None
     former = [*called, _code_of(solver).digest, *["certified"] * certify]
     return str(key), keys.digest([spec.matrix, parameters, former], len(str(key)))

@@ -104,7 +104,12 @@ def _tables(findings: Findings, room: int) -> list[Section]:
     """The first that fits: the sweep's own table, each setting, each grid, or each solver."""
     if (runs := findings.runs).filter(derived.attempted).is_empty():
         return []
-    choices: list[list[View | None]] = [[overview.groups(runs)]]
+    # The counts of proofs say nothing of a heuristic.
+    gaps = next((view for view in findings.analyses if view.name == "gaps"), None)
+    has_heuristic = len(runs.filter(derived.is_heuristic)) > 0
+    last = gaps if has_heuristic and gaps and _shows_all(runs, [gaps]) else overview.solvers(runs)
+    groups = overview.groups(runs)
+    choices: list[list[View | None]] = [[groups], [groups, last]]
     if runs.n_unique(settings.setting_columns(runs)) <= _MOST_SETTINGS:
         timing = overview.timing(runs)
         costs = overview.costs(findings.every_run) if len(runs.filter(derived.is_open)) else None
@@ -113,14 +118,22 @@ def _tables(findings: Findings, room: int) -> list[Section]:
         choices = [[timing, costs], [timing], *choices]
     choices[:0] = ([view] for view in findings.analyses if view.answer)
     for views in choices:
-        if all(view and _is_narrow(view) for view in views):
-            sections = [view.section() for view in views if view]
+        shown = [view for view in views if view and _is_narrow(view)]
+        is_own = any(
+            views[0] is view for view in findings.analyses
+        )  # The sweep itself chose its solvers.
+        if len(shown) == len(views) and (is_own or _shows_all(runs, shown)):
+            sections = [view.section() for view in shown]
             if height_of(fitted(sections, None)) <= room:
                 return sections
-    # The counts of proofs say nothing of a heuristic.
-    gaps = [view for view in findings.analyses if view.name == "gaps"]
-    last = gaps[0] if gaps and len(runs.filter(derived.is_heuristic)) else overview.solvers(runs)
     return [last.section(_IN_THE_REPORT)]
+
+
+def _shows_all(runs: pl.DataFrame, views: list[View]) -> bool:
+    """Tell whether each solver that ran has a row or a column in one of the tables."""
+    names = {name.rstrip() for view in views for name in view.table.columns}
+    names |= {name for view in views for name in view.table.get_column("solver", default=())}
+    return set(runs.filter(derived.attempted)["solver"]) <= names
 
 
 def _is_narrow(view: View) -> bool:

@@ -88,8 +88,9 @@ def bound_solver(run: Run, report: Callable[..., None]) -> Callable[[Any], Any]:
     offered = {key: getattr(spec, key) for key in KEYWORDS} | {"report": report}
     keywords = {key: offered[key] for key in _keywords_of(run.solver["_target_"])}
     keywords |= arguments_of(run.solver)
-    if "files" in keywords and not _takes_files(function):
-        del keywords["files"]
+    for key in ("files", "env"):
+        if key in keywords and not _takes(function, key):
+            del keywords[key]
 
     def solve(matrix: Any) -> Any:
         for variant in VARIANTS:
@@ -100,10 +101,10 @@ def bound_solver(run: Run, report: Callable[..., None]) -> Callable[[Any], Any]:
     return solve
 
 
-def _takes_files(function: Callable[..., Any]) -> bool:
-    """`files` is meant for the harness, and goes only to a function of the user's that takes it."""
+def _takes(function: Callable[..., Any], key: str) -> bool:
+    """A key that is meant for the harness goes only to a function of the user's that takes it."""
     try:
-        inspect.signature(function).bind_partial(files=None)
+        inspect.signature(function).bind_partial(**{key: None})
     except TypeError:
         return False
     return not commits.can_be_pinned({"_target_": function.__module__})

@@ -45,6 +45,7 @@ def judge(spec: Spec, matrix: Any, seen: Observed) -> Outcome:
         claim["lower_bound"] = bound  # a bound is not taken back by a lower one
     outcome = Outcome("timeout", method=claim.get("method"), peak_mib=round(seen.peak_mib, 2))
     outcome.seconds, outcome.cpu_seconds = claim["seconds"], claim["cpu_seconds"]
+    outcome.disturbed = seen.disturbed
     for key, value in claim.get("stats", {}).items():
         if key in COUNTERS:
             setattr(outcome, key, float(value) if key.endswith("seconds") else int(value))

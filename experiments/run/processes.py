@@ -104,10 +104,10 @@ def own_resident_bytes() -> int:
     return resident_bytes(psutil.Process())
 
 
-def helpers_bytes(main: int) -> int:
-    """The memory of this process's descendants other than `main`, without what they share."""
+def helpers_bytes(descendants: list[psutil.Process], main: int) -> int:
+    """Return the memory of these processes other than `main`, without what they share."""
     total = 0
-    for process in psutil.Process().children(recursive=True):
+    for process in descendants:
         with suppress(psutil.Error):
             total += process.memory_full_info().uss if process.pid != main else 0
     return total

@@ -19,6 +19,7 @@ from experiments.foreign import commits
 from experiments.model import KILLED, Run
 from experiments.run import processes
 from experiments.run.attempt import HEADER_BYTES, attempt
+from experiments.run.delays import Delays
 from experiments.run.limits import grace
 from experiments.run.log import Log
 from experiments.run.reports import Reports
@@ -45,6 +46,7 @@ class Observed:
     peak_mib: float = 0.0
     log: Log = field(default_factory=Log)
     was_asked_to_stop: bool = False
+    disturbed: bool = False
     score: tuple[float, float] | None = None
     """The cost and the explained variance of the claim's labels, if those are known already."""
 
@@ -72,6 +74,7 @@ def supervise(
     try:
         stopped_for = watch.until_done(lifeline)
         seconds = time.monotonic() - watch.started
+        watch.delays.finish()
         _kill(pid)
         meanwhile(watch.observed)
     finally:
@@ -87,6 +90,11 @@ def supervise(
         seen.claim |= stopped_for or _cause_of_death(status, str(seen.log)[-_LAST_WORDS:])
     seen.claim["cpu_seconds"] += helpers_cpu  # of the children that the solver did not wait for
     seen.claim |= watch.memory_exceeded() or {}
+    workers = run.solver.get("workers")
+    threads = min(workers, len(cpus) or processes.cpu_count()) if type(workers) is int else 1
+    seen.disturbed = watch.delays.are_disturbing(
+        seen.claim["seconds"], seen.claim["cpu_seconds"], max(threads, 1)
+    )
     return seen
 
 
@@ -137,6 +145,7 @@ class _Watch:
         self._kill_at: float | None = None
         self._is_told = True  # so that a slow rehearsal has its grace
         self.started = time.monotonic()
+        self.delays = Delays(pid)
         self.observed = Observed(reports=Reports(are_scored=run.solver["_target_"] == BUILT_IN))
 
     def until_done(self, lifeline: int) -> dict[str, str] | None:
@@ -153,7 +162,10 @@ class _Watch:
                 break
             now = time.monotonic()
             if now - helpers_seen > _HELPER_POLL_SECONDS:
-                helpers, helpers_seen = processes.helpers_bytes(self._process.pid), now
+                descendants = psutil.Process().children(recursive=True)
+                helpers = processes.helpers_bytes(descendants, self._process.pid)
+                helpers_seen = now
+                self.delays.note(descendants)
             self.note_memory(processes.resident_bytes(self._process) + helpers)
             if exceeded := self.memory_exceeded():
                 return exceeded

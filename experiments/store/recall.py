@@ -20,6 +20,7 @@ from experiments.store.records import Record, Store
 
 _DO_NOT_CHANGE_THE_PLAN = (
     *("jobs", "results_dir", "name", "force", "max_runs", "launcher", "target_gap", "fail_fast"),
+    "rerun_disturbed",
 )
 
 

@@ -291,4 +291,5 @@ def _serves(record: Record, run: Run) -> bool:
     used = (outcome.seconds, run.spec.time_limit), (outcome.peak_mib, run.spec.memory_limit)
     fits = all(limit is None or (spent is not None and spent <= limit) for spent, limit in used)
     is_verified = (outcome.certificate or "").startswith("verified")
-    return outcome.status in SOLVED and fits and (is_verified or not run.certify)
+    is_sound = outcome.status in SOLVED and not outcome.disturbed
+    return is_sound and fits and (is_verified or not run.certify)

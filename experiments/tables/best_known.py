@@ -1,13 +1,16 @@
 """The table of best known bounds, and holding a sweep against it. See docs/suite.md."""
 
 import os
+from functools import cache
 from pathlib import Path
 
 import polars as pl
 
 from experiments.errors import UsageError
+from experiments.model import FAILED
 from experiments.plan.catalogue import BUILT_IN_CONF
-from experiments.tables.runs import PROBLEM, held_against, marked_wrong
+from experiments.tables.derived import is_heuristic
+from experiments.tables.runs import PROBLEM, held_against, marked_wrong, with_all_columns
 
 FILE = "best_known.csv"
 SCHEMA = pl.Schema(
@@ -22,6 +25,8 @@ SCHEMA = pl.Schema(
     }
 )
 OURS = BUILT_IN_CONF / "suite"
+_IN_A_WHEEL = BUILT_IN_CONF.with_name("_published")
+_PUBLISHED = _IN_A_WHEEL if _IN_A_WHEEL.is_dir() else BUILT_IN_CONF.parent / "results" / "published"
 # The space keeps these from a solver's counters.
 _COST, _BOUND, _OVERRULED = pl.col(" cost"), pl.col(" bound"), pl.col(" overruled")
 
@@ -52,6 +57,36 @@ def folders() -> list[Path]:
 def in_force() -> pl.DataFrame:
     """The rows of our table, and of the user's."""
     return pl.concat(map(read, folders()))
+
+
+@cache
+def _published() -> pl.DataFrame:
+    """Return the best cost and bound of each problem among the project's published runs."""
+    tables = [pl.DataFrame(schema=SCHEMA)]
+    for path in sorted(_PUBLISHED.glob("*/runs.parquet")):
+        try:
+            runs = with_all_columns(pl.read_parquet(path.read_bytes()))
+        except (OSError, pl.exceptions.PolarsError) as error:
+            raise UsageError(f"cannot read {path}: {str(error).splitlines()[0]}") from error
+        is_verified = pl.col("certificate").str.starts_with("verified").fill_null(False)
+        sound = runs.filter(~pl.col("status").is_in(FAILED), pl.col("matrix").is_not_null())
+        certified = is_verified & (pl.col("status") == "optimal")
+        tables.append(sound.select(*PROBLEM, "lower_bound", "cost", certified=certified))
+    every = pl.concat(tables, how="diagonal").filter(pl.col("cost").is_not_null())
+    best = every.group_by(*PROBLEM, "certified").agg(pl.max("lower_bound"), pl.min("cost"))
+    return pl.concat([tables[0], best], how="diagonal")
+
+
+def all_known() -> pl.DataFrame:
+    """Return the rows of the tables, with those that the published runs would add."""
+    return pl.concat([in_force(), _published()])
+
+
+def best_bounds() -> pl.DataFrame:
+    """Return the best `lower_bound` and `cost` of each problem about which anything is known."""
+    bound = pl.col("lower_bound")
+    stands = (bound <= pl.min("cost")).fill_null(True)
+    return all_known().group_by(PROBLEM).agg(bound.filter(stands).max(), pl.min("cost"))
 
 
 def _beside(runs: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
@@ -98,6 +133,23 @@ def checked(runs: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
     )
     best = pl.min_horizontal(_COST, pl.col("cost").min().over(PROBLEM))
     return table.with_columns(best_known_cost=best).select(runs.columns)
+
+
+def without_self_comparison(runs: pl.DataFrame) -> pl.DataFrame:
+    """Take the distance to the best from each heuristic whose own cost is all that is known."""
+    known = all_known().filter(pl.col("cost").is_not_null())
+    known = known.select(PROBLEM).unique().with_columns(pl.lit(True).alias(" known"))
+    solvers = pl.col("solver").filter(pl.col("cost").is_not_null()).n_unique().over(PROBLEM)
+    is_best = pl.col("best_known_cost") == pl.col("cost").min().over(PROBLEM)
+    is_alone = (pl.col(" known").is_null() & (solvers == 1) & is_best & is_heuristic).fill_null(
+        False
+    )
+    measures = "distance_to_best", "primal_integral"
+    return (
+        runs.join(known, on=PROBLEM, how="left", nulls_equal=True, maintain_order="left")
+        .with_columns(pl.when(~is_alone).then(name).alias(name) for name in measures)
+        .drop(" known")
+    )
 
 
 def improvements(runs: pl.DataFrame, known: pl.DataFrame, also_new: bool = False) -> pl.DataFrame:

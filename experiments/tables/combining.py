@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +17,14 @@ from experiments.tables.runs import INSTANCE, TASK, cross_checked
 _FOLDER = "results.folder"
 
 
-def combined(parts: dict[Path, Findings], name: str, command: str) -> Findings:
-    """Check all runs against each other. A run that was copied to a second folder counts once."""
+def combined(
+    parts: dict[Path, Findings], name: str, command: str, pools_machines: bool = False
+) -> Findings:
+    """Check all runs against each other. A run that was copied to a second folder counts once.
+
+    With `pools_machines`, a solver's runs are joined wherever its code and options are the same.
+    Those of one task then count as its repetitions.
+    """
     named = dict(zip(_short_names(list(parts)), parts.values(), strict=True))
     origins = {
         key: value for part in parts.values() for key, value in part.provenance["runs"].items()
@@ -34,7 +41,11 @@ def combined(parts: dict[Path, Findings], name: str, command: str) -> Findings:
         pl.col("key").is_null() | (pl.col(_FOLDER) == pl.col(_FOLDER).first().over(measurement))
     )
     runs = _apart(_same_names_for_same_data(runs), "dataset", _is_other_data)
-    runs = _apart(runs, "solver", lambda a, b: _is_other_solver(a, b, origins))
+    if pools_machines:
+        runs = _apart(runs, "solver", _is_other_solver)
+        runs = runs.with_columns(repetition=pl.int_range(pl.len()).over(*TASK, "solver", "grid"))
+    else:
+        runs = _apart(runs, "solver", partial(_is_other_measurement, origins=origins))
     is_shared = pl.col(_FOLDER).n_unique().over("key") > 1
     runs = runs.with_columns(
         pl.col("key").alias(" key"),
@@ -56,11 +67,11 @@ def combined(parts: dict[Path, Findings], name: str, command: str) -> Findings:
         name,
         cross_checked(runs.drop(" key")),
         pl.concat(traces),
-        {"command": command, "config": config, "runs": origins},
+        {"command": command, "config": config, "runs": origins, "pools_machines": pools_machines},
         logs,
         tuple(folder for part in parts.values() for folder in part.folders),
         frozenset(unstored),
-    ).measured(best_known.in_force())
+    ).measured(best_known.all_known())
 
 
 def _short_names(folders: list[Path]) -> list[str]:
@@ -115,15 +126,19 @@ def _is_other_data(a: pl.DataFrame, b: pl.DataFrame) -> bool:
     return bool(len(clashes)) or _options_differ(a, b, "data")
 
 
-def _is_other_solver(a: pl.DataFrame, b: pl.DataFrame, origins: dict[str, Any]) -> bool:
+def _is_other_solver(a: pl.DataFrame, b: pl.DataFrame) -> bool:
+    ours, theirs = ({Key.split(key).code for key in runs["key"].drop_nulls()} for runs in (a, b))
+    return ours != theirs or _options_differ(a, b, "solver")
+
+
+def _is_other_measurement(a: pl.DataFrame, b: pl.DataFrame, origins: dict[str, Any]) -> bool:
     """Two measurements of one task are kept apart too: they are there to be compared."""
 
-    def made_by(runs: pl.DataFrame) -> tuple[set[str], set[str]]:
-        codes = {Key.split(key).code for key in runs["key"].drop_nulls()}
-        return codes, {machine_of(origins[name]) for name in set(runs["provenance"]) & set(origins)}
+    def machines_of(runs: pl.DataFrame) -> set[str]:
+        return {machine_of(origins[name]) for name in set(runs["provenance"]) & set(origins)}
 
     overlap = a.join(b, on=TASK, how="semi", nulls_equal=True)
-    return bool(len(overlap)) or made_by(a) != made_by(b) or _options_differ(a, b, "solver")
+    return bool(len(overlap)) or machines_of(a) != machines_of(b) or _is_other_solver(a, b)
 
 
 def _options_differ(a: pl.DataFrame, b: pl.DataFrame, group: str) -> bool:

@@ -159,9 +159,9 @@ def by_solver(runs: pl.DataFrame) -> pl.DataFrame:
     """Each solver's runs by status, under each set of limits.
 
     `not_run` is a part of `skipped`, and PAR-2 covers `ran`. Runs that `finished` without a proof
-    are not among `timeout`, and their costs are set against the best of any solver.
+    are not among `timeout`, and their costs are set against the best known, where there is one.
     """
-    best = pl.col("cost").min().over(INSTANCE)
+    best = pl.when(pl.col("distance_to_best").is_not_null()).then("best_known_cost")
     ratio = pl.when(pl.col("cost") == best).then(1.0).otherwise(pl.col("cost") / best)
     others = [status for status in STATUSES if status not in SOLVED]
     table = (

@@ -44,7 +44,7 @@ class Findings:
         If only some runs were repeated, that must not give their instances more weight. So each is
         then here once, with its median time.
         """
-        return evenly(numbered(self.every_run))
+        return best_known.without_self_comparison(evenly(numbered(self.every_run)))
 
     @property
     def target_gap(self) -> float:
@@ -80,7 +80,8 @@ class Findings:
         """The sentences that answer the question."""
         is_answered = any(view.answer and view.is_whole_answer for view in self.analyses)
         return [
-            *headline.of_machines(self.every_run, self.provenance["runs"]),
+            *headline.of_machines(self.every_run, self.provenance),
+            *headline.of_disturbance(self.every_run),
             *(view.answer for view in self.analyses if view.answer),
             *([] if is_answered else headline.headline(self.runs, self.about)),
             headline.of_checks(self.every_run),
@@ -119,7 +120,7 @@ def from_store(store: Store, manifest: Manifest, if_absent: str) -> Findings:
         manifest.provenance | {"runs": of_runs},
         {key: files[record] for key, record in records.items() if record in files},
         (store.folder,),
-    ).measured(best_known.in_force())
+    ).measured(best_known.all_known())
 
 
 def from_tables(folder: Path) -> Findings:

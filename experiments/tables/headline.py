@@ -141,18 +141,23 @@ def _closeness(runs: pl.DataFrame, a: str, b: str) -> Iterator[str]:
 
 
 def _of_heuristic(runs: pl.DataFrame) -> str:
-    """By what it had at the time limit."""
+    """Judge it by what it had at the time limit, wherever another's cost is known."""
     over = pl.col("distance_to_best") / (1 - pl.col("distance_to_best"))
-    above = derived.times(runs.filter(pl.col("c").is_null()), above=over.median())["above"]
+    every = derived.times(runs.filter(pl.col("c").is_null()), above=over.median())["above"]
+    above = every.drop_nulls()
+    sentence = f"{runs['solver'][0]} proved nothing."
+    if above.is_empty():
+        return (
+            f"{sentence} No other cost is known for its {counted(len(every))}, so how good its own "
+            "are cannot be told; run solver=auto beside it."
+        )
+    sentence += f" It reached the best known cost on {(above == 0).sum()} of {counted(len(above))}"
     median: Any = above.median()
-    sentence = (
-        f"{runs['solver'][0]} proved nothing. It reached the best known cost on "
-        f"{(above == 0).sum()} of {counted(len(above))}"
-    )
-    is_telling = median is not None and 0 < median < math.inf
-    return sentence + (
-        f", and its median cost was {percent(median)} above that." if is_telling else "."
-    )
+    if 0 < median < math.inf:
+        sentence += f", and its median cost was {percent(median)} above that"
+    if alone := every.null_count():
+        sentence += f". For {alone:,} more, no other cost is known"
+    return f"{sentence}."
 
 
 def _mean(values: pl.Series) -> float:
@@ -209,9 +214,23 @@ def machine_of(provenance: dict[str, Any]) -> str:
     return f"{cpu}, {cores} CPUs, {memory} GiB, {system}"
 
 
+def of_disturbance(runs: pl.DataFrame) -> list[str]:
+    """Warn of runs that were starved of CPU or suspended, if there are any."""
+    disturbed = runs.filter("disturbed")
+    if disturbed.is_empty():
+        return []
+    counts = disturbed.group_by("solver", maintain_order=True).len().rows()
+    who = listed([f"{count:,} of {solver}" for solver, count in counts])
+    return [
+        f"{counted(len(disturbed), 'run')} {'was' if len(disturbed) == 1 else 'were'} disturbed "
+        f"({who}): starved of CPU, or suspended. Such a time is too long, and such a timeout may "
+        "be false. The next `run` does those again."
+    ]
+
+
 def of_machines(runs: pl.DataFrame, provenance: dict[str, Any]) -> list[str]:
-    """A warning, if the runs were not all made on the same kind of machine."""
-    machines = {name: machine_of(origin) for name, origin in provenance.items()}
+    """Warn if the runs were not all made on the same kind of machine."""
+    machines = {name: machine_of(origin) for name, origin in provenance["runs"].items()}
     if len(set(machines.values())) < 2:
         return []
     on = pl.col("provenance").replace_strict(machines, default=None).alias(" machine")
@@ -219,7 +238,10 @@ def of_machines(runs: pl.DataFrame, provenance: dict[str, Any]) -> list[str]:
         pl.len(), pl.col("solver").unique(maintain_order=True).str.join(", ")
     )
     listed = (f"{counted(n, 'run')} of {who} on {m}" for m, n, who in groups.drop_nulls().rows())
-    return [f"The machines differ, so times and gaps may not compare: {'; '.join(listed)}."]
+    start = "The machines differ, so times and gaps may not compare"
+    if provenance.get("pools_machines"):
+        start = "Times from unlike machines are pooled, as --pool-machines asks"
+    return [f"{start}: {'; '.join(listed)}."]
 
 
 def problem_name(row: dict[str, Any]) -> str:

@@ -39,9 +39,10 @@ def write_derived(folder: Path, findings: Findings) -> None:
         write_csv(folder / f"{analysis.name}.csv", analysis.table)
 
 
-def write_csv(path: Path, table: pl.DataFrame) -> None:
+def write_csv(path: Path, table: pl.DataFrame, keeps_order: bool = False) -> None:
     """Write a table with its times rounded, and with no text that a spreadsheet would run."""
-    if "ordered" in table:  # last, so that the columns of earlier releases keep their places
+    # Last, so that the columns of earlier releases keep their places.
+    if "ordered" in table and not keeps_order:
         table = table.select(pl.exclude("ordered"), "ordered")
     texts = [name for name, kind in table.schema.items() if kind == pl.String]
     safe = table.with_columns(

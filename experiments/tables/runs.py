@@ -41,6 +41,7 @@ SCHEMA = pl.Schema(
         **dict.fromkeys(("seconds_to_gap", "primal_dual_integral", "primal_integral"), _REAL),
         "bound_rounding": _REAL,
         "ordered": _TEXT,
+        "disturbed": pl.Boolean,
     }
 )
 INSTANCE = ("dataset", *SIZES, *BLOCKS, *VARIANTS, "seed")
@@ -83,7 +84,8 @@ def numbered(runs: pl.DataFrame) -> pl.DataFrame:
 def with_all_columns(table: pl.DataFrame) -> pl.DataFrame:
     """A table that an earlier release wrote, with today's other columns empty."""
     lacking = (name for name in SCHEMA if name not in table)
-    return table.with_columns(pl.lit(None, SCHEMA[name]).alias(name) for name in lacking)
+    table = table.with_columns(pl.lit(None, SCHEMA[name]).alias(name) for name in lacking)
+    return table.with_columns(pl.col("disturbed").fill_null(False))
 
 
 def _columns(rows: list[dict[str, Any]]) -> list[pl.Series]:

@@ -18,10 +18,13 @@ class Harness:
         self.folder = folder
         self.env = {**os.environ, "PYTHONPATH": str(ROOT)}
         self.draws = False  # the files of figures would take a third of the time of most commands
+        self.reruns_disturbed = False  # The tests share their CPUs, and so disturb each other.
 
     def words(self, arguments):
         if arguments[0] in ("run", "report") and "--figures" not in arguments and not self.draws:
             arguments = *arguments, "--figures", "none"
+        if arguments[0] in ("run", "plan") and not self.reruns_disturbed:
+            arguments = *arguments, "rerun_disturbed=false"
         return list(map(str, arguments))
 
     def start(self, *arguments, **options):

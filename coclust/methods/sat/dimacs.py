@@ -42,14 +42,32 @@ class _Spool:
             self.file.write(template * len(table[chunk]) % tuple(table[chunk].ravel().tolist()))
 
 
-def write_dimacs(matrix: Any, k: int, l: int, c: float, encoding: str, out: IO[str]) -> None:
+def write_dimacs(
+    matrix: Any,
+    k: int,
+    l: int,
+    c: float,
+    encoding: str,
+    out: IO[str],
+    consecutive: bool = False,
+    ordered: str | None = None,
+) -> None:
     """The "direct" or the "threshold" CNF, which is satisfiable exactly if cost c is possible."""
-    problem = Problem.of(matrix, k, l)
+    problem = Problem.of(matrix, k, l, consecutive, ordered)
+    if any(problem.in_order) and encoding != "direct":
+        raise ValueError("only the direct encoding can keep a side in order")
     limit, m, n = problem.limit(c), problem.m, problem.n
     with tempfile.TemporaryFile("w+") as file:
         spool = _Spool(file)
         if encoding == "direct":
-            PairwiseEncoding(problem, spool).lower_cost(limit)
+            pairwise = PairwiseEncoding(problem, spool)
+            pairwise.lower_cost(limit)
+            for choices, is_in_order in zip(
+                (pairwise.x, pairwise.y), problem.in_order, strict=True
+            ):
+                if is_in_order:  # No line may go in an earlier block than the line before it.
+                    later, earlier = np.tril_indices(choices.shape[1], -1)
+                    spool.add(-choices[:-1, later], -choices[1:, earlier])
         else:
             thresholds = ThresholdEncoding(problem, spool, limit)
             thresholds.rows.choices(np.arange(m))

@@ -6,6 +6,7 @@ from typing import Any
 
 import polars as pl
 
+from experiments.errors import UsageError, unknown
 from experiments.tables import anytime
 from experiments.tables.analyses import claims, groupings, growth, peers, tightness, typical_days
 from experiments.tables.axes import by_limits
@@ -111,6 +112,20 @@ ANALYSES: dict[str, dict[str, Analysis]] = {
         "tightness": Analysis("The one-sided bounds and the optimum", tightness.table),
     },
 }
+
+
+# Those of `growth` are the names of solvers, and the other analyses have none.
+_SETTINGS = {"speedups": ("of", "over", "slower_than", "families")}
+
+
+def check_settings(analysis: str, settings: Any) -> None:
+    """Raise `UsageError` for a setting that the analysis would not read."""
+    if not isinstance(settings or {}, dict):
+        raise UsageError(f"the analysis {analysis} takes a mapping of settings, got {settings!r}")
+    valid = _SETTINGS.get(analysis, ())
+    for key in settings or {}:
+        if key not in valid and analysis != "growth":
+            raise unknown(f"setting of the analysis {analysis}:", key, valid)
 
 
 def analyse(runs: pl.DataFrame, wanted: Mapping[str, Any]) -> list[View]:

@@ -150,7 +150,7 @@ def test_a_path_may_be_a_folder_or_a_pattern(tmp_path, monkeypatch):
         return [spec.dataset for spec in plan("data=file", f"data.path={path}")]
 
     assert names("b") == ["*.tsv", "m.csv"]
-    assert names("*/m.csv") == ["m.csv[path=a/m.csv]", "m.csv[path=b/m.csv]"]
+    assert names("*/m.csv") == ["a/m.csv", "b/m.csv"]
     assert names("b/**/*.csv") == ["n.csv", "m.csv"]
     assert names("b/*.tsv") == ["*.tsv"]
     with pytest.raises(UsageError, match="matches no file"):

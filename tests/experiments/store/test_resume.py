@@ -247,3 +247,12 @@ def test_a_ladder_gives_up_after_repeated_timeouts_and_stays_so(harness):
     assert runs["status"].to_list() == ["timeout", "timeout", "skipped", "skipped"]
     assert "repeated timeouts" in runs["detail"][3]
     assert "2 stored, 0 to do" in harness("plan", "-cd", "mine", "+sweep=up")
+
+
+def test_the_sample_store_of_0_3_opens_whole(harness):
+    sample = Path(__file__).parent / "samples" / "release_0_3"
+    harness("report", folder := shutil.copytree(sample, harness.folder / "old"))
+    runs = pl.read_parquet(folder / "runs.parquet")
+    expected = pl.read_csv(folder / "expected.csv", schema_overrides=runs.schema)
+    assert_frame_equal(runs.select(expected.columns), expected)
+    assert runs["disturbed"].to_list() == [False] * 8
