@@ -32,7 +32,7 @@ class Division(NamedTuple):
 
 
 def dropped_columns(columns: Axis, reading: Reading) -> dict[int, str]:
-    """The columns that the user leaves out."""
+    """Return the columns that the user leaves out."""
     given = reading.options.drop
     return {place: "--drop says so" for name in given for place in columns.find(name, "--drop")}
 

@@ -37,7 +37,7 @@ from experiments.tables import comparison, derived
 from experiments.tables.analyses import ANALYSES, check_settings
 from experiments.tables.combining import combined
 from experiments.tables.findings import from_store, from_tables
-from experiments.tables.headline import counted
+from experiments.tables.headline import counted, listed
 from experiments.tables.narrowing import narrow
 from experiments.tables.runs import NOT_RUN
 from experiments.tables.views import View
@@ -219,6 +219,10 @@ def _report_together(folders: list[str], options: Namespace) -> int:
     together = combined(parts, request.name, command, options.pool_machines)
     if narrowing:
         together = narrow(together, narrowing)
+    if options.pool_machines:
+        names = together.every_run["solver"].unique(maintain_order=True)
+        if apart := [name for name in names if "@" in name]:
+            terminal.warn(f"not pooled, as their code, options or certify differ: {listed(apart)}")
     status = sweep.write_outputs(request.folder, together, _figure_files(options))
     _open(request.folder, options)
     return status

@@ -19,7 +19,7 @@ from experiments.tables.headline import counted
 from experiments.tables.outputs import write_csv
 from experiments.tables.runs import PROBLEM, SCHEMA
 
-_COLUMNS = ("k", "l", "c", "consecutive", "ordered", "dataset", "m", "n", "matrix")
+_COLUMNS = ("k", "l", "c", "consecutive", "ordered", "dataset", "m", "n", "seed", "matrix")
 _LONGEST_NAME = 60  # Characters of a data set's label in the name of a file.
 
 

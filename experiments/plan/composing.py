@@ -81,17 +81,23 @@ class Composition:
             except UsageError as error:
                 errors.append(error)
                 continue
-            values = {group: composed.config.get(group) for group in NODES}
-            if all(isinstance(v, dict) != (g in self._listed) for g, v in values.items()):
+            values = [composed.config.get(group) for group in NODES]
+            kinds = [list | str if group in listed else dict for group in NODES]
+            if all(map(isinstance, values, kinds)):
                 return composed
         raise errors[0] if errors else UsageError("data and solver must each name an option")
 
     def _default_of(self, group: str) -> Any:
-        if group not in self._listed:
-            return self._base.hydra["runtime"]["choices"][group]
-        if not (listed := self.config.get(group)):
-            raise UsageError(f"{group} must name at least one option, got {listed!r}")
-        return listed
+        if group in self._listed:
+            chosen = self.config[group]
+        else:
+            chosen = self._base.hydra["runtime"]["choices"].get(group)
+        if not chosen:
+            raise UsageError(
+                f"the file chooses no single {group}; to sweep several, write `{group}: [a, b]` at "
+                "its top, and not under `defaults`"
+            )
+        return chosen
 
     def _leaves_options_alone(self) -> bool:
         """Tell whether each option that is a plain file stays as it is written."""

@@ -119,6 +119,11 @@ def read_request(arguments: Sequence[str], catalogue: Catalogue) -> Request:
             value = values if is_axis and len(values) > 1 else _single(key, values)
             value = None if override.is_delete() else value
             _set_nested(config, key, value, may_be_new=key in added)
+        elif key not in catalogue.settings and len(values) > 1:
+            raise UsageError(
+                f"{key} is the file's own key, and takes one value; sweep an axis and tie the "
+                "others to that, as in m=4,6 n='${m}'"
+            )
         else:
             config[key] = _single(key, values)
     composition.check_top_keys(axes)

@@ -20,7 +20,7 @@ from experiments.plan.composing import NODES
 from experiments.plan.config import OF_THE_REPORT, Request, grids_of, with_key
 from experiments.plan.dependencies import with_environment, with_listed_files
 from experiments.plan.files import for_each_file
-from experiments.plan.option_keys import check_option_keys, keys_of
+from experiments.plan.option_keys import check_option_keys, check_variant, keys_of
 
 _SWEEP_KEYS = ("axes", "grids", "give_up_after", *OF_THE_REPORT)
 _REFERENCE = re.compile(r"\$\{(\w+)\}")
@@ -72,6 +72,11 @@ def _grids(request: Request) -> dict[str, _Grid]:
     """Each grid's axes. The command line beats the grid, which beats the sweep and config.yaml."""
     sweep = request.config.get("sweep") or {}
     for key in sweep:
+        if key in request.catalogue.settings:
+            raise UsageError(
+                f"the sweep {request.name} has {key} under `sweep`, where it has no effect. For a "
+                "key at the top of the file, its first line must be `# @package _global_`"
+            )
         if key not in _SWEEP_KEYS:
             raise unknown(f"key in the sweep {request.name}:", key, _SWEEP_KEYS)
     picked = request.config["grid"]
@@ -107,6 +112,7 @@ def _expand(request: Request, name: str, grid: _Grid) -> Iterator[Point]:
         values = _resolved(config, request.config)
         values["solver"] = _settled(request, str(chosen["solver"]), values["solver"])
         _check_values(values)
+        check_variant(values)
         tied = frozenset(
             f"{group}.{key}"
             for group in NODES

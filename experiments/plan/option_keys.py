@@ -3,12 +3,14 @@
 import difflib
 import inspect
 import itertools
+import re
 from collections.abc import Iterable
 from typing import Any
 
 import coclust
-from experiments.errors import unknown
+from experiments.errors import UsageError, unknown
 from experiments.foreign import commits
+from experiments.model import AXES, VARIANTS
 from experiments.plan.composing import NODES
 from experiments.plan.config import Request, grids_of
 from experiments.plan.dependencies import names_parameter
@@ -21,8 +23,13 @@ _OURS = ("coclust.", "experiments.")
 def check_option_keys(request: Request, grids: list[dict[str, list[Any]]]) -> None:
     """Check the keys that the files add, and those such as data.noise that the grids sweep."""
     for group in NODES:
+        if any(isinstance(option, dict) for axes in grids for option in axes[group]):
+            raise UsageError(f"as an axis, {group} takes names; give its keys as {group}.KEY")
         chosen = {str(option) for axes in grids for option in axes[group]}
         _check_added_by_files(request, group, chosen)
+        if group == "solver":
+            for name in sorted(chosen):
+                _check_program(request, name)
         # A sweep's own keys may lose their use when the command line narrows it, but not their
         # spelling.
         is_narrowed = group in request.overrides or request.config["grid"] is not None
@@ -30,6 +37,34 @@ def check_option_keys(request: Request, grids: list[dict[str, list[Any]]]) -> No
         _check_swept(request, group, request.overrides, chosen)
         options = request.catalogue.options(group) if is_narrowed else chosen
         _check_swept(request, group, itertools.chain(*grids), options)
+
+
+def check_variant(values: dict[str, Any]) -> None:
+    """Refuse a solver's option by which it would solve another problem than the run records."""
+    solver = values["solver"]
+    is_ours = str(solver["_target_"]).startswith(_OURS)
+    # A program's placeholders are filled from the axes, whatever its file says.
+    for key in AXES if "command" in solver else ("c", *VARIANTS):
+        if is_ours and key in solver and solver[key] != values[key]:
+            raise UsageError(
+                f"solver {solver['name']}: {key} is an axis, and no option of a solver; "
+                f"say {key}=… in place of solver.{key}"
+            )
+
+
+def _check_program(request: Request, name: str) -> None:
+    """A key of a program's file has an effect only through a placeholder or an interpolation."""
+    node = request.composition.option("solver", name).node
+    if "command" not in node or "_target_" in node:
+        return
+    known = ("command", *_FOR_THE_HARNESS["solver"])
+    texts = repr([node, request.overrides])
+    for key in map(str, node):
+        is_used = re.search(rf"[{{.]{re.escape(key)}[}}:!\[.]", texts)
+        if not (is_used or key in known or key.startswith("_")):
+            close = difflib.get_close_matches(key, known, n=1)
+            hint = f"did you mean {close[0]!r}?" if close else f'its command has no "{{{key}}}"'
+            raise UsageError(f"solver {name}: the key {key!r} has no effect; {hint}")
 
 
 def _check_swept(request: Request, group: str, keys: Iterable[str], options: Iterable[str]) -> None:

@@ -70,7 +70,7 @@ def supervise(
         _child(run, matrix, messages[1], output[1], (lifeline, messages[0], output[0]))
     os.close(messages[1])
     os.close(output[1])
-    watch = _Watch(run, pid, messages[0], output[0])
+    watch = _Watch(run, pid, messages[0], output[0], cpus)
     try:
         stopped_for = watch.until_done(lifeline)
         seconds = time.monotonic() - watch.started
@@ -90,11 +90,7 @@ def supervise(
         seen.claim |= stopped_for or _cause_of_death(status, str(seen.log)[-_LAST_WORDS:])
     seen.claim["cpu_seconds"] += helpers_cpu  # of the children that the solver did not wait for
     seen.claim |= watch.memory_exceeded() or {}
-    workers = run.solver.get("workers")
-    threads = min(workers, len(cpus) or processes.cpu_count()) if type(workers) is int else 1
-    seen.disturbed = watch.delays.are_disturbing(
-        seen.claim["seconds"], seen.claim["cpu_seconds"], max(threads, 1)
-    )
+    seen.disturbed = watch.delays.are_disturbing(seen.claim["seconds"], seen.claim["cpu_seconds"])
     return seen
 
 
@@ -137,7 +133,7 @@ def _cause_of_death(status: int, output: str) -> dict[str, str]:
 
 
 class _Watch:
-    def __init__(self, run: Run, pid: int, messages: int, output: int) -> None:
+    def __init__(self, run: Run, pid: int, messages: int, output: int, cpus: Sequence[int]) -> None:
         self._spec, self._process = run.spec, psutil.Process(pid)
         self._messages, self._open = messages, [messages, output]
         self._unread = bytearray()
@@ -145,7 +141,7 @@ class _Watch:
         self._kill_at: float | None = None
         self._is_told = True  # so that a slow rehearsal has its grace
         self.started = time.monotonic()
-        self.delays = Delays(pid)
+        self.delays = Delays(pid, cpus)
         self.observed = Observed(reports=Reports(are_scored=run.solver["_target_"] == BUILT_IN))
 
     def until_done(self, lifeline: int) -> dict[str, str] | None:

@@ -148,8 +148,8 @@ def _of_heuristic(runs: pl.DataFrame) -> str:
     sentence = f"{runs['solver'][0]} proved nothing."
     if above.is_empty():
         return (
-            f"{sentence} No other cost is known for its {counted(len(every))}, so how good its own "
-            "are cannot be told; run solver=auto beside it."
+            f"{sentence} No other cost is known for its {counted(len(every))}, so there is nothing "
+            "to compare it with; run the solver auto beside it."
         )
     sentence += f" It reached the best known cost on {(above == 0).sum()} of {counted(len(above))}"
     median: Any = above.median()

@@ -81,6 +81,8 @@ def timing(runs: pl.DataFrame) -> View:
     table = settings.by_setting(runs)
     hidden = ("median over", *settings.implied_columns(runs))
     (legend, of_optima), headings = settings.legend(table), axes.sigma_heading(runs)
+    if runs["disturbed"].any():
+        legend = f"{legend} Some of these runs were disturbed, so their times are too long.".strip()
     title = "Median seconds" + " to a proof" * bool(len(runs.filter(solved)))
     spare = {"optimum": of_optima}
     return View("timing", title, table, legend, hidden, headings, spare)
@@ -106,7 +108,8 @@ def costs(runs: pl.DataFrame) -> View | None:
     found = [reached[instance] for instance in instances.rows()]
     rows = [_cost_cells(own) for own in found]
     table = instances.hstack([pl.Series(name, [r.get(name, "") for r in rows]) for name in names])
-    best = frozenset((at, name) for at, own in enumerate(found) for name in _lowest(own))
+    rivals = found if len(names) > 1 else []  # A solver that is alone wins nothing.
+    best = frozenset((at, name) for at, own in enumerate(rivals) for name in _lowest(own))
     cells = "".join(cell for row in rows for cell in row.values())
     notes = {
         "* marks a cost that its solver proved optimal.": "*" in cells,
@@ -115,7 +118,9 @@ def costs(runs: pl.DataFrame) -> View | None:
         "A dash is a run that did not take place.": "–" in cells,
         "A cost is the median over the repetitions.": runs["repetition"].n_unique() > 1,
     }
-    legend = " ".join([IN_BOLD, *filter(notes.get, notes)])
+    legend = " ".join(filter(notes.get, notes))
+    if rivals:
+        legend = f"{IN_BOLD} {legend}".strip()
     hidden, headings = settings.implied_columns(runs), axes.sigma_heading(runs)
     return View("costs", "Cost reached by each solver", table, legend, hidden, headings, best=best)
 

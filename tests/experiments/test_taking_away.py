@@ -170,6 +170,8 @@ def test_a_report_is_narrowed_by_any_axis_and_leaves_its_folders_alone(harness):
 def test_the_users_solver_is_in_the_table_beside_the_published_ones(harness, narrowing):
     harness.add_solvers(BY_MEANS, "by_means")
     harness("run", "-cd", "mine", "solver=by_means", "+sweep=peers", "grid=iris,wine", "name=mine")
+    assert not (harness.folder / "results/mine/quality.csv").exists()  # It has no rival there.
+    assert "bold" not in (harness.folder / "results/mine/tables/costs.tex").read_text()
     said = harness("report", "results/mine", PUBLISHED / "peers", *narrowing)
     assert "by_means" in said.partition("No run was wrong or failed")[2]
 

@@ -31,7 +31,7 @@ def doubt_columns(
 
 
 def _doubt_text(table: Table, text: list[int], naming: list[int], reading: Reading) -> None:
-    """A column of measurements that is spelled oddly must not vanish in silence."""
+    """Doubt a column of text that may be measurements which are spelled oddly."""
     for place in text:
         if place == 0 or (place in naming and len(naming) > 1):
             continue

@@ -89,6 +89,8 @@ def _ratios(pair: pl.DataFrame) -> dict[str, float | None]:
 
 def quality(runs: pl.DataFrame, _: Mapping[str, Any]) -> pl.DataFrame:
     """Each solver's costs over the best of any solver, on the instances where it gave one."""
+    if runs["solver"].n_unique() < 2:  # It would be compared with itself.
+        return pl.DataFrame()
     best = pl.col("cost").min().over(INSTANCE)
     ratio = pl.col("ratio")
     return (

@@ -22,6 +22,8 @@ OWN_FILES = {
     "solver/patient.yaml": GLOBAL
     + "time_limit: 99\nsolver: {_target_: experiments.solvers.method, engine: minisat22}\n",
     "solver/nested.yaml": "_target_: math.sin\nengine: a\ntuning: {depth: 1, width: '${k}'}\n",
+    "solver/typo.yaml": 'command: [cat, "{matrix}"]\nenvs: [A]\n',
+    "solver/unused.yaml": 'command: [cat, "{matrix}", "{depth:d}"]\ndepth: 1\nrestarts: 5\n',
     "sweep/_base.yaml": GLOBAL + "m: 9\ndata: {density: 0.5}\nsolver: {engine: maplesat}\n",
 }
 DATA = ["planted", "noisy"]
@@ -146,6 +148,14 @@ def test_a_key_inside_a_mapping_can_be_swept(plan):
         ("solver: {engin: glucose4}", "did you mean 'solver.engine'"),
         ("solver: {restarts: 4}", "unknown key 'solver.restarts'"),
         ("solver: [direct, boundry]", "did you mean 'boundary'"),
+        ("solver: {consecutive: true}", "say consecutive=… in place of solver.consecutive"),
+        ("solver: {ordered: rows}", "ordered is an axis"),
+        ("defaults: [{override /solver: [auto, direct]}]", "to sweep several"),
+        ("sweep: {grids: {a: {data: {noise: 0.3}}}}", "give its keys as data.KEY"),
+        ("sweep: {k: 2}", "@package _global_"),
+        ("size: 3\nm: ${size}\nhydra: {sweeper: {params: {size: '4,6'}}}", "tie the others"),
+        ("solver: typo", "'envs' has no effect; did you mean 'env'"),
+        ("solver: unused", 'its command has no "{restarts}"'),
         ("launcher: slurm", "override /launcher"),
         ("launcher: {partition: a}", "unknown key 'launcher.partition'"),
         ("hydra: {run: {dir: out/a}}", "say results_dir=out name=a"),

@@ -62,7 +62,8 @@ def test_a_starved_run_is_marked_told_of_and_run_again(harness):
             rival.wait()
     assert "2 runs were disturbed (1 of busy and 1 of delegating)" in said
     assert harness.runs()["disturbed"].to_list() == [True, True]
-    assert "were disturbed" in (harness.folder / "results/adhoc/report.html").read_text()
+    for output in ("report.html", "tables/timing.tex"):
+        assert "were disturbed" in (harness.folder / "results/adhoc" / output).read_text()
 
     (harness.folder / "crowded").unlink()
     assert "2 stored, 0 to do" in harness("plan", *command[1:], "rerun_disturbed=false")
