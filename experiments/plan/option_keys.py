@@ -29,7 +29,7 @@ def check_option_keys(request: Request, grids: list[dict[str, list[Any]]]) -> No
         _check_added_by_files(request, group, chosen)
         if group == "solver":
             for name in sorted(chosen):
-                _check_program(request, name)
+                _check_program(request, name, chosen)
         # A sweep's own keys may lose their use when the command line narrows it, but not their
         # spelling.
         is_narrowed = group in request.overrides or request.config["grid"] is not None
@@ -52,19 +52,21 @@ def check_variant(values: dict[str, Any]) -> None:
             )
 
 
-def _check_program(request: Request, name: str) -> None:
-    """A key of a program's file has an effect only through a placeholder or an interpolation."""
+def _check_program(request: Request, name: str, chosen: set[str]) -> None:
+    """Refuse a key that the program never gets, if it is misspelt or swept. Others are remarks."""
     node = request.composition.option("solver", name).node
     if "command" not in node or "_target_" in node:
         return
     known = ("command", *_FOR_THE_HARNESS["solver"])
-    texts = repr([node, request.overrides])
+    texts = repr([node, list(request.overrides.values())])
     for key in map(str, node):
-        is_used = re.search(rf"[{{.]{re.escape(key)}[}}:!\[.]", texts)
-        if not (is_used or key in known or key.startswith("_")):
-            close = difflib.get_close_matches(key, known, n=1)
-            hint = f"did you mean {close[0]!r}?" if close else f'its command has no "{{{key}}}"'
-            raise UsageError(f"solver {name}: the key {key!r} has no effect; {hint}")
+        if key in known or re.search(rf"[{{.]{re.escape(key)}[}}:!\[.]", texts):
+            continue
+        cause = f"solver {name}: the key {key!r} has no effect"
+        if close := difflib.get_close_matches(key, known, n=1, cutoff=0.8):
+            raise UsageError(f"{cause}; did you mean {close[0]!r}?")
+        if len(request.overrides.get(f"solver.{key}", ())) > 1 and len(chosen) == 1:
+            raise UsageError(f'{cause}; its command has no "{{{key}}}"')
 
 
 def _check_swept(request: Request, group: str, keys: Iterable[str], options: Iterable[str]) -> None:

@@ -155,7 +155,10 @@ def test_a_key_inside_a_mapping_can_be_swept(plan):
         ("sweep: {k: 2}", "@package _global_"),
         ("size: 3\nm: ${size}\nhydra: {sweeper: {params: {size: '4,6'}}}", "tie the others"),
         ("solver: typo", "'envs' has no effect; did you mean 'env'"),
-        ("solver: unused", 'its command has no "{restarts}"'),
+        (
+            "solver: unused\nhydra: {sweeper: {params: {solver.restarts: '1,9'}}}",
+            'its command has no "{restarts}"',
+        ),
         ("launcher: slurm", "override /launcher"),
         ("launcher: {partition: a}", "unknown key 'launcher.partition'"),
         ("hydra: {run: {dir: out/a}}", "say results_dir=out name=a"),
