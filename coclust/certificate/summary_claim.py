@@ -7,6 +7,7 @@ entries that one value keeps within e differ by at most 2e.
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -17,7 +18,7 @@ from coclust.certificate.document import Certificate, require
 from coclust.certificate.values import DECIMAL, ROUNDED, Values
 from coclust.errors import InvalidCertificate
 from coclust.summary import exact
-from coclust.summary.folding import Layout, folded
+from coclust.summary.folding import Layout, by_position, folded
 
 FORMAT, VERSION = "coclust-summary-certificate", 1
 _UNIT = re.compile(r"[0-9]{1,700}(\.[0-9]{1,700})?(E[+-][0-9]{1,3})?")
@@ -61,6 +62,21 @@ def verify(data: Any, content: dict[str, Any], verify_bound: Callable[..., str])
         or content.get("variables") is None,
         "the certificate gives the variables other names",
     )
+    try:
+        return _check(values, layout, content, verify_bound)
+    except InvalidCertificate:
+        if not isinstance(layout.period, int):
+            raise
+        # Release 0.3.0 could not read some times that are read now, and folded by position instead.
+        with suppress(ValueError):
+            said = _check(values, by_position(layout, layout.period), content, verify_bound)
+            return f"{said}. Its periods go by the rows' positions, and not by their times"
+        raise
+
+
+def _check(
+    values: _Array, layout: Layout, content: dict[str, Any], verify_bound: Callable[..., str]
+) -> str:
     try:
         return _Claim(values, layout, content).statement(verify_bound)
     except (ArithmeticError, AttributeError, LookupError, TypeError) as error:

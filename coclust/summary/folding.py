@@ -127,7 +127,7 @@ def folded(data: Any, period: Any, needs_dates: bool = False) -> tuple[Array, La
                 f"step: {error}"
             )
             warnings.warn(message, DoubtfulReading, stacklevel=5)
-    return values, _by_position(plain, period)
+    return values, by_position(plain, period)
 
 
 def _by_any_reading(
@@ -147,16 +147,16 @@ def _by_any_reading(
     raise ValueError(describe_ambiguity(names, readings))
 
 
-def _by_position(plain: Layout, steps: int) -> Layout:
-    """Each period is the next so many rows."""
+def by_position(plain: Layout, steps: int) -> Layout:
+    """Fold the data such that each period is its next so many rows."""
     count = len(plain.row_of)
     if steps > count:
         raise ValueError(f"the period has {steps:,} steps, but the series only {count:,}")
     lacking = -count % steps
     return replace(
         plain,
-        row_of=plain.row_of // steps,
-        step_of=plain.row_of % steps,
+        row_of=np.arange(count) // steps,
+        step_of=np.arange(count) % steps,
         row_names=plain.row_names and plain.row_names[::steps],
         step_names=tuple(f"step {step + 1}" for step in range(steps)),
         notes=(f"The last period lacks {lacking} of its {steps} steps.",) * bool(lacking),
