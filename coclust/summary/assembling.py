@@ -44,6 +44,9 @@ def summary_of(request: Request, best: Grouping, error_without_slack: Fraction) 
     def by_variable(numbers: Any) -> dict[Any, float]:
         return dict(zip(layout.variables, map(float, numbers), strict=True))
 
+    tolerances = None
+    if request.tolerances:
+        tolerances = by_variable(map(exact.at_least, request.tolerances))
     bound = best.problem.scale.to_user(best.bound) if request.k else 0
     order = request.consecutive, request.ordered
     return Summary(
@@ -58,9 +61,7 @@ def summary_of(request: Request, best: Grouping, error_without_slack: Fraction) 
         rms_error=math.sqrt((off**2).sum() / known.sum()),
         rms_errors=by_variable(np.sqrt((off**2).sum(axis=0) / np.maximum(known, 1))),
         total_changes=by_variable(off.sum(axis=0)),
-        tolerances=by_variable(map(exact.at_least, request.tolerances))
-        if request.tolerances
-        else None,
+        tolerances=tolerances,
         _layout=layout,
         _evidence=Evidence(digest(data), request.grid, *order, bound, best.proof),
         **_verdict(request, best, errors),

@@ -36,10 +36,11 @@ def narrowing(table: Array, rows: Labels, columns: Labels, most: int) -> Array:
     values = values[order[is_outer]]
     places = np.arange(len(cells))
     starts = np.searchsorted(cluster, np.arange(cluster[-1] + 1))
+    # Complex numbers are ordered by their real part first, so a window ends in its own cluster.
+    line = cluster + 1j * values
 
     def outside_the_fullest_windows(width: float) -> Array:
-        # Complex numbers are ordered by their real part first, so a window ends in its own cluster.
-        ends = np.searchsorted(cluster + 1j * values, cluster + 1j * (values + width), "right")
+        ends = np.searchsorted(line, cluster + 1j * (values + width), "right")
         held = ends - places
         is_fullest = held == np.maximum.reduceat(held, starts)[cluster]
         first = np.minimum.reduceat(np.where(is_fullest, places, len(places)), starts)

@@ -134,11 +134,17 @@ class Summarizer:
             return summary_of(request, self._refined(best, allowed) if refines else best, error)
         refined = self._refined(best, self._two_tolerances) if refines else best
         summary = summary_of(request, refined, Fraction(1))
-        pairs = zip(request.data.T, summary.restore().reshape(request.data.shape).T, strict=True)
-        errors = (exact.largest_distance(*pair) for pair in pairs)
-        if all(map(operator.le, errors, request.tolerances)):
+        if self._keeps_the_tolerances(summary):
             return summary
         return summary_of(request, self._with_a_margin(refined), Fraction(1))
+
+    def _keeps_the_tolerances(self, summary: Summary) -> bool:
+        """Measure the errors exactly, since those that a summary reports are rounded up."""
+        data = self._request.data
+        restored = summary.restore().reshape(data.shape)
+        errors = map(exact.largest_distance, data.T, restored.T)
+        tolerances = cast(list[Decimal], self._request.tolerances)
+        return all(map(operator.le, errors, tolerances))
 
     @property
     def _two_tolerances(self) -> int:

@@ -1,8 +1,8 @@
 """What a solver needs besides the code that its imports show.
 
 It may list files under `files` and variables under `env`, which then count in its key. Other files
-turn up only when it runs. Those
-are kept with the run's outcome, which holds for as long as they stay as they were.
+turn up only when it runs. Those are kept with the run's outcome, which holds for as long as they
+stay as they were.
 """
 
 import ast

@@ -119,9 +119,8 @@ def _tables(findings: Findings, room: int) -> list[Section]:
     choices[:0] = ([view] for view in findings.analyses if view.answer)
     for views in choices:
         shown = [view for view in views if view and _is_narrow(view)]
-        is_own = any(
-            views[0] is view for view in findings.analyses
-        )  # The sweep itself chose its solvers.
+        # An analysis may leave solvers out, since the sweep itself chose those that it shows.
+        is_own = any(views[0] is view for view in findings.analyses)
         if len(shown) == len(views) and (is_own or _shows_all(runs, shown)):
             sections = [view.section() for view in shown]
             if height_of(fitted(sections, None)) <= room:

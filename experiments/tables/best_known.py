@@ -141,9 +141,8 @@ def without_self_comparison(runs: pl.DataFrame) -> pl.DataFrame:
     known = known.select(PROBLEM).unique().with_columns(pl.lit(True).alias(" known"))
     solvers = pl.col("solver").filter(pl.col("cost").is_not_null()).n_unique().over(PROBLEM)
     is_best = pl.col("best_known_cost") == pl.col("cost").min().over(PROBLEM)
-    is_alone = (pl.col(" known").is_null() & (solvers == 1) & is_best & is_heuristic).fill_null(
-        False
-    )
+    has_no_rival = pl.col(" known").is_null() & (solvers == 1)
+    is_alone = (has_no_rival & is_best & is_heuristic).fill_null(False)
     measures = "distance_to_best", "primal_integral"
     return (
         runs.join(known, on=PROBLEM, how="left", nulls_equal=True, maintain_order="left")

@@ -23,9 +23,9 @@ _MOST_NAMED = 3
 def doubt_fill_values(values: Array, reading: Reading) -> None:
     """Doubt an extreme value that repeats far from all others, and even a lone 9999."""
     sample = np.asarray(values[:: 1 + values.size // _MOST_CELLS], dtype=float)
-    found = dict.fromkeys(_find_nines(sample), True) or _find_low(sample, 1) | _find_low(
-        -sample, -1
-    )
+    found = dict.fromkeys(_find_nines(sample), True)
+    if not found:
+        found = _find_low(sample, 1) | _find_low(-sample, -1)
     marks = [value for value, is_unique in found.items() if is_unique]
     for value in [value for value in found if value not in marks][:1]:
         reading.doubt(

@@ -36,12 +36,13 @@ def _doubt_padding(table: Table, selection: Selection, reading: Reading) -> bool
     """Doubt last rows that only repeat one number, as instruments fill up a table of fixed size."""
     values = selection.values
     m, n = values.shape
-    is_text = table.written is not None and table.written.record == "line"
-    if not is_text or n < 3 or values.dtype.kind != "f" or not np.isnan(values[-1, 1:]).all():
+    if table.written is None or table.written.record != "line":
+        return False
+    if n < 3 or values.dtype.kind != "f" or not np.isnan(values[-1, 1:]).all():
         return False
     is_padding = np.isnan(values[:, 1:]).all(axis=1) & (values[:, 0] == values[-1, 0])
     count = int(is_padding[::-1].argmin())
-    if count < 2 or table.written is None:
+    if count < 2:
         return False
     last = table.written.record_numbers[selection.row_places[m - count]] - 1
     reading.doubt(

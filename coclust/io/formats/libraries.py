@@ -58,8 +58,12 @@ def choose_array(shapes: Mapping[str, tuple[int, ...]], total: int, reading: Rea
     )
     if chosen:
         raise Unreadable(f"it holds several matrices, {held}", *advise_sheets(chosen))
-    inside = "; what is inside a struct, a cell or an object is not read" * (total > len(shapes))
-    raise Unreadable(f"it holds no matrix of numbers{', only ' * bool(held)}{held}{inside}")
+    cause = "it holds no matrix of numbers"
+    if held:
+        cause += f", only {held}"
+    if total > len(shapes):
+        cause += "; what is inside a struct, a cell or an object is not read"
+    raise Unreadable(cause)
 
 
 def note_choice(count: int, reading: Reading) -> str:

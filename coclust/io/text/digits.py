@@ -21,7 +21,7 @@ def is_rounded(text: str) -> bool:
 
     A float that was only printed at length, as 0.1 is in 0.10000000000000001, loses nothing.
     """
-    if not may_be_rounded(text):
+    if not _may_be_rounded(text):
         return False
     nearest = float(text)
     shortest = repr(nearest)
@@ -37,7 +37,7 @@ def is_rounded(text: str) -> bool:
     return digits > _MOST_OF_A_FLOAT or written != Decimal(f"{nearest:.{digits - 1}e}")
 
 
-def may_be_rounded(text: str) -> bool:
+def _may_be_rounded(text: str) -> bool:
     """Tell quickly whether the number is long enough, or small enough, to lose digits."""
     return len(text) > SURE_DIGITS or (len(text) > 5 and _TINY.search(text) is not None)
 

@@ -155,10 +155,15 @@ def find_clock(table: Table, dates: Sequence[str], places: Sequence[int]) -> lis
     return []
 
 
+def _stays_on_the_day(dates: Sequence[str]) -> Array:
+    """Tell, for each row but the first, whether it has the date of the row before."""
+    days = np.array(dates)
+    return np.asarray(days[1:] == days[:-1])
+
+
 def _are_hours(numbers: Array, dates: Sequence[str]) -> bool:
     """Tell hours of the day from hours worked: they rise through a day, or recur on every day."""
-    is_same_day = np.array(dates[1:]) == np.array(dates[:-1])
-    rises = np.diff(numbers)[is_same_day]
+    rises = np.diff(numbers)[_stays_on_the_day(dates)]
     pairs = set(zip(dates, numbers.tolist(), strict=True))
     recur = 4 * len(pairs) >= 3 * len(set(dates)) * len(np.unique(numbers))
     return bool(numbers.max() <= 25) and (recur or _mostly(rises[rises != 0] > 0))
@@ -173,8 +178,7 @@ def _holds_clocks(fields: list[str]) -> bool:
 
 def _runs_through_days(numbers: Array, dates: Sequence[str], heading: str) -> bool:
     """Tell whether the numbers rise through each day, as its steps or its times do."""
-    is_same_day = np.array(dates[1:]) == np.array(dates[:-1])
-    rises = np.diff(numbers)[is_same_day]
+    rises = np.diff(numbers)[_stays_on_the_day(dates)]
     if is_military_time(numbers):
         return _mostly(rises > 0) and len(np.unique(numbers)) * 2 <= len(numbers)
     steps = count_steps(numbers, dates)
@@ -190,7 +194,7 @@ def _find_finer(table: Table, dates: Sequence[str], hour: int, places: list[int]
     numbers = numbers_on_dates(table, hour, dates)
     if numbers.max() > 24:
         return finer
-    is_same = np.array(dates[1:]) == np.array(dates[:-1])
+    is_same = _stays_on_the_day(dates)
     for place in (hour + 1, hour + 2):
         if place not in places:
             break
@@ -198,17 +202,23 @@ def _find_finer(table: Table, dates: Sequence[str], hour: int, places: list[int]
         numbers = numbers_on_dates(table, place, dates)
         if not _mostly(numbers >= 0) or numbers.max() > 60:
             break
-        rises = np.diff(numbers)[is_same]
-        # The numbers of stations rise within an hour too, but do not fill it.
-        fills_the_hour = _mostly(rises > 0) and numbers.max() + np.median(rises) >= 60
-        is_named = table.columns.name(place) == "mm" or part_named(table, place) == "minute"
-        is_step = _STEP.fullmatch(table.columns.name(place)) and count_substeps(numbers)
-        if not (
-            fills_the_hour or is_step or (is_named and (np.ptp(numbers) == 0 or _mostly(rises > 0)))
-        ):
+        if not _divides_the_hour(table, place, numbers, np.diff(numbers)[is_same]):
             break
         finer.append(place)
     return finer
+
+
+def _divides_the_hour(table: Table, place: int, numbers: Array, rises: Array) -> bool:
+    """Tell whether a column holds minutes or seconds, given how it rises within each hour."""
+    heading = table.columns.name(place)
+    is_rising = _mostly(rises > 0)
+    # The numbers of stations rise within an hour too, but do not fill it.
+    if is_rising and numbers.max() + np.median(rises) >= 60:
+        return True
+    if _STEP.fullmatch(heading) and count_substeps(numbers):
+        return True
+    is_named = heading == "mm" or part_named(table, place) == "minute"
+    return is_named and (is_rising or bool(np.ptp(numbers) == 0))
 
 
 def are_times(names: Sequence[str] | None) -> bool:

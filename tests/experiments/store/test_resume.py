@@ -214,11 +214,17 @@ def test_a_truncated_record_is_rerun_and_a_full_disk_loses_nothing(harness):
     assert not list(harness.folder.rglob("*.partial"))
 
 
-def test_the_sample_store_of_format_1_opens_whole(harness):
-    folder = shutil.copytree(Path(__file__).parent / "samples" / "format_1", harness.folder / "old")
+def report_on_sample(harness, name):
+    """Return a copy of a released store, the runs that it reports now, and those expected."""
+    folder = shutil.copytree(Path(__file__).parent / "samples" / name, harness.folder / "old")
     harness("report", folder)
     runs = pl.read_parquet(folder / "runs.parquet")
     expected = pl.read_csv(folder / "expected.csv", schema_overrides=runs.schema)
+    return folder, runs, expected
+
+
+def test_the_sample_store_of_format_1_opens_whole(harness):
+    folder, runs, expected = report_on_sample(harness, "format_1")
     assert runs.select(expected.columns).rows() == expected.rows()
     assert {"optimal", "yes", "no", "timeout", "skipped"} == set(runs["status"])
 
@@ -229,10 +235,7 @@ def test_the_sample_store_of_format_1_opens_whole(harness):
 
 
 def test_the_sample_store_with_traces_counters_and_certificates_opens_whole(harness):
-    sample = Path(__file__).parent / "samples" / "format_1_with_traces"
-    harness("report", folder := shutil.copytree(sample, harness.folder / "old"))
-    runs = pl.read_parquet(folder / "runs.parquet")
-    expected = pl.read_csv(folder / "expected.csv", schema_overrides=runs.schema)
+    folder, runs, expected = report_on_sample(harness, "format_1_with_traces")
     assert_frame_equal(runs.select(expected.columns), expected)
     assert len(pl.read_parquet(folder / "trace.parquet")) == runs["improvements"].sum() > 6
 
@@ -250,9 +253,6 @@ def test_a_ladder_gives_up_after_repeated_timeouts_and_stays_so(harness):
 
 
 def test_the_sample_store_of_0_3_opens_whole(harness):
-    sample = Path(__file__).parent / "samples" / "release_0_3"
-    harness("report", folder := shutil.copytree(sample, harness.folder / "old"))
-    runs = pl.read_parquet(folder / "runs.parquet")
-    expected = pl.read_csv(folder / "expected.csv", schema_overrides=runs.schema)
+    _, runs, expected = report_on_sample(harness, "release_0_3")
     assert_frame_equal(runs.select(expected.columns), expected)
     assert runs["disturbed"].to_list() == [False] * 8
