@@ -38,7 +38,7 @@ LAYERS = {
         [""],
     ],
     "experiments": [
-        ["errors", "keys", "model", "targets", "solvers", "baselines", "benchmarks"],
+        ["errors", "keys", "model", "targets", "solvers", "baselines", "benchmarks", "worst_cases"],
         ["instances"],
         ["foreign"],
         ["plan"],

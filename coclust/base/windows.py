@@ -61,6 +61,12 @@ def next_difference(scale: Scale, ordered: Array, c: Value) -> Value:
     return -scale.gaps(ordered[has_partner], ordered[beyond[has_partner]]).max()
 
 
+def previous_difference(scale: Scale, ordered: Array, c: Value) -> Value:
+    """Return the greatest difference of two sorted values that is less than c, for c above 0."""
+    furthest = reach(scale, ordered, ordered, scale.below(c)) - 1
+    return scale.gaps(ordered[furthest], ordered).max()
+
+
 def can_cover(scale: Scale, alphabet: Array, c: Value, windows: int) -> bool:
     """Whether this many windows can hold all of Σ, as the clusters of a solution do."""
     end, covered = reach(scale, alphabet, alphabet, c), 0

@@ -33,6 +33,7 @@ _TABLE = {
     "row_enumeration": _Modules("parameterized.row_enumeration"),
     "unit_cost": _Modules("parameterized.unit_cost"),
     "cut_enumeration": _Modules(None, consecutive="consecutive.cut_enumeration"),
+    "direct_literal": _Modules("sat.literal"),
 }
 METHODS = ("auto", *_TABLE)
 """The names that `solve` takes as `method`: "auto", "lazy", and the paper's algorithms."""

@@ -9,6 +9,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, cast
 
@@ -25,6 +26,15 @@ from experiments.errors import UsageError, unknown
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 BUILT_IN_CONF = _PACKAGE / "_conf" if (_PACKAGE / "_conf").is_dir() else _PACKAGE.parent / "conf"
+
+
+def _choose_if_installed(module: str, then: Any, otherwise: Any) -> Any:
+    """Resolve `${if_installed:module,then,otherwise}` in a YAML file."""
+    return then if find_spec(module) else otherwise
+
+
+# The choice is made in the plan, so that a run's key and its row both show it.
+OmegaConf.register_new_resolver("if_installed", _choose_if_installed, replace=True)
 
 
 class _UserFolders(SearchPathPlugin):

@@ -9,7 +9,9 @@ from coclust import datasets
 from tests import cases, oracle
 from tests.optima import OPTIMA
 
-general = pytest.mark.parametrize("method", ["auto", "lazy", "direct", "boundary"])
+general = pytest.mark.parametrize(
+    "method", ["auto", "lazy", "direct", "direct_literal", "boundary"]
+)
 
 
 @general

@@ -38,13 +38,20 @@ def one_sided_bounds(search: Search) -> None:
         search.prove(max(start.bound for start in starts))
         search.offer(starts[0].labels, starts[1].labels)
         rows, columns = (
-            _best_row_clustering(side, start.labels, start.bound, search)
+            _best_row_clustering(side, start.labels, start.bound, search).rows
             for side, start in zip(sides, starts, strict=True)
         )
         search.offer(rows, columns)
 
 
-def _best_row_clustering(problem: Problem, start: Labels, bound: Value, outer: Search) -> Labels:
+def one_sided_optimum(side: Problem, search: Search) -> Value:
+    """Return c1 for the search's problem, or c2 for its transpose, and prove it as a bound."""
+    start = farthest_first(side, search.effort)
+    search.prove(start.bound)
+    return _best_row_clustering(side, start.labels, start.bound, search).upper
+
+
+def _best_row_clustering(problem: Problem, start: Labels, bound: Value, outer: Search) -> Search:
     """Solve the (k, n) instance, which is colouring the graph of conflicting rows.
 
     The paper does not say how. A clique is pinned to the first colours, as is usual: without that,
@@ -55,7 +62,7 @@ def _best_row_clustering(problem: Problem, start: Labels, bound: Value, outer: S
     search.prove(bound)
     search.offer(start, apart)
     if search.finished:
-        return search.rows
+        return search
     distances = RowDistances(problem, effort)
     with Formula(effort) as formula:
         colour = block_choices(formula, problem.m, problem.k)
@@ -77,7 +84,7 @@ def _best_row_clustering(problem: Problem, start: Labels, bound: Value, outer: S
             return (formula.labels(colour)[0], apart) if formula.solve(pinned) else None
 
         descend(search, colouring)
-    return search.rows
+    return search
 
 
 def _greedy_clique(conflicts: Array) -> list[int]:
