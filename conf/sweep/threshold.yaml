@@ -3,6 +3,7 @@
 time_limit: 10
 jobs: 2
 sweep:
+  question: How does the time to decide change as c crosses the optimum?
   axes: { solver: [direct, auto] }
   grids:
     uniform: { data: uniform, m: 24, n: 24, sigma: 40, k: 5, l: 5, c: [28, 30, 32, 33, 34, 35, 36, 37, 38] }

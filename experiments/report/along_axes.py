@@ -50,7 +50,7 @@ def times(runs: pl.DataFrame, styles: Styles) -> Chart | None:
         name = one.data if one.grid in ("all", one.data) else f"{one.grid}: {one.data}"
         alphabet = [alphabet_of(one.runs)] if values.pop("sigma", None) else []
         details = ", ".join(filter(None, [described(values), *alphabet]))
-        panels.append(replace(_series_panel(one, styles), title=name, details=details))
+        panels.append(replace(draw_times(one, styles), title=name, details=details))
     curves, note = [curve for panel in panels for curve in panel.curves], POOLING_NOTE
     if any(curve.band for curve in curves):
         note += " A band runs from the fastest of them to the slowest."
@@ -61,7 +61,8 @@ def times(runs: pl.DataFrame, styles: Styles) -> Chart | None:
     return Chart(panels, styles, plain_legend(styles), note)
 
 
-def _series_panel(one: Series, styles: Styles) -> Panel:
+def draw_times(one: Series, styles: Styles) -> Panel:
+    """Return a panel of median time along the series' axis, with a curve for each solver."""
     name, edge = one.along, range_of_times(one.runs)[1]
     medians = (
         one.runs.group_by("solver", name)

@@ -15,7 +15,8 @@ HOLLOW_NOTE = "A hollow mark is unsolved, not a time."
 _LEAST_RANGE = 5  # of a logarithmic axis, as a factor
 _MARGIN = 0.05
 
-Look = Literal["line", "steps", "dashed steps", "marks", "hollow", "crosses"]
+Look = Literal["line", "steps", "dashed steps", "marks", "hollow", "crosses", "filled", "pale"]
+"""The last four show how a run ended, at a place that is no measurement."""
 Values = Any
 """Numbers in a list, an array or a series. None and NaN leave a hole."""
 
@@ -28,9 +29,12 @@ class Scale:
     is_log: bool = False
     ends: tuple[float, float] | None = None
     """By default, those of the curves."""
-    ticks: Literal["plain", "whole", "percent"] = "plain"
+    ticks: Literal["plain", "whole", "percent", "short"] = "plain"
+    """Short ones are such as 10k and 2M."""
     floor: float | None = None
     """Below this is a grey strip, whose marks are no measurements."""
+    names: tuple[str, ...] = ()
+    """If there are any, they are the only ticks, and stand at 0, 1, 2 and so on."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,8 @@ class Shade:
     start: float
     end: float
     colour: str
+    top: float | None = None
+    """The y at which it ends. By default it has the panel's whole height."""
 
 
 @dataclass
@@ -109,11 +115,14 @@ class Chart:
     legend: dict[str, str]
     """By name, its label."""
     note: str = ""
+    most_columns: int = 3
+    panel_inches: tuple[float, float] = (3.4, 3.1)
+    """The width and height of each of several panels in a file."""
 
     @property
     def grid(self) -> tuple[int, int]:
         """The rows and columns of panels."""
-        columns = min(len(self.panels), 3 if len(self.panels) != 4 else 2)
+        columns = min(len(self.panels), self.most_columns if len(self.panels) != 4 else 2)
         return math.ceil(len(self.panels) / columns), columns
 
     def without_captions(self) -> "Chart":

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from experiments.report import along_axes, over_time, side_by_side
+from experiments.report import along_axes, over_time, reach, side_by_side, table_1
 from experiments.report.chart import Chart
 from experiments.report.styles import Styles, styles_of
 from experiments.tables import derived
@@ -23,6 +23,8 @@ class Figure(NamedTuple):
 
 
 _TEXTS = {
+    "reach": ("How far each approach gets", "The runs behind the verdicts on the paper's claims."),
+    "table_1": ("The paper's Table 1, measured", "A panel for each row of that table."),
     "cactus": ("Solved within a given time", "Further right and lower is better."),
     "axes": (
         "Time along each axis",
@@ -73,6 +75,11 @@ def figures_of(findings: Findings) -> list[Figure]:
     repeated = numbered(findings.every_run)  # for a band around each instance
     chosen = derived.chosen_solvers(runs, findings.about)
     charts: dict[str, Chart | None] = {}
+    analyses = {view.name: view.table for view in findings.analyses}
+    if "claims" in analyses:
+        charts["reach"] = reach.draw_reach(runs, styles)
+    if "growth" in analyses:
+        charts["table_1"] = table_1.draw_table(runs, analyses["growth"])
     if runs.n_unique(TASK) > 1:
         charts |= _of_proofs(runs, repeated, styles, chosen) | {
             "optimal_cost": along_axes.costs(runs)

@@ -15,7 +15,7 @@ from experiments.report.styles import MARKERS, Style
 _SYMBOLS = dict(
     zip(
         MARKERS,
-        "circle square diamond triangle-up triangle-down cross x star triangle-left "
+        "circle square diamond triangle-up triangle-down cross triangle-left star x "
         "triangle-right hexagon".split(),
         strict=True,
     )
@@ -23,6 +23,7 @@ _SYMBOLS = dict(
 _WIDTH, _ABOVE, _BELOW, _LEFT, _LEGEND_ROW = 1100, 50, 55, 0.065, 22  # pixels, but for a share
 _CHARACTER = 7  # pixels
 _MOST_MARKERS, _DIGITS = 40, 8
+_TICK_FORMATS = {"percent": ".4~%", "short": "~s"}
 _RULE = {"color": "#777", "width": 1}
 _LABEL_PLACES: dict[str, dict[str, Any]] = {
     "x": {"textposition": "end", "xanchor": "right", "yanchor": "bottom", "textangle": -90},
@@ -102,16 +103,20 @@ def _scaled(panel: Panel, axis: str, is_log: bool) -> Json:
 
 def _axis(panel: Panel, axis: str, domain: list[float], anchor: str) -> Json:
     scale: Scale = getattr(panel, axis)
-    return _scaled(panel, axis, scale.is_log) | {
+    layout = _scaled(panel, axis, scale.is_log) | {
         "title": {"text": _text(scale.label), "standoff": 4, "font": {"size": 12}},
         "domain": domain,
         "anchor": anchor,
-        "tickformat": ".4~%" if scale.ticks == "percent" else ".10~g",
+        "tickformat": _TICK_FORMATS.get(scale.ticks, ".10~g"),
         "showline": True,
         "zeroline": False,
         "ticks": "outside",
         "gridcolor": "#eee",
     }
+    if scale.names:
+        places = list(range(len(scale.names)))
+        layout |= {"tickvals": places, "ticktext": scale.names, "showgrid": False}
+    return layout
 
 
 def _switch(chart: Chart, axis: str, y: float) -> Json:
@@ -120,6 +125,7 @@ def _switch(chart: Chart, axis: str, y: float) -> Json:
             f"{axis}axis{_number(at)}.{key}": value
             for at, panel in enumerate(chart.panels)
             for key, value in _scaled(panel, axis, is_log).items()
+            if not getattr(panel, axis).names  # A list of names has no other scale.
         }
         label = f"{axis} {'log' if is_log else 'linear'}"
         return {"label": label, "method": "relayout", "args": [changes]}
@@ -154,7 +160,11 @@ def _shapes(panel: Panel, number: str) -> Iterator[Json]:
 
     tint = {"type": "rect", "layer": "below", "line": {"width": 0}, "opacity": 0.08}
     for shade in panel.shades:
-        yield stretch("x", shade.start, shade.end) | tint | {"fillcolor": shade.colour}
+        area = stretch("x", shade.start, shade.end)
+        if shade.top is not None:
+            bottom = panel.ends("y", panel.y.is_log)[0]
+            area |= {"yref": f"y{number}", "y0": bottom, "y1": shade.top}
+        yield area | tint | {"fillcolor": shade.colour}
     if panel.y.floor is not None and panel.y.ends:
         yield stretch("y", panel.y.ends[0], panel.y.floor) | tint | {"fillcolor": "black"}
     for rule in (rule for rule in panel.rules if rule.axis != "diagonal"):
@@ -197,7 +207,7 @@ def _band(curve: Curve, style: Style, top: float) -> Json:
 def _points(curve: Curve, style: Style, panel: Panel) -> Json:
     x, y = (f"{_text(s.label)}: %{{{a}}}" for a, s in (("x", panel.x), ("y", panel.y)))
     # A mark that was put on an edge or in the strip has no value of its own.
-    is_placed = curve.look in ("hollow", "crosses") and not curve.band
+    is_placed = curve.look in ("hollow", "crosses", "filled", "pale") and not curve.band
     name = panel.legend.get(curve.name, curve.name)
     hover = ["%{text}" if curve.runs else _text(name), _text(curve.remark)]
     trace: Json = {
@@ -219,6 +229,8 @@ def _points(curve: Curve, style: Style, panel: Panel) -> Json:
         trace["line"] |= {"shape": "hv", "dash": "dash" if "dashed" in curve.look else "solid"}
     elif curve.look == "hollow":
         trace["marker"] |= {"color": "white", "line": {"color": style.colour, "width": 1.5}}
+    elif curve.look == "pale":
+        trace["marker"]["opacity"] = 0.35
     elif curve.look == "crosses":
         trace["marker"]["symbol"] = "x-thin-open"
     if curve.band and curve.look in ("marks", "hollow"):

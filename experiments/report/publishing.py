@@ -19,8 +19,10 @@ class _Published(NamedTuple):
 
 PUBLISHED = {
     "sat_vs_boundary": _Published(("axes",)),
-    "polynomial": _Published(("axes",)),
-    "paper": _Published(),
+    "polynomial": _Published(("table_1",), ("repeat_below=3",)),
+    "paper": _Published(("reach",)),
+    "threshold": _Published(("axes",)),
+    "reductions": _Published(("axes",)),
     "peers": _Published(("cactus",)),
     "hard": _Published(("mean_gap",), ("solver=auto,released",)),
     "many_blocks": _Published(

@@ -41,6 +41,8 @@ _CURVES: dict[str, dict[str, Any]] = {
     "marks": {"linestyle": ""},
     "hollow": {"linestyle": "", "markerfacecolor": "white"},
     "crosses": {"linestyle": "", "marker": "x"},
+    "filled": {"linestyle": ""},
+    "pale": {"linestyle": "", "alpha": 0.35, "markeredgewidth": 0, "markersize": 5},
 }
 _RULE: dict[str, Any] = {"color": "0.45", "linewidth": 0.8}
 
@@ -63,7 +65,7 @@ def _layout(chart: Chart) -> tuple[Figure, list[Axes]]:
     The margins are fixed, in inches: an automatic layout would take longer than a small sweep.
     """
     (rows, columns), count = chart.grid, len(chart.panels)
-    width, height = (6.4, 3.9) if count == 1 else (3.4, 3.1)
+    width, height = (6.4, 3.9) if count == 1 else chart.panel_inches
     per_row = 3 if columns < 3 else 5
     if any(len(label) > _SHORT_LABEL for label in chart.legend.values()):
         per_row = 1
@@ -92,13 +94,17 @@ def _draw_panel(axes: Axes, panel: Panel, styles: Styles) -> None:
     for name, scale in (("x", panel.x), ("y", panel.y)):
         _set_scale(axes, name, scale, panel.ends(name, scale.is_log))
     for shade in panel.shades:
-        axes.axvspan(shade.start, shade.end, color=shade.colour, alpha=0.08, linewidth=0)
+        bottom, top = axes.get_ylim()
+        if shade.top is not None:
+            top = shade.top
+        across = [shade.start, shade.end]
+        axes.fill_between(across, bottom, top, color=shade.colour, alpha=0.1, linewidth=0)
     for rule in panel.rules:
         if rule.axis == "diagonal":
             axes.plot(axes.get_xlim(), axes.get_xlim(), **_RULE)
             continue
-        across = axes.axvline if rule.axis == "x" else axes.axhline
-        across(rule.value, linestyle=":" if rule.label else "-", **_RULE)
+        draw_line = axes.axvline if rule.axis == "x" else axes.axhline
+        draw_line(rule.value, linestyle=":" if rule.label else "-", **_RULE)
         small: dict[str, Any] = {"fontsize": 7, "color": "0.35", "clip_on": True, "va": "top"}
         if rule.axis == "x":
             place = axes.get_xaxis_transform()
@@ -146,6 +152,11 @@ def _set_scale(axes: Axes, name: str, scale: Scale, ends: tuple[float, float]) -
         )
     if scale.ticks == "percent":
         axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{100 * value:.6g}%"))
+    if scale.ticks == "short":
+        axis.set_major_formatter(ticker.EngFormatter(sep=""))
+    if scale.names:
+        axis.set_ticks(range(len(scale.names)), scale.names)
+        axis.grid(False)
     getattr(axes, f"set_{name}lim")(ends)
     if scale.floor is not None:
         axes.set_yticks([tick for tick in axes.get_yticks() if scale.floor <= tick <= high])

@@ -7,8 +7,8 @@ import numpy as np
 
 # Okabe and Ito's palette, which readers with a colour deficiency can tell apart.
 _PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888")
-MARKERS = "osD^vPX*<>h"
-_USUAL = ("auto", "direct", "boundary", "cp_sat", "direct_picosat", "lazy")
+MARKERS = "osD^vP<*X>h"
+_USUAL = ("auto", "direct", "boundary", "cp_sat", "direct_picosat", "lazy", "direct_literal")
 _BRIGHTNESS, _BRIGHTEST = np.array([0.3, 0.59, 0.11]), 170  # lighter lines vanish on white
 _WEIGHTS = np.array([2, 4, 3])  # of red, green and blue in a perceived difference
 

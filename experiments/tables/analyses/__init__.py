@@ -8,7 +8,15 @@ import polars as pl
 
 from experiments.errors import UsageError, unknown
 from experiments.tables import anytime
-from experiments.tables.analyses import claims, groupings, growth, peers, tightness, typical_days
+from experiments.tables.analyses import (
+    claims,
+    groupings,
+    growth,
+    parameter_growth,
+    peers,
+    tightness,
+    typical_days,
+)
 from experiments.tables.axes import by_limits
 from experiments.tables.views import View
 
@@ -101,12 +109,19 @@ ANALYSES: dict[str, dict[str, Analysis]] = {
             answer=growth.answer,
         )
     },
+    "parameter_growth": {
+        "parameter_growth": Analysis(
+            "Exponent of time in a parameter, at a fixed size",
+            parameter_growth.fit_exponents,
+            "The fit is to the three largest values of the axis that were solved.",
+        )
+    },
     "claims": {
         "claims": Analysis(
             "The paper's claims",
             claims.table,
             claims.LEGEND,
-            spare={"measured": ""},
+            spare={"measured": "", "engine": ""},
             answer=claims.answer,
         ),
         "tightness": Analysis("The one-sided bounds and the optimum", tightness.table),
@@ -114,7 +129,7 @@ ANALYSES: dict[str, dict[str, Analysis]] = {
 }
 
 
-# Those of `growth` are the names of solvers, and the other analyses have none.
+# The two analyses of growth take the names of solvers, and the others take nothing.
 _SETTINGS = {"speedups": ("of", "over", "slower_than", "families")}
 
 
@@ -122,6 +137,9 @@ def check_settings(analysis: str, settings: Any) -> None:
     """Raise `UsageError` for a setting that the analysis would not read."""
     if not isinstance(settings or {}, dict):
         raise UsageError(f"the analysis {analysis} takes a mapping of settings, got {settings!r}")
+    if analysis == "parameter_growth":
+        parameter_growth.check_theorems(settings or {})
+        return
     valid = _SETTINGS.get(analysis, ())
     for key in settings or {}:
         if key not in valid and analysis != "growth":

@@ -9,7 +9,11 @@ import polars as pl
 from experiments.tables.axes import described, series
 from experiments.tables.derived import median_time, not_run
 
-_FITTED_SIZES = 3  # the largest that were solved; on small ones the time is all overhead
+# A fit takes the largest instances that were solved, since on small ones the time is all overhead.
+FITTED_POINTS = 3
+# How far an exponent may lie above its theorem's before we say so. Noise, and a matrix that
+# outgrows the CPU's caches, can each add a tenth.
+_TOLERANCE = 0.25
 
 
 def exponents(runs: pl.DataFrame, theorems: Mapping[str, Any]) -> pl.DataFrame:
@@ -22,7 +26,7 @@ def exponents(runs: pl.DataFrame, theorems: Mapping[str, Any]) -> pl.DataFrame:
                 continue
             row: dict[str, Any] = {"grid": one.grid, "solver": solver}
             row["theorem_exponent"] = float(theorems[solver]) if solver in theorems else None
-            row |= _fit(*times.tail(_FITTED_SIZES).to_numpy().T)
+            row |= _fit(*times.tail(FITTED_POINTS).to_numpy().T)
             row["not_run"] = len(own.filter(not_run))
             if runs.filter(grid=one.grid).height > one.runs.height:
                 costs = {"c": own["c"][0]} if own["c"].count() else {}
@@ -32,23 +36,33 @@ def exponents(runs: pl.DataFrame, theorems: Mapping[str, Any]) -> pl.DataFrame:
 
 
 def answer(table: pl.DataFrame) -> str:
-    """How many fits stay within their theorems."""
+    """Say how many fits stay within their theorems, and what the linear cases come to."""
     fits = table.drop_nulls(["theorem_exponent", "fitted_exponent"])
     if fits.is_empty():
         return ""
-    above = fits.filter(pl.col("fitted_exponent") > pl.col("theorem_exponent"))
-    names = ", ".join(above["solver"].unique(maintain_order=True))
-    return (
-        f"In {len(fits) - len(above)} of {len(fits)} fits, the time grew no faster than its "
-        "theorem allows." + f" It grew faster for {names}." * bool(names)
-    )
+    above = fits.filter(pl.col("fitted_exponent") > pl.col("theorem_exponent") + _TOLERANCE)
+    sentences = [
+        f"In {len(fits) - len(above)} of {len(fits)} fits of time against size, the exponent is at "
+        f"most {_TOLERANCE} above the theorem's."
+    ]
+    if len(above):
+        names = ", ".join(above["solver"].unique(maintain_order=True))
+        sentences.append(f"It is higher for {names}.")
+    if linear := fits.filter(theorem_exponent=1)["fitted_exponent"].to_list():
+        sentences.append(f"The linear cases fit {min(linear):.2f} to {max(linear):.2f}.")
+    return " ".join(sentences)
+
+
+def fit_exponent(quantity: Any, time: Any) -> float:
+    """Return the e for which time ∼ quantity^e fits best on logarithmic scales."""
+    slope = np.polyfit(np.log(np.asarray(quantity)), np.log(np.asarray(time)), 1)[0]
+    return round(float(slope), 2)
 
 
 def _fit(size: Any, time: Any) -> dict[str, Any]:
     can_fit = len(size) > 1
-    slope = np.polyfit(np.log(size), np.log(time), 1)[0] if can_fit else None
     return {
-        "fitted_exponent": None if slope is None else round(slope, 2),
+        "fitted_exponent": fit_exponent(size, time) if can_fit else None,
         "largest_cells": int(size[-1]),
         "seconds": time[-1],
         "last_step_cells": round(size[-1] / size[-2], 1) if can_fit else None,

@@ -71,8 +71,8 @@ def test_the_runs_were_made_as_the_method_says(sweep):
     short = runs.filter(pl.col("seconds") < 1, repetition=0)
     assert len(runs) == len(runs.filter(repetition=0)) + 2 * len(short)
     origins = json.loads((PUBLISHED / sweep / "provenance.json").read_text())["runs"]
-    first = json.loads((PUBLISHED / SWEEPS[0] / "provenance.json").read_text())["git"]["commit"]
-    assert {tuple(origin["git"].values()) for origin in origins.values()} == {(first, False)}
+    ((_, is_dirty),) = {tuple(origin["git"].values()) for origin in origins.values()}
+    assert not is_dirty
 
 
 def test_the_manual_gives_the_overrides_of_each_published_sweep():

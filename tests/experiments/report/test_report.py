@@ -145,6 +145,19 @@ def test_growth_recovers_an_exponent():
     assert growth.table.select("theorem_exponent", "fitted_exponent").rows() == [(2, 1.5)]
 
 
+@pytest.mark.parametrize(
+    ("axis", "values", "seconds", "fitted"),
+    [("sigma", (2, 4, 8, 16), (5, 1, 4, 16), 2), ("l", (2, 3, 4), (1, 3, 9), 0.5)],
+)
+def test_growth_in_a_parameter_recovers_an_exponent(axis, values, seconds, fitted):
+    specs = [{"sigma": 9, "l": 2, axis: value} for value in values]
+    runs = pl.concat(
+        table(("s", "optimal", time, 1), **spec) for time, spec in zip(seconds, specs, strict=True)
+    ).with_columns(distinct="sigma")
+    (growth,) = analyse(runs, {"parameter_growth": {"s": {axis: 3}}})
+    assert growth.table.select("theorem_exponent", "fitted_exponent").rows() == [(3, fitted)]
+
+
 def test_speedups_cover_what_the_peer_proves_slowly_and_all_that_both_prove():
     times = [("optimal", 0.5), ("optimal", 2), ("optimal", 8), ("timeout", 10)]
     runs = pl.concat(

@@ -9,7 +9,7 @@ from tests.experiments.tables.test_not_run import one_run
 SAT, BOUNDS, TIMEOUT, NEVER = (1, 3), (1, 0), ("timeout", 3), (None, None)
 
 
-def run(kind, k, grid, solver="direct", **spec):
+def run(kind, k, grid, solver="direct_literal", **spec):
     outcome, sat_calls = kind
     row = one_run(solver, outcome, grid=grid, dataset=grid, k=k, l=k, matrix=str(k), **spec)
     return row.with_columns(sat_calls=pl.lit(sat_calls, pl.Int64))
@@ -89,7 +89,38 @@ def test_the_boundary_ceiling_is_exceeded_only_in_both_directions(by_values_and_
 def test_the_encodings_are_compared_where_both_ran(direct, boundary, verdict):
     runs = [
         run(kind, k, "boundary", solver)
-        for solver, last in (("direct", direct), ("boundary", boundary))
+        for solver, last in (("direct_literal", direct), ("boundary", boundary))
         for k, kind in ((2, SAT), (3, last))
     ]
     assert verdicts(runs)[-1] == verdict
+
+
+def test_our_variants_get_the_facts_and_no_verdict():
+    runs = [run(TIMEOUT, 11, "awa"), run(SAT, 11, "awa", "direct")]
+    assert facts(runs) == [("not reproduced", False, None), ("none: our variant", True, True)]
+    assert claims.answer(claims.table(pl.concat(runs), {})).startswith("Of 1 checks")
+    assert claims.answer(claims.table(runs[1], {})).startswith("There is no verdict")
+
+
+@pytest.mark.parametrize(("more_clauses", "sat_needed"), [(0, False), (1, True)])
+def test_formulas_that_keep_no_entries_apart_are_no_use_of_sat(more_clauses, sat_needed):
+    three_formulas = run(SAT, 11, "awa", m=50, n=85)
+    row = three_formulas.with_columns(clauses=3 * (50 + 85) + more_clauses)
+    assert facts([row]) == [("reproduced", True, sat_needed)]
+
+
+def test_the_boundary_method_is_judged_on_yes_and_no_apart():
+    def decided(answer, kind, solver):
+        row = run(kind, 5, "boundary", solver, sigma=4, distinct=4, seed=len(answer), c=1)
+        return row.with_columns(
+            status=pl.col("status").replace("optimal", answer), matrix=pl.lit(answer)
+        )
+
+    runs = [decided("yes", SAT, "boundary"), decided("no", TIMEOUT, "boundary")]
+    table = claims.table(pl.concat([*runs, decided("no", SAT, "auto")]), {})
+    assert [
+        (claim.split()[-1], reached) for claim, reached in table["claim", "reached"].rows()
+    ] == [
+        ("(yes-instances)", True),
+        ("(no-instances)", False),
+    ]
