@@ -62,7 +62,8 @@ def against_peers(header):
 
 
 def headline():
-    return against_peers(["instances", "coclust", "the paper's method", "OR-Tools CP-SAT"])
+    header = ["instances", "coclust", "the paper's method, improved", "OR-Tools CP-SAT"]
+    return against_peers(header)
 
 
 def peers():
