@@ -30,11 +30,13 @@ sweep:
     seed: [0, 1, 2]
   grids:
     # These three only read the matrix. For cost 0, it takes a "yes" to make them read all of it.
+    # The three fitted sizes all exceed 32 MiB. A run's copy of a smaller matrix reuses memory that
+    # it shares with its worker, which costs up to three times as much for each cell.
     zero_cost: &zero_cost
       solver: [zero_cost, lazy]
       data: planted
       data.noise: 0
-      m: &large [500, 1000, 2000, 3500, 6000]
+      m: &large [500, 1000, 2200, 3500, 6000]
       sigma: 10
       k: 8
       l: 8
