@@ -38,7 +38,7 @@ LAYERS = {
         [""],
     ],
     "experiments": [
-        ["errors", "keys", "model", "targets", "solvers", "baselines", "benchmarks", "worst_cases"],
+        ["errors", "keys", "model", "targets", "solvers", "baselines", "benchmarks"],
         ["instances"],
         ["foreign"],
         ["plan"],

@@ -72,3 +72,16 @@ def test_table_1_leaves_out_runs_that_are_not_of_the_rows_case(harness, override
     harness("run", "+sweep=polynomial", "grid=coloring", "n=10,20", "seed=0", override)
     chart = chart_of(harness.folder / "results" / "polynomial", "table_1")
     assert (chart is not None) == is_drawn
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("data=near_misses", "needs values for sigma and c"),
+        ("data=near_misses sigma=4 c=2", "sigma must be odd"),
+        ("data=near_misses sigma=5 c=1", "2c + 1"),
+        ("data=every_case sigma=2", "3 ≤ sigma ≤ n"),
+    ],
+)
+def test_an_impossible_worst_case_is_refused_with_the_cause(harness, words, cause):
+    assert cause in " ".join(harness("plan", *words.split(), status=2).split())

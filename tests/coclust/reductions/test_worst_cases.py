@@ -6,7 +6,7 @@ import pytest
 import coclust
 from coclust.methods.parameterized import unit_cost
 from coclust.methods.polynomial import two_sat
-from experiments.worst_cases import every_case, near_misses, rings
+from coclust.reductions.worst_cases import every_case, near_misses, rings
 from tests import oracle
 
 
@@ -51,16 +51,3 @@ def test_every_case_of_theorem_12_has_work_to_do(monkeypatch):
     assert {problem.l for problem, *_ in instances} == {1, 2, 3}
     assert len(partitions) >= 47
     assert formulas
-
-
-@pytest.mark.parametrize(
-    ("words", "cause"),
-    [
-        ("data=near_misses", "needs values for sigma and c"),
-        ("data=near_misses sigma=4 c=2", "sigma must be odd"),
-        ("data=near_misses sigma=5 c=1", "2c + 1"),
-        ("data=every_case sigma=2", "3 ≤ sigma ≤ n"),
-    ],
-)
-def test_an_impossible_one_is_refused_with_the_cause(harness, words, cause):
-    assert cause in " ".join(harness("plan", *words.split(), status=2).split())
