@@ -44,10 +44,10 @@ _MARKS = str.maketrans({"*": "$^*$", "†": r"$^\dag$"})
 _LATEX_START = r"""% Needs \usepackage{booktabs}.
 % Inside a table or a box of yours, it leaves the caption to you.
 \ifnum0\ifinner1\fi\ifcsname @captype\endcsname1\fi>0
-  \long\def\coclusttable#1#2{{\setlength{\tabcolsep}{4pt}#2}}%
+  \long\def\coclusttable#1#2{{\setlength{\tabcolsep}{3.5pt}#2}}%
 \else
   \long\def\coclusttable#1#2{\begin{table}[htbp]\centering
-    \setlength{\tabcolsep}{4pt}\setlength{\belowcaptionskip}{6pt}#1#2\end{table}}%
+    \setlength{\tabcolsep}{3.5pt}\setlength{\belowcaptionskip}{6pt}#1#2\end{table}}%
 \fi
 """
 
