@@ -57,7 +57,7 @@ def choose(name: str, search: Search) -> str:
 
 
 def _fastest(problem: Problem, zero_goal: bool) -> str:
-    """A special case where the `polynomial` sweep shows it ahead of `lazy`."""
+    """Pick a special case whose time is about linear on this problem, or else `lazy`."""
     if problem.consecutive:
         return "cut_enumeration" if 1 in (problem.k, problem.l) else "lazy"
     if problem.ordered:

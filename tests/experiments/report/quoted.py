@@ -216,6 +216,73 @@ def sat_approaches():
     return table(["method", f"proved within 5 s, of {runs.n_unique(INSTANCE)} instances"], rows)
 
 
+def verdicts():
+    runs = runs_of("paper").filter(repetition=0)
+    solved = runs.filter(pl.col("status").is_in(PROVED))
+    grids = {
+        f"synthetic, {name}": name for name in ("uniform", "low noise", "high noise", "sparse")
+    }
+    grids |= {"awa": "`awa`", "awa, whole numbers": "`awa`, whole numbers"}
+    words = {True: "reproduced", False: "not reproduced"}
+    rows = []
+    for grid, name in grids.items():
+        literal = solved.filter(grid=grid, solver="direct_literal")
+        total = len(runs.filter(grid=grid, solver="direct_literal"))
+        size = literal["m"].max()
+        blocks = literal["k"].max()
+        row = [name, f"{len(literal)} of {total}", size, blocks]
+        row += [words[size >= 1000], words[blocks >= 11]]
+        if grid.startswith("awa"):  # Its size is given.
+            row[2] = row[4] = ""
+        rows.append([*row, len(solved.filter(grid=grid, solver="direct"))])
+    header = ["data", "`direct_literal` solves", "up to the size", "up to k = ℓ"]
+    return table([*header, "claim on size", "claim on k = ℓ", "`direct` solves"], rows)
+
+
+def boundary_counts():
+    runs = runs_of("paper").filter(pl.col("grid").str.starts_with("boundary"), repetition=0)
+    literal = runs.filter(solver="direct_literal")
+    assert literal["status"].is_in(PROVED).all()
+    counts = []
+    for answer in ("yes", "no"):
+        solved = runs.filter(solver="boundary", status=answer)
+        assert solved.filter(distinct=4)["k"].max() == 4
+        counts.append(f"{len(solved)} of {len(literal.filter(status=answer))} {answer}-instances")
+    return f"it solves {' and '.join(counts)}. With four values it reaches k = ℓ = 4"
+
+
+def tightness():
+    bounds = published("paper", "tightness")
+    lower = bounds["lower_over_optimum"]
+    upper = bounds["upper_over_optimum"]
+    return (
+        f"on {len(bounds)} instances, the lower bound is {lower.min():.2f} to {lower.max():.2f} "
+        f"of the optimum, and the upper {upper.min():.2f} to {upper.max():.2f}"
+    )
+
+
+def linear_fits():
+    fits = published("polynomial", "growth").filter(theorem_exponent=1)["fitted_exponent"]
+    return f"The linear cases fit {fits.min():.2f} to {fits.max():.2f}."
+
+
+def parameter_fits():
+    fits = published("polynomial", "parameter_growth")["fitted_exponent", "first", "last"]
+    by_alphabet, by_blocks = fits.rows()
+    return r"\|Σ\|^{} | \|Σ\| = {} to {} | ".format(
+        *by_alphabet
+    ) + r"| Theorem 12 | \|Σ\|^3ℓ | \|Σ\|^{}ℓ | ℓ = {} to {} |".format(*by_blocks)
+
+
+def reductions():
+    runs = runs_of("reductions").filter(repetition=0)
+    counts = []
+    for solver in ("auto", "direct", "cut_enumeration"):
+        is_proved = runs.filter(solver=solver)["status"].is_in(PROVED)
+        counts.append(f"`{solver}` solves {is_proved.sum()} of {len(is_proved)}")
+    return "{}, {}, and {}.".format(*counts)
+
+
 def quality():
     names = {
         "auto": "`auto`, unrefined",
@@ -244,6 +311,9 @@ PAGES = {
         *(peers, all_peers, memouts, heuristics, times, hard, left_open, many_blocks),
         *(days_errors, days_needed, scale, tall, ingredients),
     ],
-    "docs/paper.md": [sat_approaches],
+    "docs/paper.md": [
+        *(sat_approaches, verdicts, boundary_counts, tightness),
+        *(linear_fits, parameter_fits, reductions),
+    ],
     "docs/refining.md": [quality, refining_seconds],
 }

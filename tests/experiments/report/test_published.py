@@ -68,11 +68,12 @@ def test_the_runs_were_made_as_the_method_says(sweep):
     assert set(runs["status"]) <= {*quoted.PROVED, "timeout", "memout"}
     proved = runs.filter(pl.col("status").is_in(quoted.PROVED))
     assert proved["certificate"].fill_null("").str.starts_with("verified").all()
-    short = runs.filter(pl.col("seconds") < 1, repetition=0)
+    settings = dict(word.split("=") for word in publishing.settings_of(sweep))
+    short = runs.filter(pl.col("seconds") < float(settings["repeat_below"]), repetition=0)
     assert len(runs) == len(runs.filter(repetition=0)) + 2 * len(short)
     origins = json.loads((PUBLISHED / sweep / "provenance.json").read_text())["runs"]
-    ((_, is_dirty),) = {tuple(origin["git"].values()) for origin in origins.values()}
-    assert not is_dirty
+    commits = [tuple(origin["git"].values()) for origin in origins.values()]
+    assert {(len(commit), is_dirty) for commit, is_dirty in commits} == {(40, False)}
 
 
 def test_the_manual_gives_the_overrides_of_each_published_sweep():

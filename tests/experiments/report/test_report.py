@@ -122,14 +122,14 @@ def test_published_figures_show_something_and_count_the_values_that_occur():
         for sweep in ("paper", "polynomial", "peers")
     }
     cactus = drawn["polynomial"]["cactus"]  # each special case has instances of its own
-    assert set(cactus.styles) == {"direct", "lazy", "cut_enumeration"}
+    assert set(cactus.styles) == {"lazy", "cut_enumeration"}
     assert {panel.title: list(panel.legend) for panel in drawn["peers"]["cactus"].panels} == {
         "free blocks": ["auto", "direct", "cp_sat"],
         "blocks in order": ["auto", "cp_sat"],
     }
     assert "final_gap" not in drawn["peers"]  # auto leaves one open, so the marks are on its axis
     details = [panel.details for panel in drawn["paper"]["axes"].panels]
-    assert any("|Σ| = 6 to 8 (sigma = 8)" in text for text in details)
+    assert any("|Σ| = 5 to 8 (sigma = 8)" in text for text in details)
     assert not any("|Σ| = 8" in text for text in details)
     chart = drawn["peers"]["profile"]
     for text in (chart.note[:20], chart.panels[0].details[:20]):
