@@ -1,8 +1,10 @@
 """The sweeps on the paper, from their configuration to their verdicts and figures."""
 
+import polars as pl
 import pytest
 
 from experiments.report.figures import figures_of
+from experiments.tables.analyses import growth
 from experiments.tables.findings import from_tables
 from tests.experiments.report.quoted import PUBLISHED
 
@@ -39,6 +41,13 @@ def test_a_verdict_rests_on_the_literal_procedure(harness):
         ("direct", "none: our variant", True),
     ]
     assert "Not reproduced: sizes up to 1000 × 1000" in " ".join(said.split())
+    assert claims["time_limit"].to_list() == [20, 20]
+
+
+@pytest.mark.parametrize(("seconds", "is_doubted"), [(0.01, True), (1.0, False)])
+def test_a_fit_to_very_short_runs_is_said_to_measure_overhead(seconds, is_doubted):
+    fit = {"solver": "s", "theorem_exponent": 1.0, "fitted_exponent": 0.1, "seconds": seconds}
+    assert ("overhead" in growth.answer(pl.DataFrame([fit]))) == is_doubted
 
 
 def test_the_figure_of_reach_has_a_mark_for_each_instance_and_approach():

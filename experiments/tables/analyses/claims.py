@@ -105,7 +105,9 @@ def table(runs: pl.DataFrame, _: Mapping[str, Any]) -> pl.DataFrame:
     # Without PicoSAT, `direct_literal` falls back on another SAT solver, which a reader must see.
     engines = dict(runs["solver", "solver.engine"].rows()) if "solver.engine" in runs else {}
     engine = pl.Series([engines.get(solver) for solver in found["solver"]], dtype=pl.String)
-    return found.with_columns(verdict=verdict, engine=engine)
+    # A verdict means little without its limit, so that is shown even where all runs share it.
+    limit = pl.lit(runs["time_limit"].first(), pl.Float64)
+    return found.with_columns(verdict=verdict, engine=engine, time_limit=limit)
 
 
 def with_answers(runs: pl.DataFrame) -> pl.DataFrame:
@@ -129,7 +131,8 @@ def answer(claims: pl.DataFrame) -> str:
         counts[REPRODUCED] = f"{counts[REPRODUCED]} ({without_sat} of them by the bounds alone)"
     order = REPRODUCED, CONSISTENT, EXCEEDED, NOT_REPRODUCED, NOT_TESTED
     tally = ", ".join(f"{verdict} {counts[verdict]}" for verdict in order if verdict in counts)
-    sentence = f"Of {len(claims)} checks of the paper's claims: {tally}."
+    checks = "1 check" if len(claims) == 1 else f"{len(claims)} checks"
+    sentence = f"Of {checks} of the paper's claims: {tally}."
     if failed := claims.filter(verdict=NOT_REPRODUCED)["claim"].to_list():
         sentence += f" Not reproduced: {'; '.join(failed)}."
     return sentence

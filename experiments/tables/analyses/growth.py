@@ -14,6 +14,8 @@ FITTED_POINTS = 3
 # How far an exponent may lie above its theorem's before we say so. Noise, and a matrix that
 # outgrows the CPU's caches, can each add a tenth.
 _TOLERANCE = 0.25
+# Every run takes a few milliseconds whatever its size, which flattens a fit to shorter runs.
+_LEAST_SECONDS = 0.1
 
 
 def exponents(runs: pl.DataFrame, theorems: Mapping[str, Any]) -> pl.DataFrame:
@@ -50,6 +52,11 @@ def answer(table: pl.DataFrame) -> str:
         sentences.append(f"It is higher for {names}.")
     if linear := fits.filter(theorem_exponent=1)["fitted_exponent"].to_list():
         sentences.append(f"The linear cases fit {min(linear):.2f} to {max(linear):.2f}.")
+    if too_short := len(fits.filter(pl.col("seconds") < _LEAST_SECONDS)):
+        sentences.append(
+            f"In {too_short} of the fits no run took {_LEAST_SECONDS} s, so the exponent says "
+            "more about overhead than about growth."
+        )
     return " ".join(sentences)
 
 

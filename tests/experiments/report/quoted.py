@@ -235,7 +235,7 @@ def verdicts():
         if grid.startswith("awa"):  # Its size is given.
             row[2] = row[4] = ""
         rows.append([*row, len(solved.filter(grid=grid, solver="direct"))])
-    header = ["data", "`direct_literal` solves", "up to the size", "up to k = ℓ"]
+    header = ["data", "`direct_literal` solves", "largest size", "largest k = ℓ"]
     return table([*header, "claim on size", "claim on k = ℓ", "`direct` solves"], rows)
 
 
@@ -271,7 +271,7 @@ def parameter_fits():
     by_alphabet, by_blocks = fits.rows()
     return r"\|Σ\|^{} | \|Σ\| = {} to {} | ".format(
         *by_alphabet
-    ) + r"| Theorem 12 | \|Σ\|^3ℓ | \|Σ\|^{}ℓ | ℓ = {} to {} |".format(*by_blocks)
+    ) + r"| Theorem 12 | \|Σ\|^3ℓ | \|Σ\|^{}ℓ | ℓ = {} to {},".format(*by_blocks)
 
 
 def reductions():

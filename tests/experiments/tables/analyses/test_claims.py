@@ -98,7 +98,7 @@ def test_the_encodings_are_compared_where_both_ran(direct, boundary, verdict):
 def test_our_variants_get_the_facts_and_no_verdict():
     runs = [run(TIMEOUT, 11, "awa"), run(SAT, 11, "awa", "direct")]
     assert facts(runs) == [("not reproduced", False, None), ("none: our variant", True, True)]
-    assert claims.answer(claims.table(pl.concat(runs), {})).startswith("Of 1 checks")
+    assert claims.answer(claims.table(pl.concat(runs), {})).startswith("Of 1 check of")
     assert claims.answer(claims.table(runs[1], {})).startswith("There is no verdict")
 
 
