@@ -36,7 +36,7 @@ def every_case(m: int, n: int, sigma: int | None = None, seed: int = 0) -> Array
     return matrix
 
 
-def near_misses(m: int, n: int, sigma: int | None, c: int | None, seed: int = 0) -> Array:
+def near_misses(m: int, n: int, sigma: int | None, c: float | None, seed: int = 0) -> Array:
     """Return a matrix on which k = ℓ = 2 cannot reach cost c, but nearly can with most boundaries.
 
     `two_by_two` rules out many boundaries at once if they fail even with one wide window in place
@@ -50,6 +50,9 @@ def near_misses(m: int, n: int, sigma: int | None, c: int | None, seed: int = 0)
     """
     if sigma is None or c is None:
         raise ValueError("it needs values for sigma and c, such as sigma=5 c=2")
+    if not float(c).is_integer():
+        raise ValueError(f"c must be a whole number, got {c}")
+    c = int(c)  # A table of runs holds every cost as a float.
     check_sizes(m=m, n=n, sigma=sigma, c=c)
     most = min(m // 2, n // 2, 2 * c + 1)
     if sigma % 2 == 0 or not 3 <= sigma <= most:

@@ -89,6 +89,7 @@ def test_table_1_leaves_out_runs_that_are_not_of_the_rows_case(harness, override
         ("data=near_misses", "needs values for sigma and c"),
         ("data=near_misses sigma=4 c=2", "sigma must be odd"),
         ("data=near_misses sigma=5 c=1", "2c + 1"),
+        ("data=near_misses sigma=5 c=2.5", "whole number"),
         ("data=every_case sigma=2", "3 ≤ sigma ≤ n"),
     ],
 )
