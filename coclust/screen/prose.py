@@ -8,7 +8,7 @@ import sys
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from rich.cells import cell_len
 
@@ -19,6 +19,9 @@ _CLOSED_PIPE = 141  # as a shell reports SIGPIPE
 # What should stay on one line: a flag with its value, a quoted name, "k = 3" and "50 × 85".
 _WORD = r"""(?:(?<!\w)'[^']*'|(?<!\w)"[^"]*"|[^ ])+"""
 _PHRASE = re.compile(rf"(?:--[\w-]+ (?!--))?{_WORD}(?: [=×] {_WORD})*")
+# What comes before a text in the help: a flag with the gap after it, or only an indentation.
+_HELP_LEAD = re.compile(r"^ +\S.*?  +|^ *")
+_HELP_MARGIN = 2  # argparse leaves so many columns free beside the usage.
 
 
 def _terminal_width() -> int | None:
@@ -123,21 +126,23 @@ def in_list(name: str) -> str:
     return '"' + name.replace('"', '""') + '"' if re.search('[,;"]', name) else name
 
 
-class _Help(argparse.HelpFormatter):
-    """argparse would split flags and words at their hyphens, and join the lines of examples."""
-
-    def _split_lines(self, text: str, width: int) -> list[str]:
-        return filled(text, width)
-
-    def _fill_text(self, text: str, width: int, indent: str) -> str:
-        return "\n".join(part for line in text.splitlines() for part in filled(line, width, indent))
-
-
 class Parser(argparse.ArgumentParser):
     """With help that splits no word, and a mistake as one message."""
 
-    def _get_formatter(self) -> argparse.HelpFormatter:
-        return _Help(self.prog)
+    def __init__(self, **settings: Any) -> None:
+        # argparse would split flags and words at their hyphens, and join the lines of examples.
+        # So it is told to leave the texts as they are, and `format_help` wraps them.
+        super().__init__(formatter_class=argparse.RawTextHelpFormatter, **settings)
+        self.color = False  # From Python 3.14 on, codes for colours would count as text.
+
+    def format_help(self) -> str:
+        """Return the help, with each text wrapped below its own start."""
+        usage, _, rest = super().format_help().partition("\n\n")
+        lines = [usage, ""]
+        for line in rest.splitlines():
+            lead = _HELP_LEAD.findall(line)[0]
+            lines += filled(line.removeprefix(lead), width() - _HELP_MARGIN, lead)
+        return "\n".join(lines) + "\n"
 
     def error(self, message: str) -> NoReturn:
         """Exit with status 2."""
