@@ -11,6 +11,7 @@ import numpy as np
 from coclust.io.formats.libraries import read_as
 from coclust.io.limits import check_bytes, check_cells
 from coclust.io.packing import File
+from coclust.io.processor import can_run_polars
 from coclust.io.reading import Reading
 from coclust.io.table import Roles, Table, Written
 from coclust.io.text.cells import Numbers
@@ -31,9 +32,14 @@ def matches(file: File) -> bool:
 
 def read(file: File, reading: Reading) -> Table:
     """The columns of an index come first, as they do in the frame that was saved."""
+    kind = "Parquet" if file.data.startswith(b"PAR1") else "Feather"
+    if not can_run_polars():
+        raise ValueError(
+            f"this is {kind}, which needs a polars that runs on this processor: run "
+            "`pip install 'polars[rtcompat]'`, or save the matrix as CSV"
+        )
     import polars as pl
 
-    kind = "Parquet" if file.data.startswith(b"PAR1") else "Feather"
     reading.notes.append(kind)
     with read_as(kind):
         frame = _frame(file.data)

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from coclust.io.limits import check_records
+from coclust.io.processor import can_run_polars
 from coclust.io.text.cells import Cells
 from coclust.io.text.records import Source
 from coclust.support.arrays import Array
@@ -34,6 +35,8 @@ def read_in_bulk(
     if data is None or separator is None or len(data) < LEAST_BYTES or not separator.isascii():
         return None
     if decimal == separator or len(text_columns) == width:
+        return None
+    if not can_run_polars():
         return None
     body = _Body.of(data, first)
     check_records(body.records, width)
