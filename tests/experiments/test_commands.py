@@ -45,6 +45,7 @@ def test_plan_gives_the_worst_case_and_runs_nothing(harness):
 
 
 def test_the_example_solver_and_the_peers_run_beside_auto(harness):
+    pytest.importorskip("ortools")
     solvers = "solver=auto,cp_sat,spectral,k_means,random_centres"
     harness(
         "run",

@@ -10,7 +10,6 @@ import tarfile
 import zipfile
 from pathlib import Path
 
-import h5py
 import numpy as np
 import openpyxl
 import polars as pl
@@ -192,6 +191,8 @@ def test_merged_cells_hold_the_value_that_they_show(read):
 
 
 def hdf5(build):
+    h5py = pytest.importorskip("h5py")
+
     def write(file):
         with h5py.File(file, "w") as root:
             build(root)
@@ -216,8 +217,6 @@ def tar(file):
         (b"version https://git-lfs", "a Git LFS pointer"),
         (saved(tar), "a tar archive"),
         (archive(**{"[Content_Types].xml": "", "word/document.xml": ""}), "no workbook"),
-        (hdf5(lambda root: root.create_group("row_attrs")), "a loom file"),
-        (hdf5(lambda root: root.update(X=h5py.ExternalLink("other", "X"))), "in another file"),
         (bz2.compress(table().encode())[:-9], "cut short"),
         (GEO + '"ID_REF"\t"GSM1"\n' + END, "holds no values"),
         (GEO + tabs("ID_REF,a,b,c"), "cut short"),
@@ -229,6 +228,14 @@ def test_what_is_not_read_is_named(read, content, message):
     with pytest.raises(ValueError, match=message) as refusal:
         read(content)
     assert "--encoding" not in str(refusal.value)
+
+
+def test_an_hdf5_file_that_is_not_read_is_named(read):
+    link = pytest.importorskip("h5py").ExternalLink("other", "X")
+    with pytest.raises(ValueError, match="a loom file"):
+        read(hdf5(lambda root: root.create_group("row_attrs")))
+    with pytest.raises(ValueError, match="in another file"):
+        read(hdf5(lambda root: root.update(X=link)))
 
 
 def test_a_format_that_needs_an_extra_says_so():
@@ -264,11 +271,17 @@ def test_sparse_indices_outside_the_matrix_are_refused(read):
         read(saved(lambda file: np.savez(file, **arrays)))
 
 
-def test_sizes_that_a_file_only_claims_are_refused(read):
+def test_a_size_that_an_hdf5_file_only_claims_is_refused(read):
     def huge(root):
         root.create_dataset("X", (10**5, 10**5), "f8", chunks=True)
-        root.create_group("obs"), root.create_group("var")
+        root.create_group("obs")
+        root.create_group("var")
 
+    with pytest.raises(coclust.TooLarge, match="past the reader's limit"):
+        read(hdf5(huge))
+
+
+def test_sizes_that_a_file_only_claims_are_refused(read):
     empty = sparse.csc_array((10**5, 10**3))
     space = 'xmlns:t="urn:oasis:names:tc:opendocument:xmlns:table:1.0" '
     space += 'xmlns:x="urn:oasis:names:tc:opendocument:xmlns:text:1.0"'
@@ -276,7 +289,6 @@ def test_sizes_that_a_file_only_claims_are_refused(read):
     row = f'<t:table-row t:number-rows-repeated="999999">{cell}</t:table-row>'
     ods = f"<t:table {space}>{row}</t:table>"
     for content in (
-        hdf5(huge),
         saved(lambda file: sparse.save_npz(file, empty)),
         saved(lambda file: savemat(file, {"X": empty})),
         archive(**{"mimetype": "spreadsheet", "content.xml": ods}),

@@ -8,6 +8,7 @@ import lzma
 import re
 import warnings
 import zipfile
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,10 @@ from tests.coclust.io.helpers import COLUMNS, ROWS, VALUES, keywords, names_flag
 
 SAMPLES, WRITTEN = Path(__file__).with_name("samples"), Path(__file__).with_name("written")
 EXPECTED = json.loads((SAMPLES / "expected.json").read_text(encoding="utf-8"))
+HAS_H5PY = find_spec("h5py") is not None
+needs_h5py = pytest.mark.skipif(not HAS_H5PY, reason="needs h5py")
+if not HAS_H5PY:
+    del EXPECTED["minimal.h5ad"]
 ASKS = {
     "cp1251.csv": ("garbled", "--encoding cp1251"),
     "dose_header.csv": ("may be a header", "--header"),
@@ -91,8 +96,8 @@ DATES = tuple(f"2020-01-0{day}" for day in range(1, 5))
         ("named_index_and_text.parquet", ("70", "3", "512", "9"), COLUMNS),
         ("levels.parquet", ("u 1", "u 2", "v 1", "v 2"), LEVELS),
         ("unnamed_index.feather", ROWS, COLUMNS),
-        ("sparse.h5ad", ROWS, COLUMNS),
-        ("newest.mat", None, None),
+        pytest.param("sparse.h5ad", ROWS, COLUMNS, marks=needs_h5py),
+        pytest.param("newest.mat", None, None, marks=needs_h5py),
         ("hidden_first.xls", DATES, COLUMNS),
         ("levels.ods", ROWS, LEVELS),
     ],
@@ -101,8 +106,12 @@ def test_what_pandas_anndata_and_others_wrote(name, rows, columns):
     assert parts(coclust.read_matrix(WRITTEN / name)) == (VALUES, rows, columns)
 
 
-def test_a_layer_and_a_formula_whose_result_is_empty():
+@needs_h5py
+def test_a_layer():
     doubled = coclust.read_matrix(WRITTEN / "sparse.h5ad", sheet="doubled")
     assert (doubled.values / 2).tolist() == VALUES
+
+
+def test_a_formula_whose_result_is_empty():
     values, _, _ = parts(coclust.read_matrix(WRITTEN / "empty_result.xlsx"))
     assert values == [VALUES[0], [2.25, None, -1.5], *VALUES[2:]]

@@ -9,6 +9,8 @@ from experiments.baselines import cp_sat
 from tests import oracle
 from tests.cases import hard_instances
 
+pytest.importorskip("ortools")
+
 
 def ask(matrix, k, l, c=None, time_limit=None):
     return cp_sat.solve(matrix, k, l, c=c, seed=0, time_limit=time_limit, report=lambda _: None)
