@@ -57,6 +57,7 @@ nav:
       - Library: docs/library.md
       - Refining and preparing: docs/refining.md
       - Certificates: docs/certificates.md
+      - Compiled code: docs/kernels.md
       - API reference: docs/api.md
   - Methods and results:
       - The fast method: docs/algorithm.md

@@ -31,10 +31,9 @@ def main() -> int:
         python = str(Path(folder, "bin", "python"))
         install = ["install", "--quiet", "--editable", ".[dev]", *lowest_versions()]
         subprocess.run([python, "-m", "pip", *install], cwd=ROOT, check=True)
-        # Another numba must not overwrite the checkout's compiled kernels.
-        settings = {"COCLUST_OFFLINE": "1", "NUMBA_CACHE_DIR": str(Path(folder, "kernels"))}
         tests = [python, "-m", "pytest", "-n", "2", *sys.argv[1:]]
-        return subprocess.run(tests, cwd=ROOT, env=os.environ | settings).returncode
+        environment = os.environ | {"COCLUST_OFFLINE": "1"}
+        return subprocess.run(tests, cwd=ROOT, env=environment).returncode
 
 
 if __name__ == "__main__":

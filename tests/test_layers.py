@@ -133,6 +133,7 @@ def test_the_verifier_imports_none_of_the_solver():
         "coclust.errors",
         "coclust.matrix",
         "coclust.support.arrays",
+        "coclust.support.cache_folders",
     }
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from coclust.base.search import Search
 from coclust.certificate.document import MOST_COVER_STEPS, cover_excess
 from coclust.errors import TooLarge
-from coclust.search import Weights
+from coclust.search import Weights, loading
 
 
 def witness(search: Search, proposed: Weights) -> dict[str, Any] | None:
@@ -13,6 +13,8 @@ def witness(search: Search, proposed: Weights) -> dict[str, Any] | None:
     side = search.problem.T if proposed.are_columns else search.problem
     if proposed.lines.max() >= side.m:
         return None
+    rows = len(proposed.lines)
+    loading.before_colouring(rows, rows * side.n, search.effort)
     checking, work = proposed.checked(side, search.goal), 0
     try:
         while True:

@@ -16,7 +16,6 @@ lines share a block, a cut lies between any two of their cells that conflict.
 
 import base64
 import functools
-import logging
 import zlib
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
@@ -25,6 +24,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from coclust.errors import InvalidCertificate
+from coclust.support import cache_folders
 
 _Array = np.ndarray[Any, Any]
 _PIECE_BYTES = 6 << 18
@@ -295,16 +295,28 @@ def _nodes(witness: dict[str, Any], shape: tuple[int, ...], blocks: int) -> Iter
 
 @functools.cache
 def compiled() -> Any:
-    """`_follow` as machine code that still checks every index; None without numba."""
-    try:
-        import numba
-    except ImportError:
-        logging.getLogger("coclust").warning("coclust: without numba, a large tree takes long")
-        return None
-    try:
-        follow = numba.njit(cache=True, boundscheck=True)(_follow)
-    except RuntimeError:  # no folder for the cache can be written
-        follow = numba.njit(boundscheck=True)(_follow)
+    """Return `_follow` as machine code that still checks every index, or None if numba fails."""
     example = _start(np.zeros((1, 1, 2), np.int32), np.ones(2, bool), (1, 1), 0)
-    follow(np.zeros((0, 3), np.int64), 0, 0, example)
+    try:
+        follow = _compile_follow()
+        follow(np.zeros((0, 3), np.int64), 0, 0, example)
+    except (ImportError, OSError) as error:  # The system may forbid executable memory.
+        cache_folders.warn_once(f"coclust: without numba, a large tree takes long: {error}")
+        return None
     return follow
+
+
+def _compile_follow() -> Any:
+    """Let numba cache the code only in a private folder, since it unpickles what it finds."""
+    import numba
+
+    folder = cache_folders.make_private_folder()
+    if folder is None:
+        return numba.njit(boundscheck=True)(_follow)
+    config: Any = numba.config
+    usual = config.CACHE_DIR
+    config.CACHE_DIR = str(folder)
+    try:
+        return numba.njit(cache=True, boundscheck=True)(_follow)
+    finally:
+        config.CACHE_DIR = usual

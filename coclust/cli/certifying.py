@@ -15,6 +15,7 @@ from coclust.errors import InvalidCertificate, TooLarge
 from coclust.matrix import Matrix
 from coclust.screen.prose import say, warn
 from coclust.screen.sections import HEIGHT
+from coclust.screen.status import live
 
 _LEAST_SECONDS = 1.0  # so that a search which used up its time can still write out its proof
 _MOST_MARKED = 300  # cells; more would hide the heat map
@@ -27,7 +28,7 @@ def certify(matrix: Matrix, answer: Any, options: Namespace, seconds: float | No
     prover, cause = prover_of(matrix, answer), None
     limit = None if seconds is None else max(seconds, _LEAST_SECONDS)
     try:
-        with display.live() as show:
+        with live() as show:
             show("finding a witness for the lower bound")
             effort = Effort.starting(
                 Options(time_limit=limit, seed=options.seed, workers=options.workers)
@@ -77,7 +78,7 @@ def verify(options: Namespace) -> int:
     if to_export:
         from coclust.certificate.prover import with_drat
 
-        with display.live() as show:
+        with live() as show:
             show("proving the bound again by SAT, for the export")
             certificate = with_drat(matrix, certificate)
         _export(matrix, certificate, options)

@@ -25,6 +25,7 @@ from coclust.result import Decision, Result, Verdict
 from coclust.screen.numbers import brief
 from coclust.screen.prose import warn
 from coclust.screen.sections import HEIGHT
+from coclust.screen.status import live
 
 INTERRUPTED = 130
 _DEFAULT_BLOCKS = 6
@@ -93,7 +94,7 @@ def _present(
 
 
 def _draw_trade_off(matrix: Matrix, answer: Result, options: Namespace) -> None:
-    with files.warnings_shown(), display.live() as show:
+    with files.warnings_shown(), live() as show:
         show("refining within higher costs")
         if answer.cost != answer.best_cost:  # the curve begins without the slack
             settings = options_among(vars(options)) | {"slack": 0}
@@ -126,7 +127,7 @@ def _search(matrix: Matrix, options: Namespace) -> tuple[Result | Decision, bool
     instance, c = (matrix, options.k, options.l), options.max_cost
     best: Result | None = None
     try:
-        with display.live() as show:
+        with live() as show:
 
             def note(result: Result) -> None:
                 nonlocal best
@@ -217,7 +218,7 @@ def frontier(options: Namespace) -> int:
     done: dict[tuple[int, int], Result] = {}
     status = 0
     try:
-        with display.live() as show:
+        with live() as show:
 
             def note(pair: tuple[int, int], result: Result) -> None:
                 done[pair] = result

@@ -3,8 +3,7 @@
 import math
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -30,21 +29,6 @@ _MARGIN = 10  # beside a name that is as long as a line
 # From the most to the least that is said of a block: lines for its members, for the traits of a
 # row block, and for those of a column block.
 _DETAILS = ((6, 2, 2), (2, 2, 2), (1, 1, 1), (1, 1, 0), (1, 0, 0))
-
-
-@contextmanager
-def live() -> Iterator[Callable[[str], None]]:
-    """A status that updates in place, on a terminal only."""
-    if not sys.stderr.isatty():
-        yield lambda _: None
-        return
-    from rich.console import Console
-    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
-
-    columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
-    with Progress(*columns, console=Console(stderr=True), transient=True) as progress:
-        task = progress.add_task("starting")
-        yield lambda text: progress.update(task, description=text)
 
 
 def answer_text(

@@ -17,6 +17,7 @@ from coclust.matrix import Matrix
 from coclust.screen.numbers import about, brief, rounded
 from coclust.screen.prose import warn, wrapped
 from coclust.screen.sections import HEIGHT, Section, fitted
+from coclust.screen.status import live
 from coclust.screen.tables import Table
 from coclust.summary.summarizing import Summarizer, columns_in_words
 from coclust.summary.summary import Summary
@@ -33,7 +34,7 @@ def summarize(matrix: Matrix, options: Namespace) -> bool:
         question = options.k, options.l, options.error, options.period, options.outliers
         summarizer = Summarizer(matrix, *question, settings)
     try:
-        with display.live() as show:
+        with live() as show:
             summarizer.search(show)
     except KeyboardInterrupt:
         if not (interrupted := summarizer.has_an_answer):

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from coclust.errors import DataUnavailable
+from coclust.support.cache_folders import check_writable
 
 
 @dataclass(frozen=True)
@@ -112,6 +113,7 @@ def _download(url: str, wanted: Mapping[str, Source], cache: Path) -> None:
     import pooch
 
     cache.mkdir(parents=True, exist_ok=True)
+    check_writable(cache)
     with tempfile.TemporaryDirectory(dir=cache) as scratch:
         fetched = Path(scratch, "download")
         pooch.HTTPDownloader(timeout=20)(url, str(fetched), None)

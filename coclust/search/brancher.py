@@ -11,7 +11,7 @@ import numpy as np
 from coclust.base.scale import Value
 from coclust.base.search import Effort
 from coclust.search.core import Core
-from coclust.search.kernels import depth_first
+from coclust.search.kernels import depth_first, jit
 from coclust.search.kernels import depth_first_state as states
 from coclust.search.kernels.depth_first_state import (
     BLOCK,
@@ -29,6 +29,7 @@ from coclust.support.memory import MIB
 
 LONGEST_CALL = 20_000_000
 """The most work between two looks at the clock."""
+_INTERPRETED_CALL = 100_000  # The work that takes the interpreter about a tenth of a second.
 _LARGEST_STATE = 128 * MIB
 _FEW_LINES = 32  # on the free side; a step of counting cuts takes time quadratic in them
 _FIRST_WEIGHT = 1e6
@@ -142,7 +143,7 @@ class Brancher:
         dead_ends, stop = (int(min(limit, 2**62)) for limit in (dead_ends, tally[WORK] + work))
         while True:
             before, tally[NOTED] = int(tally[WORK]), 0
-            outcome = depth_first.branch(state, dead_ends, min(stop, before + LONGEST_CALL))
+            outcome = self._call_kernel(dead_ends, min(stop, before + LONGEST_CALL))
             self._work += _CALL_WORK + int(tally[WORK]) - before
             if tree is not None:
                 tree.counts_cuts = self.counts_cuts
@@ -150,6 +151,18 @@ class Brancher:
             if outcome != PAUSED or tally[DEAD_ENDS] >= dead_ends or tally[WORK] >= stop:
                 return outcome
             self._effort.check_time()
+
+    def _call_kernel(self, dead_ends: int, stop: int) -> int:
+        """Call the kernel. The interpreter gets the same work in pieces, to keep a time limit."""
+        tally = self._state.tally
+        # Counting cuts adds work to a call, so further calls would change the result.
+        is_in_pieces = not jit.is_compiled("branch") and not self.counts_cuts
+        while is_in_pieces and tally[WORK] + _INTERPRETED_CALL < stop:
+            pause = int(tally[WORK]) + _INTERPRETED_CALL
+            outcome = depth_first.branch(self._state, dead_ends, pause)
+            if outcome != PAUSED or tally[DEAD_ENDS] >= dead_ends or self._effort.seconds_left <= 0:
+                return outcome
+        return depth_first.branch(self._state, dead_ends, stop)
 
     def labels(self) -> Labels:
         """The block of each line after `FOUND`, numbered as any prices number them.

@@ -123,15 +123,24 @@ class Extension:
         )
 
     def _fits(self, side: int, lines: Array, others: Array, c: Value, slack: Value) -> bool:
-        # Integers beyond float64 stay exact only in the interpreter.
-        place = cast(Any, placing.place).__wrapped__ if self._wide else placing.place
-        is_fast = jit.is_compiled() and not self._wide
         each = 3 * len(others) + 2 * self._state.window.shape[1]
-        step, misfits = 1 + _STEP_WORK // each // (1 if is_fast else _INTERPRETER_SLOWDOWN), 0
+        step = 1 + _STEP_WORK // each
+        short_step = 1 + step // _INTERPRETER_SLOWDOWN
+        place = placing.place
+        if self._wide:  # Integers beyond float64 stay exact only in the interpreter.
+            place = cast(Any, place).__wrapped__
+            step = short_step
+        # The interpreter looks at the clock more often. It still stops at the same line as
+        # compiled code, so that the result does not depend on what is compiled.
+        lines_per_call = step if jit.is_compiled("place") else short_step
+
+        misfits = 0
         for start in range(0, len(lines), step):
-            self._effort.check_time()
             part = lines[start : start + step]
-            misfits += place(self._state, side, part, others, c, slack)
+            for first in range(0, len(part), lines_per_call):
+                self._effort.check_time()
+                called = part[first : first + lines_per_call]
+                misfits += place(self._state, side, called, others, c, slack)
             self.work += each * len(part)
             if misfits >= _ENOUGH_MISFITS:
                 break

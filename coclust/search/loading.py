@@ -1,101 +1,217 @@
 """When to switch from interpreted to compiled kernels, without breaking a time limit.
 
-Loading cached code is quick. Compiling is not, and cannot be interrupted, so another process does
-it, and only for a search that the interpreter would take longer over.
+A kernel is loaded from the cache just before it may be called. If it is not there, it is compiled
+once it has had a second in the interpreter, and the search goes on meanwhile. Only on a large
+instance, where the interpreter would get nowhere, does the search wait for it.
 """
 
 import logging
 import os
-import subprocess
-import sys
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from coclust.base.search import Effort
+from coclust.base.search import Effort, OutOfTime
 from coclust.search.kernels import cache, jit
+from coclust.support.cache_folders import find_writable_folder, warn_once
 from coclust.support.interrupts import interrupt_deferred
 from coclust.support.memory import MIB
 
-_log = logging.getLogger("coclust")
-_lock = threading.Lock()
-_compiler: subprocess.Popen[bytes] | None = None
-_stays_interpreted = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
+if TYPE_CHECKING:
+    from coclust.search.compiling import Job
 
-_SEARCH_WAITS_FROM, _REFINING_WAITS_FROM = 60_000, 500  # cells
-_COMPILE_AFTER_SECONDS = 2.0  # a search that is still open by then is likely to last
-_COMPILE_SECONDS = 60  # on a slow machine
-_POLL_SECONDS = 0.02
-_COMPILING = "coclust: compiling the solver's kernels, about 30 s"
+# The kernels of each kind of work. Those that take longest to compile come first, and start first.
+_SEARCH = ("branch", "place", "grow")
+_REFINING = ("branch", "sweep", "place")
+_COLOURING = (
+    *("pack", "lighten", "grow", "colour", "descend"),
+    *("find_distances", "find_fitting", "drop_dominated"),
+)
+EVERY_KERNEL = tuple(dict.fromkeys([*_REFINING, *_COLOURING]))
+
+# The largest instances on which each kind of work starts in the interpreter.
+_MOST_CELLS_FOR_SEARCH = 60_000
+_MOST_CELLS_FOR_REFINING = 500
+_MOST_CELLS_FOR_COLOURING = 4000
+_MOST_ROWS_FOR_COLOURING = 40
+
+_COMPILE_AFTER_SECONDS = 1.0  # A kernel that has had so long in the interpreter will get more.
+_POLL_SECONDS = 0.05
+_MOST_ATTEMPTS = 3  # A compiler that dies so often would go on dying.
+_SECONDS_TO_COMPILE_HERE = 60  # This is enough for all kernels on a slow machine.
+_COMPILING = "coclust: compiling the solver's kernels"
+
+_lock = threading.Lock()
+_jobs: list["Job"] = []
+_attempts: Counter[str] = Counter()
+_given_up: set[str] = set()
+_last_poll = 0.0
+
+if os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0"):
+    _given_up.update(EVERY_KERNEL)
+
+
+def expect_refining(cells: int, effort: Effort) -> None:
+    """Start compiling what refining would have to wait for, so that the search runs meanwhile."""
+    options = effort.options
+    moves_only_cuts = options.consecutive or options.ordered
+    if options.refines and not moves_only_cuts and cells > _MOST_CELLS_FOR_REFINING:
+        with suppress(OutOfTime):
+            _poll(_REFINING, effort, compiles=True)
 
 
 def before_search(cells: int, effort: Effort) -> None:
-    """Load what is cached. Only a large matrix waits for a compilation."""
-    load(effort, waits=cells > _SEARCH_WAITS_FROM)
+    """Load the kernels of the exact search. Only a large matrix waits for a compilation."""
+    expect_refining(cells, effort)
+    load(effort, _SEARCH, waits=cells > _MOST_CELLS_FOR_SEARCH)
+
+
+def before_colouring(rows: int, cells: int, effort: Effort) -> None:
+    """Load the kernels of `colouring/`. All but a tiny matrix waits for a compilation."""
+    is_tiny = rows <= _MOST_ROWS_FOR_COLOURING and cells <= _MOST_CELLS_FOR_COLOURING
+    load(effort, _COLOURING, waits=not is_tiny)
 
 
 def before_refining(cells: int, effort: Effort) -> bool:
-    """Whether refining can start: on all but a tiny matrix, the interpreter would take minutes."""
-    load(effort, waits=cells > _REFINING_WAITS_FROM)
-    return cells <= _REFINING_WAITS_FROM or jit.is_compiled()
+    """Tell whether refining can start. The interpreter takes minutes on all but a tiny matrix."""
+    is_tiny = cells <= _MOST_CELLS_FOR_REFINING
+    load(effort, _REFINING, waits=not is_tiny)
+    return is_tiny or all(map(jit.is_compiled, _REFINING))
 
 
-def after_turn(search_started: float, effort: Effort) -> None:
-    """Leave the interpreter if the search goes on for long."""
-    if time.monotonic() - search_started > _COMPILE_AFTER_SECONDS:
-        load(effort)
+def before_threads(effort: Effort) -> None:
+    """Wait for the kernels of the exact search, since interpreted ones run one at a time."""
+    load(effort, _SEARCH)
 
 
-def load(effort: Effort, waits: bool = True) -> None:
-    """Use compiled kernels from here on if they can be had, or run out of time waiting for them."""
-    global _compiler
-    if jit.is_compiled() or _stays_interpreted:
+def after_turn(effort: Effort) -> None:
+    """Have the kernels compiled that the search spends its time in, and take any that are ready."""
+    if not jit.INTERPRETED_SECONDS or time.monotonic() < _last_poll + _POLL_SECONDS:
         return
+    seconds = jit.INTERPRETED_SECONDS.copy()  # Another thread may be adding to it.
+    busy = [kernel for kernel in EVERY_KERNEL if seconds[kernel] > _COMPILE_AFTER_SECONDS]
+    _poll(busy, effort, compiles=True)
+
+
+def load(effort: Effort, kernels: Collection[str] = EVERY_KERNEL, waits: bool = True) -> None:
+    """Use these kernels compiled from here on if they can be had, or run out of time waiting."""
+    pending = _poll(kernels, effort, compiles=waits)
+    if not waits:
+        return
+    if pending:
+        with _show_progress() as show:
+            while pending:
+                show(f"compiling: {len(kernels) - len(pending)} of {len(kernels)} kernels are done")
+                time.sleep(_POLL_SECONDS)
+                pending = _poll(kernels, effort, compiles=True)
+    jit.UNAVAILABLE.update(kernel for kernel in kernels if not jit.is_compiled(kernel))
+
+
+def _poll(kernels: Collection[str], effort: Effort, compiles: bool) -> list[str]:
+    """Install those that are cached, and return those that other processes are compiling."""
+    global _last_poll
+    if not _find_missing(kernels):
+        return []
     with _locked(effort):
-        if _is_settled_by_cache() or not waits:
+        _last_poll = time.monotonic()
+        _install_cached(kernels)
+        for job in _jobs.copy():
+            if job.has_ended or not _find_missing(job.kernels):
+                _jobs.remove(job)
+                _close_job(job)
+
+        unassigned = [kernel for kernel in _find_missing(kernels) if not _is_assigned(kernel)]
+        if compiles and unassigned:
+            _compile(unassigned, effort)
+        return [kernel for kernel in _find_missing(kernels) if _is_assigned(kernel)]
+
+
+def _find_missing(kernels: Collection[str]) -> list[str]:
+    return [name for name in kernels if not jit.is_compiled(name) and name not in _given_up]
+
+
+def _is_assigned(kernel: str) -> bool:
+    return any(kernel in job.kernels for job in _jobs)
+
+
+@interrupt_deferred()  # Half an import would leave llvmlite unusable for the next call.
+def _install_cached(kernels: Collection[str]) -> None:
+    for kernel in _find_missing(kernels):
+        with _give_up_on_error(kernel):
+            if code := cache.read(kernel):
+                jit.install(kernel, code)
+                # glibc returns freed memory to the system, so each temporary array faults its
+                # pages in again, until a larger one has been freed. This speeds up short solves.
+                np.empty(8 * MIB, dtype=np.uint8)
+
+
+def _compile(kernels: list[str], effort: Effort) -> None:
+    """Start a job for the kernels. If there can be none, compile here when time is plentiful."""
+    from coclust.search.compiling import Job
+
+    with suppress(OSError):
+        if find_writable_folder() is not None:
+            _jobs.append(Job(kernels))
+            _attempts.update(kernels)
+            warn_once(f"{_COMPILING}; later runs reuse them")
             return
-        if _compiler is None and cache.can_be_written():
-            _log.warning(f"{_COMPILING}; later runs reuse them")
-            _compiler = _start_compiler()
-        while _compiler and _compiler.poll() is None:
-            effort.check_time()
-            time.sleep(_POLL_SECONDS)
-        if not _is_settled_by_cache() and effort.seconds_left > _COMPILE_SECONDS:
-            if _compiler is None:
-                _log.warning(f"{_COMPILING} (no cache can be written)")
-            with _may_fail():
-                jit.install(compile_here())
+
+    if effort.seconds_left > _SECONDS_TO_COMPILE_HERE:
+        warn_once(f"{_COMPILING}; they cannot be kept for later runs")
+        for kernel in kernels:
+            with _give_up_on_error(kernel):
+                with interrupt_deferred():  # Half an import would leave numba unusable.
+                    from coclust.search.kernels import compiler
+
+                jit.install(kernel, compiler.compile_kernel(kernel))
 
 
-def fill_cache() -> None:
-    """Processes that start together take turns, so that only the first has to compile."""
-    with cache.locked():
-        if cache.read() is None:
-            compile_here()
+def _close_job(job: "Job") -> None:
+    """Take what a job has made. Say what went wrong, and decide whether to try again."""
+    for warning in job.close():
+        warn_once(warning)
+    _install_cached(job.kernels)
+    missing = _find_missing(job.kernels)
+    if not missing:
+        return
+
+    if job.has_failed:
+        _given_up.update(missing)
+    elif max(_attempts[kernel] for kernel in missing) < _MOST_ATTEMPTS:
+        warn_once(f"coclust: the compiler {job.describe_end()}, and is started again")
+    else:
+        _given_up.update(missing)
+        warn_once(f"coclust: the compiler {job.describe_end()}, so the solver is far slower")
 
 
-def compile_here() -> dict[str, jit.MachineCode]:
-    """Compile in this thread, and fill the cache."""
-    with interrupt_deferred():  # half an import would leave numba unusable for the next call
-        from coclust.search.kernels import compiler
+@contextmanager
+def _give_up_on_error(kernel: str) -> Iterator[None]:
+    """Leave the kernel to the interpreter, with a warning, if the block raises an error."""
+    try:
+        yield
+    except MemoryError:
+        raise
+    except Exception as error:
+        from coclust.search.compiling import describe_failure
 
-    cache.write(codes := compiler.compiled())
-    return codes
+        _given_up.add(kernel)
+        warn_once(describe_failure(error))
 
 
-@interrupt_deferred()
-def _is_settled_by_cache() -> bool:
-    with _may_fail():
-        if not jit.is_compiled() and (codes := cache.read()):
-            jit.install(codes)
-            # glibc returns freed memory to the system, and so has each temporary array fault its
-            # pages in again, until it has seen a larger one go. This makes short solves quicker.
-            np.empty(8 * MIB, dtype=np.uint8)
-    return jit.is_compiled() or _stays_interpreted
+def _show_progress() -> AbstractContextManager[Callable[[str], None]]:
+    """Return a line of status on the terminal, unless the program handles our messages itself."""
+    log = logging.getLogger("coclust")
+    goes_to_terminal = log.isEnabledFor(logging.WARNING) and not log.hasHandlers()
+    if not goes_to_terminal or threading.current_thread() is not threading.main_thread():
+        return nullcontext(lambda _: None)
+    from coclust.screen.status import live
+
+    return live()
 
 
 @contextmanager
@@ -110,37 +226,12 @@ def _locked(effort: Effort) -> Iterator[None]:
         lock.release()
 
 
-@contextmanager
-def _may_fail() -> Iterator[None]:
-    """The kernels then stay interpreted."""
-    global _stays_interpreted
-    try:
-        yield
-    except MemoryError:
-        raise
-    except Exception as error:
-        _stays_interpreted, cause = True, repr(error)[:200]
-        _log.warning("coclust: numba failed, so the solver is far slower: %s", cause)
-
-
-def _start_compiler() -> subprocess.Popen[bytes] | None:
-    """A process that fills the cache. We can stop waiting for it, and it finishes all the same."""
-    path = [str(Path(__file__).parents[2]), *sys.path]
-    with suppress(OSError):
-        return subprocess.Popen(
-            [sys.executable, "-P", "-c", f"import {__name__} as here; here.fill_cache()"],
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, path))},
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-        )
-    return None
-
-
 def _after_fork() -> None:
-    """A child has neither the thread that held the lock, nor a right to wait for the compiler."""
-    global _lock, _compiler
-    _lock, _compiler = threading.Lock(), None
+    """Forget the thread that held the lock, and the jobs, which only the parent can wait for."""
+    global _lock
+    _lock = threading.Lock()
+    _jobs.clear()
+    _attempts.clear()
 
 
 if hasattr(os, "register_at_fork"):

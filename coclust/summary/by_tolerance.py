@@ -27,7 +27,6 @@ _FEW_BLOCKS = 40  # up to here branching raises the bound past the cover's, and 
 _HARD_ROWS_PER_BLOCK = 20, 50
 _ROUNDS_WITHOUT_A_LIMIT = 3  # of packing many blocks; then the exact search gets all that it needs
 _FIRST_SECONDS = 0.4  # for a question in the first round, under a time limit
-_INTERPRETED_ROWS = 40
 _MERGING_SHARES = 0.3, 0.4, 1.0  # of the time that is left, for each search with cells kept apart
 _SECONDS_FOR_COLUMNS = 0.5  # at least; without them there is no answer at all
 
@@ -167,7 +166,7 @@ class _Count:
         return self._problem.m > _HARD_ROWS_PER_BLOCK[0] * min(self.least, _FEW_BLOCKS)
 
     def _packing(self, effort: Effort) -> Packing:
-        loading.load(effort, waits=self._problem.m > _INTERPRETED_ROWS)
+        loading.before_colouring(self._problem.m, self._problem.low.size, effort)
         random = np.random.default_rng(effort.options.seed)
         return Packing(self._problem, self._c, self.rows, self.columns, random)
 

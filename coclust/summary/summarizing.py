@@ -16,6 +16,7 @@ from coclust.base.scale import Value
 from coclust.base.scoring import score
 from coclust.base.search import Effort, Search
 from coclust.methods import table as methods
+from coclust.search import loading
 from coclust.summary import by_size, by_tolerance, exact
 from coclust.summary.assembling import summary_of
 from coclust.summary.folding import Layout
@@ -109,6 +110,7 @@ class Summarizer:
     def search(self, on_progress: Callable[[str], object] | None = None) -> None:
         """Find the grouping. `on_progress` is told how far that has got."""
         request, task = self._request, self._task
+        loading.expect_refining(task.table.size, self._effort)
         if on_progress is not None:
             task.on_progress = lambda best: on_progress(self._progress(best))
         if request.k is not None:

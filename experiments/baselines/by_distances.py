@@ -58,7 +58,7 @@ def _distances(values: Any) -> Any:
     return distances.round(12 - int(np.log10(largest)))
 
 
-@numba.njit(cache=True)
+@numba.njit
 def _coloured(conflicts: Any, k: int) -> Any:
     """The row with the most closed blocks goes next, into its first open one; -1 if it has none."""
     labels, is_closed = np.full(len(conflicts), -1), np.zeros((k, len(conflicts)), np.bool_)

@@ -1,5 +1,6 @@
 """Running a plan on this machine, `jobs` runs at a time."""
 
+import functools
 import math
 import os
 import queue
@@ -17,6 +18,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, cast
 
+from coclust.screen.prose import warn
 from experiments.instances import digest, load_matrix
 from experiments.model import Outcome, Run
 from experiments.plan.dependencies import as_stored
@@ -36,8 +38,8 @@ ONE_THREAD = dict.fromkeys(
 )
 _SET_UP_SECONDS = 600  # for importing and warming up a solver
 
-Event = tuple[Run, Outcome | None] | BaseException | None
-"""From a worker's thread: a finished run, its own failure, or that it has no more to do."""
+Event = tuple[Run, Outcome | None] | str | BaseException | None
+"""From a worker's thread: a finished run, a notice, its own failure, or that it is done."""
 
 
 def run_locally(
@@ -52,11 +54,14 @@ def run_locally(
         todo.put(chain)
     done: queue.SimpleQueue[Event] = queue.SimpleQueue()
     cancelled = threading.Event()
+    notify_once = functools.cache(warn)
 
     def work(cpus: list[int]) -> None:
         # Each module of solvers, and each commit, has a worker of its own. So what one of them
         # loads or changes is not laid to another.
-        workers: dict[tuple[str, str], _Worker] = defaultdict(lambda: _Worker(cancelled, cpus))
+        workers: dict[tuple[str, str], _Worker] = defaultdict(
+            lambda: _Worker(cancelled, cpus, notify=done.put)
+        )
         try:
             with suppress(queue.Empty):
                 while True:
@@ -84,7 +89,10 @@ def run_locally(
             while (event := _next(done)) is not None:
                 if isinstance(event, BaseException):
                     raise event
-                finished(*event)
+                if isinstance(event, str):
+                    notify_once(event)
+                else:
+                    finished(*event)
     finally:
         cancelled.set()
         for thread in threads:
@@ -106,8 +114,13 @@ class _Cancelled(Exception):
 class _Worker:
     """The sweep's end of a worker process, which is started again if it dies."""
 
-    def __init__(self, cancelled: threading.Event, cpus: list[int]) -> None:
-        self._cancelled, self._cpus, self._notes = cancelled, cpus, ""
+    def __init__(
+        self, cancelled: threading.Event, cpus: list[int], notify: Callable[[str], None]
+    ) -> None:
+        self._cancelled = cancelled
+        self._cpus = cpus
+        self._notify = notify
+        self._notes = ""
         self._link: tuple[subprocess.Popen[bytes], Connection] | None = None
         self._matrix: str | None = None
 
@@ -134,11 +147,16 @@ class _Worker:
             connection.send((run, matrix))
             while time.monotonic() < deadline:
                 self._check_cancelled()
-                if connection.poll(0.1):
-                    outcome, is_final = cast(tuple[Outcome, bool], connection.recv())
-                    outcome.loaded = as_stored(run, outcome.loaded or {})
-                    if is_final:
-                        return outcome
+                if not connection.poll(0.1):
+                    continue
+                message = connection.recv()
+                if isinstance(message, str):
+                    self._notify(message)
+                    continue
+                outcome, is_final = cast(tuple[Outcome, bool], message)
+                outcome.loaded = as_stored(run, outcome.loaded or {})
+                if is_final:
+                    return outcome
             self.stop()
             return outcome or Outcome("error", "the solver hung while it was imported or warmed up")
         self.stop()

@@ -22,7 +22,10 @@ from experiments.run.supervise import SweepGone, supervise
 
 
 def serve(sweep: Connection, notes: str, cpus: list[int]) -> None:
-    """Answer each run with (outcome, whether that is final), until the connection is closed."""
+    """Answer each run with (outcome, whether that is final), until the connection is closed.
+
+    A text that is sent instead is a notice of the library, such as that it is compiling.
+    """
     processes.adopt_orphans()
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     warm: set[str] = set()
@@ -33,7 +36,7 @@ def serve(sweep: Connection, notes: str, cpus: list[int]) -> None:
         matrix, loads = matrix if sent is None else sent, loads or Loads(notes, run)
         try:
             if run.solver["_target_"] not in warm:
-                _warm_up(run, loads)
+                _warm_up(run, loads, sweep)
                 warm.add(run.solver["_target_"])
             # From here the worker must outlive the sweep for a moment, to clean up after the run.
             processes.die_with_parent(False)
@@ -61,10 +64,19 @@ def serve(sweep: Connection, notes: str, cpus: list[int]) -> None:
         sweep.send((outcome, True))
 
 
-def _warm_up(run: Run, loads: Loads) -> None:
-    notices = logging.StreamHandler()
-    if sys.stderr.isatty():  # on a line of its own, not after the sweep's progress bar
-        notices.setFormatter(logging.Formatter("\r\x1b[K%(message)s"))
+class _Notices(logging.Handler):
+    """Passes the library's warnings to the sweep, which shows each once for all its workers."""
+
+    def __init__(self, sweep: Connection) -> None:
+        super().__init__()
+        self._sweep = sweep
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._sweep.send(record.getMessage())
+
+
+def _warm_up(run: Run, loads: Loads, sweep: Connection) -> None:
+    notices = _Notices(sweep)
     logging.getLogger("coclust").addHandler(notices)
     gc.disable()  # importing makes many objects and little garbage
     try:

@@ -1,7 +1,6 @@
 """Runs the stages in turns, each with its share of the work, until the gap is closed."""
 
 import math
-import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, nullcontext, suppress
@@ -35,7 +34,6 @@ _DESCENDING_SHARE, _PAYING_SHARE, _STALLED_SHARE = 4.0, 1.0, 0.4
 # optimal. Stalled dives are then mostly wasted.
 _FINAL_PROOF_SHARE = 0.07
 _LEAST_COLOURING_SHARE, _MOST_COLOURING_SHARE = 0.3, 6.0
-_INTERPRETED_ROWS = 40  # on more, colouring waits for its kernels to be compiled
 _AVERAGING_SHARE = 12.0
 _AVERAGING_GOES_FIRST = 500_000  # cells; on fewer, it waits until the dives have stalled
 
@@ -100,7 +98,7 @@ def _suits_each_side_by_itself(context: Context) -> bool:
     has_many = has_many_blocks(problem) or has_many_blocks(problem.T)
     if not has_many or any(problem.is_ungrouped) or "local_search" in effort.options.without:
         return False
-    loading.load(effort, waits=max(problem.m, problem.n) > _INTERPRETED_ROWS)
+    loading.before_colouring(max(problem.m, problem.n), problem.low.size, effort)
     return True
 
 
@@ -153,7 +151,7 @@ def _colouring(context: Context, of_columns: bool, is_first: bool) -> list[_Role
     side, roles = stages.problem, []
     if side.k == side.m or not (share := _worth_of_colouring(side)):
         return []
-    loading.load(context.effort, waits=side.m > _INTERPRETED_ROWS)
+    loading.before_colouring(side.m, side.low.size, context.effort)
     # With many blocks against an ungrouped side, SAT has no room where branching has none.
     outlasts_the_proof = side.is_ungrouped[1] and has_many_blocks(side)
 
@@ -207,7 +205,8 @@ def _by_sat(context: Context) -> None:
 
 def _take_turns(context: Context, roles: list[_Role]) -> None:
     """Fair queueing: each role's clock runs at its work over its share, and the earliest goes."""
-    search, effort, started = context.search, context.effort, time.monotonic()
+    search = context.search
+    effort = context.effort
     clock = dict.fromkeys(roles, 0.0)
     with ExitStack() as stack:
         for role in roles:
@@ -225,13 +224,13 @@ def _take_turns(context: Context, roles: list[_Role]) -> None:
                 clock[role] += work / shares[role]
                 context.work += work
             if not search.finished:
-                loading.after_turn(started, effort)
+                loading.after_turn(effort)
 
 
 def _in_parallel(context: Context, work: Callable[[Context], None]) -> None:
     """Kernels release the interpreter's lock, so threads do use several CPUs."""
     effort, deadline = context.effort, context.effort.deadline
-    loading.load(effort)
+    loading.before_threads(effort)
     helpers = [
         replace(context, effort=replace(effort, stats=Stats()), random=random)
         for random in context.random.spawn(effort.options.workers - 1)

@@ -5,8 +5,6 @@ round first disturbs the solution with no heed to the cost, then has the exact s
 only then moves single lines. This is large neighbourhood search, with an exact repair step.
 """
 
-import time
-
 import numpy as np
 
 from coclust.base.problem import Problem
@@ -81,7 +79,7 @@ class Rounds:
             noise = self._warmth()
 
     def _many_rounds(self, repair: Repair) -> None:
-        annealer, started = self._annealer, time.monotonic()
+        annealer = self._annealer
         long_work, repeats = 0, []
         while (done := annealer.work / self._work) < 1:
             before = annealer.work
@@ -102,7 +100,7 @@ class Rounds:
                 long_work += annealer.work - before
             else:
                 self._repair_and_improve(repair, self._disturb(repair), _FOR_A_LATER_REPAIR)
-            loading.after_turn(started, annealer.effort)
+            loading.after_turn(annealer.effort)
 
     def _disturb(self, repair: Repair) -> int | None:
         """Change the best labels, and return any line that must stay where it was put."""

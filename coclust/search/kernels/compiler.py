@@ -1,6 +1,6 @@
 """From the kernels to machine code, by numba. Only a process that compiles imports this."""
 
-import logging
+import copy
 import re
 from collections import namedtuple
 from collections.abc import Callable
@@ -14,19 +14,11 @@ from numba.core.cpu import CPUTargetOptions
 from numba.extending import register_jitable
 
 from coclust.search.kernels import (
-    cliques,
-    covering,
-    depth_first,
-    depth_first_state,
-    evicting,
-    graph,
-    heaviest,
     jit,
-    means,
-    placing,
-    saturation,
-    vector_code,  # noqa: F401  # it registers itself with numba
+    vector_code,  # noqa: F401  # It registers itself with numba.
 )
+from coclust.search.kernels.examples import EXAMPLES, Arguments
+from coclust.support.cache_folders import warn_once
 
 _numba: Any = numba  # its annotations do not cover extending it
 # Kernels allocate nothing, so they need no reference counts, which would dominate small loops. Nor
@@ -34,46 +26,54 @@ _numba: Any = numba  # its annotations do not cover extending it
 _SPEED_OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
 
 
-def examples() -> dict[Any, tuple[Any, ...]]:
-    """Each kernel, with arguments of the types that it is called with."""
-    values, index = np.zeros((2, 2)), np.zeros(2, dtype=np.int64)
-    spans = np.zeros((2, 2, 2), dtype=np.int32)
-    placed = placing.new_state(values, values, 2, 2, 0.0, 0.0)
-    sweeping = means.new_state(values, values, 2, 2, np.ones(2), np.random.default_rng(0))
-    fits, members = np.ones((2, 2), dtype=np.uint8), np.zeros(2, dtype=np.int16)
-    program = covering.new_state(members, index + 1, values[0], values[0])
-    return {
-        means.sweep: (sweeping, 0, 0.0, 0.0),
-        depth_first.branch: (depth_first_state.new_state(spans, 2, 2), 0, 0),
-        cliques.grow: (cliques.new_state(spans, 2, seed=1), 0),
-        placing.place: (placed, 0, index, index, 0.0, 0.0),
-        evicting.pack: (evicting.new_state(2, 2, 2, seed=1), 0),
-        graph.find_fitting: (spans[0], spans[0], fits, 0, 0),
-        graph.drop_dominated: (fits, index, index, 0, 0),
-        saturation.find_distances: (*np.zeros((3, 2, 2), dtype=np.int16), 0, 0),
-        saturation.colour: (saturation.new_state(2, 2), 0),
-        heaviest.lighten: (heaviest.new_state(fits), 0, 0),
-        covering.descend: (program, 0, 0),
-    }
-
-
-def compiled() -> dict[str, jit.MachineCode]:
-    """Each kernel's machine code, by its name."""
+def compile_kernel(name: str) -> jit.MachineCode:
+    """Return the machine code of the kernel of this name, after trying it on an example."""
     options = {key: on for key, on in _SPEED_OPTIONS.items() if hasattr(CPUTargetOptions, key)}
     if lacking := ", ".join(_SPEED_OPTIONS.keys() - options.keys()):
-        message = "coclust: this numba lacks an option (%s), so the solver is slower"
-        logging.getLogger("coclust").warning(message, lacking)
+        warn_once(f"coclust: this numba lacks an option ({lacking}), so the solver is slower")
     settings = {"error_model": "numpy", **options}
     while jit.HELPERS:
         register_jitable(forceinline=True, **settings)(jit.HELPERS.pop())
-    return {
-        kernel.__name__: _machine_code(kernel.__wrapped__, arguments, settings)
-        for kernel, arguments in examples().items()
-    }
+
+    kernel, prepare = EXAMPLES[name]
+    code = _machine_code(kernel.__wrapped__, prepare(), settings)
+    _check_code(kernel.__wrapped__, code, prepare())
+    return code
+
+
+def _check_code(function: Callable[..., Any], code: jit.MachineCode, arguments: Arguments) -> None:
+    """Raise an error unless the code returns and writes what the interpreted function does."""
+    copies = copy.deepcopy(arguments)
+    with np.errstate(over="ignore"):
+        expected = function(*copies)
+    found = jit.link(function.__name__, code)(*arguments)
+
+    ours = _list_values([found, *arguments])
+    theirs = _list_values([expected, *copies])
+    if not all(map(_are_equal, ours, theirs)):
+        raise RuntimeError(
+            f"with numba {numba.__version__}, {function.__name__} differs from its interpreted form"
+        )
+
+
+def _list_values(arguments: list[Any]) -> list[Any]:
+    """Return the arguments, with each state replaced by its arrays."""
+    values = []
+    for argument in arguments:
+        if isinstance(argument, jit.KernelState):
+            values += [getattr(argument, field.name) for field in fields(argument)]
+        else:
+            values.append(argument)
+    return values
+
+
+def _are_equal(found: Any, expected: Any) -> bool:
+    """Compare exactly. Scratch space that was never written may hold NaN."""
+    return np.array_equal(found, expected, equal_nan=True)
 
 
 def _machine_code(
-    function: Callable[..., Any], arguments: tuple[Any, ...], settings: dict[str, Any]
+    function: Callable[..., Any], arguments: Arguments, settings: dict[str, Any]
 ) -> jit.MachineCode:
     types = _numba.typeof(tuple(map(_as_numba_sees, arguments)))
 

@@ -1,12 +1,14 @@
 """Calling a kernel: in the interpreter at first, and as machine code once that is installed.
 
-Both give the same results, so a seed fixes the answer whatever is cached. The machine code is
-called directly and not through numba, which takes most of a second to start.
+Both give the same results, so a seed fixes the answer whatever is cached. docs/kernels.md explains
+why the machine code is called directly and not through numba, and what guards that.
 """
 
 import ctypes
 import functools
 import struct
+import time
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar, cast
@@ -24,7 +26,12 @@ _SCALARS = {int: (" q", struct.Struct("q").pack), float: (" d", struct.Struct("d
 _SCALARS[bool] = _SCALARS[int]
 
 HELPERS: list[Callable[..., Any]] = []
-_installed: dict[str, tuple[str, Any, Any]] = {}
+INTERPRETED_SECONDS: defaultdict[str, float] = defaultdict(float)
+"""How long each kernel that is not compiled has run in this process."""
+UNAVAILABLE: set[str] = set()
+"""The kernels that a large instance has to run in the interpreter, for lack of machine code."""
+_installed: dict[str, Callable[..., float]] = {}
+_engines: list[Any] = []  # Machine code lasts only as long as the engine that loaded it.
 
 
 class MachineCode(NamedTuple):
@@ -83,14 +90,13 @@ def kernel(function: Function) -> Function:
 
     @functools.wraps(helper(function))
     def call(*arguments: Any) -> Any:
-        if name not in _installed:
-            with np.errstate(over="ignore"):  # compiled code does not warn either
-                return function(*arguments)
-        (expected, entry, _), (types, words) = _installed[name], packed(arguments)
-        results = _Results()
-        if types != expected or entry(results, ctypes.byref(results, 8), words):
-            raise RuntimeError(f"internal error: the kernel {name} failed on the types{types}")
-        return result_type(results[0])
+        if name in _installed:
+            return result_type(_installed[name](*arguments))
+        started = time.monotonic()
+        with np.errstate(over="ignore"):  # Compiled code does not warn either.
+            result = function(*arguments)
+        INTERPRETED_SECONDS[name] += time.monotonic() - started
+        return result
 
     return cast(Function, call)
 
@@ -101,27 +107,48 @@ def helper(function: Function) -> Function:
     return function
 
 
-def is_compiled() -> bool:
-    """Whether calls of kernels now run machine code."""
-    return bool(_installed)
+def is_compiled(name: str) -> bool:
+    """Tell whether calls of the kernel of this name now run machine code."""
+    return name in _installed
 
 
 def turn() -> int:
-    """The work of a few milliseconds, for a call that has no other limit."""
-    return 4_000_000 if _installed else 50_000
+    """Return the work of a few milliseconds, for a call that has no other limit.
+
+    Results depend on this, so it must not change with what happens to be compiled. It is short only
+    if machine code cannot be had at all, where a long turn would break a time limit.
+    """
+    return 50_000 if UNAVAILABLE else 4_000_000
 
 
-def install(codes: dict[str, MachineCode]) -> None:
-    """Run this machine code from now on, for the kernels of these names."""
+def install(name: str, code: MachineCode) -> None:
+    """Run this machine code from now on, for the kernel of this name."""
+    _installed[name] = link(name, code)
+    INTERPRETED_SECONDS.pop(name, None)
+    UNAVAILABLE.discard(name)
+
+
+def link(name: str, code: MachineCode) -> Callable[..., float]:
+    """Load the machine code of a kernel, and return a function that calls it."""
     import llvmlite.binding as llvm
 
-    linked = {}
-    for name, code in codes.items():
-        engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), this_machine())
-        engine.add_object_file(llvm.ObjectFileRef.from_data(code.object_file))
-        engine.finalize_object()
-        linked[name] = code.types, _ENTRY(engine.get_function_address(code.symbol)), engine
-    _installed.update(linked)
+    # Where the system forbids executable memory, this raises an error and a call would crash.
+    llvm.check_jit_execution()
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), this_machine())
+    engine.add_object_file(llvm.ObjectFileRef.from_data(code.object_file))
+    engine.finalize_object()
+    _engines.append(engine)
+    entry = _ENTRY(engine.get_function_address(code.symbol))
+
+    def call(*arguments: Any) -> float:
+        types, words = packed(arguments)
+        results = _Results()
+        if types != code.types or entry(results, ctypes.byref(results, 8), words):
+            raise RuntimeError(f"internal error: the kernel {name} failed on the types{types}")
+        result: float = results[0]
+        return result
+
+    return call
 
 
 def processor() -> tuple[str, str, str]:

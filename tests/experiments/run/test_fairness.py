@@ -162,3 +162,12 @@ def test_a_program_gets_sigterm_first_and_one_that_knows_its_limit_keeps_its_gra
     assert runs["status", "cost"].rows() == [("timeout", 1.5)] * 4
     assert runs["detail"][0] == "stopped by SIGTERM at the time limit"
     assert runs["seconds"][2] > 0.75
+
+
+def test_what_the_library_tells_every_worker_is_shown_once(harness):
+    harness.write("numba.py", "raise ImportError('it needs an older numpy')")
+    harness.env["PYTHONPATH"] += f":{harness.folder}"
+    harness.env["NUMBA_CACHE_DIR"] = str(harness.folder / "empty")
+    said = harness("run", "m=5", "n=5", "seed=0,1,2,3", "solver=lazy", "jobs=2")
+    assert said.count("compiling the solver's kernels") == 1
+    assert said.count("it needs an older numpy") == 1

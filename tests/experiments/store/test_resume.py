@@ -87,9 +87,7 @@ def test_a_record_under_a_key_of_one_part_is_not_run_again(harness):
 def test_a_key_depends_on_the_code_that_can_affect_its_solver(harness):
     copy = harness.folder / "copy"
     for package in ("coclust", "experiments", "conf"):
-        shutil.copytree(
-            ROOT / package, copy / package, ignore=shutil.ignore_patterns("*.nb?", "*.bin")
-        )
+        shutil.copytree(ROOT / package, copy / package)
     harness.add_solvers("import coclust as c\ndef own(m, k, l): c.cost(m, [], [])", "own")
     program = """
 import sys
