@@ -86,7 +86,13 @@ def of_library():
 
 
 def of_parser(name, command):
-    required = [action.dest for action in command._actions if action.required]
+    # Python 3.11 calls a positional argument required even if it may have no values.
+    required = [
+        action.dest
+        for action in command._actions
+        if action.required
+        or (action.nargs == "*" and action.default is None and not action.option_strings)
+    ]
     yield f"{name} needs ({', '.join(required)})"
     for action in command._actions:
         if isinstance(action, argparse._SubParsersAction):

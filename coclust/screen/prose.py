@@ -114,10 +114,18 @@ def shortened_apart(names: Iterable[str], room: int) -> dict[str, str]:
         alike[shortened(name, room)].append(name)
     found = {group[0]: short for short, group in alike.items() if len(group) == 1}
     for group in (group for group in alike.values() if len(group) > 1):
-        start = len(os.path.commonprefix(group)) - room // 8  # noqa: RUF071
+        start = _count_shared_start(group) - room // 8
         rests = shortened_apart((f"…{name[start:]}" for name in group), room)
         found |= {name: rests[f"…{name[start:]}"] for name in group}
     return found
+
+
+def _count_shared_start(names: list[str]) -> int:
+    """Return how many characters all the names begin with."""
+    for count, characters in enumerate(zip(*names, strict=False)):
+        if len(set(characters)) > 1:
+            return count
+    return min(map(len, names))
 
 
 def in_list(name: str) -> str:

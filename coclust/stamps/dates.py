@@ -116,7 +116,7 @@ def days_of(year: Array, month: Array, day: Array) -> Array | None:
     if not ((year >= 1) & (year <= 9999) & (month >= 1) & (month <= 12)).all():
         return None
     months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
-    days: Array = months.astype("datetime64[D]") + (day - 1)
+    days: Array = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
     return days if (days.astype("datetime64[M]") == months).all() else None
 
 

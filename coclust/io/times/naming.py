@@ -180,7 +180,8 @@ def _write_date(parts: dict[str, int]) -> str:
         return rewrite_stamp(date, "%m %d") or date
     year = f"{parts['year']:04}"
     if "day of the year" in parts and "month" not in parts:
-        return str(np.datetime64(f"{year}-01-01") + (parts["day of the year"] - 1))
+        days_passed = np.timedelta64(parts["day of the year"] - 1, "D")
+        return str(np.datetime64(f"{year}-01-01") + days_passed)
     if "day" not in parts:
         return f"{year}-{parts['month']:02}"
     return f"{year}-{parts['month']:02}-{parts['day']:02}"
