@@ -106,7 +106,8 @@ def load(effort: Effort, kernels: Collection[str] = EVERY_KERNEL, waits: bool = 
     if pending:
         with _show_progress() as show:
             while pending:
-                show(f"compiling: {len(kernels) - len(pending)} of {len(kernels)} kernels are done")
+                done = len(kernels) - len(pending)
+                show(f"waiting for the compiler: {done} of {len(kernels)} kernels are done")
                 time.sleep(_POLL_SECONDS)
                 pending = _poll(kernels, effort, compiles=True)
     jit.UNAVAILABLE.update(kernel for kernel in kernels if not jit.is_compiled(kernel))
@@ -161,14 +162,19 @@ def _compile(kernels: list[str], effort: Effort) -> None:
             warn_once(f"{_COMPILING}; later runs reuse them")
             return
 
-    if effort.seconds_left > _SECONDS_TO_COMPILE_HERE:
-        warn_once(f"{_COMPILING}; they cannot be kept for later runs")
-        for kernel in kernels:
-            with _give_up_on_error(kernel):
-                with interrupt_deferred():  # Half an import would leave numba unusable.
-                    from coclust.search.kernels import compiler
+    if effort.seconds_left <= _SECONDS_TO_COMPILE_HERE:
+        warn_once(
+            "coclust: no other process can compile and cache the kernels, so a call with less than "
+            f"{_SECONDS_TO_COMPILE_HERE} s to spare is far slower, and may not be refined"
+        )
+        return
+    warn_once(f"{_COMPILING}; they cannot be kept for later runs")
+    for kernel in kernels:
+        with _give_up_on_error(kernel):
+            with interrupt_deferred():  # Half an import would leave numba unusable.
+                from coclust.search.kernels import compiler
 
-                jit.install(kernel, compiler.compile_kernel(kernel))
+            jit.install(kernel, compiler.compile_kernel(kernel))
 
 
 def _close_job(job: "Job") -> None:

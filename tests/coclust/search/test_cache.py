@@ -127,5 +127,6 @@ def test_with_nowhere_to_cache_only_a_call_with_time_to_spare_compiles(blocked, 
     shared.chmod(0o777)
     done = run_python("load(seconds=10)\nload()", **blocked)
     assert done.stdout == "False 2\nTrue 2\n"
+    assert "a call with less than 60 s to spare is far slower" in done.stderr
     assert "they cannot be kept for later runs" in done.stderr
     assert not list(shared.iterdir())
