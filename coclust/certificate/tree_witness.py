@@ -47,7 +47,8 @@ def holds(proof: KeptProof, search: Search) -> bool:
 def searched(search: Search) -> KeptProof | None:
     """Refute the search's goal by branching or by a cover. None if too many lines matter."""
     without = frozenset({"local_search", "sat"})
-    effort = replace(search.effort.with_options(without=without, keep_proof=True), needs_proof=True)
+    effort = search.effort.with_options(without=without, keep_proof=True, refine=False, slack=0)
+    effort = replace(effort, needs_proof=True)
     own = Search(search.problem, effort, search.goal)
     try:
         table.run("lazy", own)

@@ -67,7 +67,6 @@ def expect_refining(cells: int, effort: Effort) -> None:
 
 def before_search(cells: int, effort: Effort) -> None:
     """Load the kernels of the exact search. Only a large matrix waits for a compilation."""
-    expect_refining(cells, effort)
     load(effort, _SEARCH, waits=cells > _MOST_CELLS_FOR_SEARCH)
 
 

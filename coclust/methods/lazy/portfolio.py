@@ -65,6 +65,7 @@ def run(search: Search) -> None:
             rank_lines(problem.long_way.T, by_columns.centres),
         )
     context = Context(search, effort, ranking, np.random.default_rng(effort.options.seed))
+    loading.expect_refining(problem.low.size, effort)
     loading.before_search(problem.low.size, effort)
     if "branching" not in effort.options.without:
         if not (_is_colouring(problem) or _is_colouring(problem.T)):

@@ -244,7 +244,8 @@ for shape in ((30, 30), (3000, 30)):
 
 
 def test_where_executable_memory_is_forbidden_cached_kernels_are_not_run():
-    set_mdwe, get_mdwe = 65, 66
+    set_mdwe = 65
+    get_mdwe = 66
     if sys.platform != "linux" or ctypes.CDLL(None).prctl(get_mdwe, 0, 0, 0, 0) < 0:
         pytest.skip("needs Linux 6.3 or later")
     program = f"""
