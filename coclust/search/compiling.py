@@ -114,8 +114,6 @@ def _fill_cache(kernel: str, waits: bool) -> None:
     import filelock
 
     folder = cache_folders.find_writable_folder()
-    if folder is None:
-        raise PermissionError("no cache folder can be written")
     lock = filelock.FileLock(folder / f"{cache.name_file(kernel)}.lock", mode=0o600)
     with ExitStack() as stack:
         # Where the file system has no locks, two processes may do the same work, with no harm.

@@ -155,11 +155,11 @@ def _compile(kernels: list[str], effort: Effort) -> None:
     from coclust.search.compiling import Job
 
     with suppress(OSError):
-        if find_writable_folder() is not None:
-            _jobs.append(Job(kernels))
-            _attempts.update(kernels)
-            warn_once(f"{_COMPILING}; later runs reuse them")
-            return
+        find_writable_folder()  # A job can hand its code over only through the cache.
+        _jobs.append(Job(kernels))
+        _attempts.update(kernels)
+        warn_once(f"{_COMPILING}; later runs reuse them")
+        return
 
     if effort.seconds_left <= _SECONDS_TO_COMPILE_HERE:
         warn_once(

@@ -40,8 +40,6 @@ def read_file(name: str) -> Iterator[bytes]:
 def write_file(name: str, content: bytes) -> None:
     """Replace the file of this name in one step, or raise `OSError`."""
     folder = find_writable_folder()
-    if folder is None:
-        raise PermissionError("no cache folder can be written")
     partial = _create_file(folder)
     try:
         partial.write_bytes(content)
@@ -50,12 +48,12 @@ def write_file(name: str, content: bytes) -> None:
         partial.unlink(missing_ok=True)
 
 
-def find_writable_folder() -> Path | None:
-    """Return the first trusted folder that can be written, and create it if need be."""
+def find_writable_folder() -> Path:
+    """Return the first trusted folder that can be written, creating it, or raise `OSError`."""
     for place in _list_places():
         if _prepare_folder(place):
             return _name_folder(place, _USER)
-    return None
+    raise PermissionError("no cache folder can be written")
 
 
 def make_private_folder() -> Path | None:
@@ -63,8 +61,9 @@ def make_private_folder() -> Path | None:
 
     numba checks no owners, and does not notice its own settings. So they are in the folder's name.
     """
-    parent = find_writable_folder()
-    if parent is None:
+    try:
+        parent = find_writable_folder()
+    except OSError:
         return None
     settings = hashlib.sha256(describe_numba_settings().encode()).hexdigest()[:16]
     folder = parent / f"numba-{settings}"
