@@ -57,11 +57,12 @@ def test_every_kernel_has_an_example_and_is_loaded_for_some_work():
 
 def test_a_small_instance_compiles_nothing_and_gets_the_same_answer(fresh):
     program = """
-result = coclust.solve(coclust.datasets.uniform(4, 5, 40), 2, 2)
+result = coclust.solve(coclust.datasets.uniform(6, 7, 40), 3, 3)
+assert "numba" not in sys.modules
 assert not list_compilers()
 print(result.row_labels, result.column_labels)
 """
-    compiled = coclust.solve(datasets.uniform(4, 5, 40), 2, 2)
+    compiled = coclust.solve(datasets.uniform(6, 7, 40), 3, 3)
     done = run_python(program, **fresh)
     assert (done.stdout, done.stderr) == (f"{compiled.row_labels} {compiled.column_labels}\n", "")
 
