@@ -19,6 +19,9 @@ publish: $(READY)
 	$(BIN)/python -m experiments publish
 	$(BIN)/python scripts/certificate_table.py > results/published/certificates.md
 	$(BIN)/python scripts/ten_years.py > results/published/ten_years.md
+	$(BIN)/python scripts/wide_tables.py > results/published/wide_tables.md
+	$(BIN)/python scripts/time_limits.py > results/published/time_limits.md
+	$(BIN)/python scripts/stages.py > results/published/stages.md
 
 test: $(READY)
 	COCLUST_OFFLINE=1 $(BIN)/python -m pytest -n 3 --dist worksteal $(ARGS)

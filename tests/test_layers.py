@@ -23,7 +23,7 @@ LAYERS = {
         ["matrix", "result"],
         ["base", "io", *(f"certificate.{name}" for name in TRUSTED if name != "weighing")],
         ["certificate.weighing", "summary.times", "summary.exact"],
-        ["summary.folding"],
+        ["summary.folding", "summary.whole_numbers"],
         ["certificate.summary_claim"],
         ["search", "methods.bounds", "methods.special_case", "certificate.verifier", "datasets"],
         ["methods.sat", "methods.polynomial"],
@@ -113,6 +113,14 @@ def test_the_search_is_used_only_through_its_interface():
     assert used == {"coclust.search", "coclust.search.loading", "coclust.search.question"}
 
 
+def test_summaries_do_not_reach_into_the_search():
+    used = {name for _, name in imports_within("coclust.summary")}
+    assert "coclust.methods.table" in used
+    assert not [
+        name for name in used if name.startswith(("coclust.search", "coclust.methods.lazy"))
+    ]
+
+
 def test_the_library_knows_nothing_of_the_harness_and_has_one_door_to_sat_solvers():
     library = imports_within("coclust")
     assert not [pair for pair in library if pair[1].startswith(("experiments", "hydra"))]
@@ -122,8 +130,10 @@ def test_the_library_knows_nothing_of_the_harness_and_has_one_door_to_sat_solver
 
 def test_the_verifier_imports_none_of_the_solver():
     trusted = {f"coclust.certificate.{name}" for name in TRUSTED}
-    trusted |= {f"coclust.summary.{name}" for name in ("exact", "folding", "times")}
-    trusted |= {f"coclust.stamps.{name}" for name in ("dates", "formats", "splitting")}
+    trusted |= {
+        f"coclust.summary.{name}" for name in ("exact", "folding", "times", "whole_numbers")
+    }
+    trusted |= {f"coclust.stamps.{name}" for name in ("columns", "dates", "formats", "splitting")}
     trusted |= {"coclust.certificate.summary_claim", "coclust.support.floats"}
     used = {
         name for module in {*trusted, "coclust.certificate.verifier"} for name in IMPORTS[module]

@@ -35,7 +35,11 @@ def labels_of(problem: Problem, row_labels: Any, column_labels: Any) -> Solution
 
 def score(problem: Problem, rows: Labels, columns: Labels) -> Value:
     """The cost in internal units."""
-    low, high = cluster_extremes(problem.long_way, rows, columns)
+    # Taking the long way reduces the columns first, which gains nothing if none share a block.
+    has_grouped_columns = columns.max() + 1 < problem.n
+    low, high = cluster_extremes(
+        problem.long_way if has_grouped_columns else problem, rows, columns
+    )
     return max(problem.scale.gaps(high.ravel(), low.ravel()).max(), problem.span * 0)
 
 
@@ -47,6 +51,8 @@ def cluster_extremes(problem: Problem, rows: Labels, columns: Labels) -> tuple[A
     low, high = problem.low, problem.high
     if low.size > _FEW_CELLS:
         low, high = block_extremes(problem, rows)
+        if np.array_equal(columns, np.arange(problem.n)):
+            return low, high
         rows = np.arange(len(low))
     shape = rows.max() + 1, columns.max() + 1
     cluster = (rows[:, None] * shape[1] + columns).ravel()
@@ -62,7 +68,7 @@ def block_extremes(problem: Problem, rows: Labels) -> tuple[Array, Array]:
         np.full((rows.max() + 1, problem.n), empty, dtype=problem.low.dtype)
         for empty in problem.extremes[::-1]
     )
-    order = np.argsort(rows, kind="stable")
+    order = np.argsort(rows.astype(np.min_scalar_type(rows.max())), kind="stable")  # by radix
     for chunk in row_chunks(problem.m, problem.n):
         blocks, part = rows[order[chunk]], problem.low[order[chunk]]
         _fold(np.minimum, low, part, blocks)

@@ -39,6 +39,8 @@ class Effort:
     """Whether to give up once the proof is too large to keep."""
     stats: Stats = field(default_factory=Stats)
     current_phase: Phase | None = None
+    after_turn: Callable[[], object] | None = None
+    """Called between the turns of a search, by any of its threads."""
 
     @classmethod
     def starting(cls, options: Options) -> Self:

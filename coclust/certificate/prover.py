@@ -140,7 +140,7 @@ def _witness(
     first = Search(problem.free, search.effort)
     cliques = [traversal.centres for traversal in first_bounds(first)]
     ranking = rank_lines(problem, cliques[0]), rank_lines(problem.T, cliques[1])
-    context = Context(search, search.effort, ranking, np.random.default_rng(0))
+    context = Context(search.effort, np.random.default_rng(0), search, ranking)
     apart = _apart_in_one_block(problem, c) if first.lower <= c else None
     if apart is not None and not drat and (clique := _clique(problem, apart, c)):
         return clique

@@ -19,6 +19,7 @@ from coclust.certificate.values import DECIMAL, ROUNDED, Values
 from coclust.errors import InvalidCertificate
 from coclust.summary import exact
 from coclust.summary.folding import Layout, by_position, folded
+from coclust.summary.whole_numbers import on_grid
 
 FORMAT, VERSION = "coclust-summary-certificate", 1
 _UNIT = re.compile(r"[0-9]{1,700}(\.[0-9]{1,700})?(E[+-][0-9]{1,3})?")
@@ -162,17 +163,16 @@ class _Claim:
         for i, j in self._outliers:
             restored[i, j] = self._data[i, j]
         require(not (np.isnan(restored) & ~np.isnan(self._data)).any(), "an entry has no value")
-        for variable, error, own, back in zip(
-            self._layout.variables, self._errors, self._data.T, restored.T, strict=True
-        ):
-            distance = exact.largest_distance(own, back)
+        distances = exact.largest_distances(self._data, restored)
+        variables = self._layout.variables
+        for variable, error, distance in zip(variables, self._errors, distances, strict=True):
             require(
                 distance <= error,
                 f"the values miss an entry of {variable!r} by {distance}, not {error}",
             )
 
     def _proved_bound(self, verify_bound: Callable[..., str]) -> Fraction:
-        """A width, in units, that some cluster of any grouping reaches. See `exact.on_grid`."""
+        """A width, in units, that some cluster of any grouping reaches. See `on_grid`."""
         table, grid, inner = self._table, self._content["grid"], self._content["bound"]
         self._units, points, rounding = [Decimal(1)] * len(self._errors), 1, 0
         if grid is not None:
@@ -187,7 +187,7 @@ class _Claim:
             )
             self._units = list(map(Decimal, texts))
             require(type(ranks) is int and ranks > 0 and points % ranks == 0, "malformed: ranks")
-            table, rounding = exact.on_grid(table, self._units, points, ranks)
+            table, rounding = on_grid(table, self._units, points, ranks)
         require(type(inner) is dict and inner.get("format") != FORMAT, "malformed: bound")
         verify_bound(without(table, self._layout, self._outliers), Certificate(inner))
         allowed = (DECIMAL, ROUNDED) if grid is None else (DECIMAL,)
@@ -205,7 +205,7 @@ class _Claim:
         require(self._content["bound"]["k"] == self._k, "the bound is about another number of rows")
         is_relative = self._content["grid"] is not None
         if is_relative:
-            ranges = [exact.range_of(own) for own in self._data.T]
+            ranges = exact.ranges_of(self._data)
             require(self._units == ranges, "the units are not the variables' ranges")
         pairs = list(zip(self._errors, self._units, strict=True))
         require(all(unit or not error for error, unit in pairs), "a constant variable has an error")

@@ -8,9 +8,9 @@ from coclust.certificate import summary_claim
 from coclust.certificate.document import Certificate
 from coclust.certificate.prover import SHRINK_SECONDS, Prover
 from coclust.result import Decision, Verdict
-from coclust.summary import exact
 from coclust.summary.folding import folded
-from coclust.summary.summary import Summary
+from coclust.summary.summary import Summary, take_fingerprint
+from coclust.summary.whole_numbers import on_grid
 
 
 class SummaryProver:
@@ -19,12 +19,14 @@ class SummaryProver:
     def __init__(self, data: Any, summary: Summary) -> None:
         layout, evidence = summary._layout, summary._evidence
         values, own = folded(data, layout.period)
-        if summary_claim.digest(values) != evidence.digest:
+        digest = summary_claim.digest(values)
+        # A summary of release 0.3.0 holds the certificate's digest, which is slower to take.
+        if evidence.digest not in (take_fingerprint(values), digest):
             raise ValueError("the summary is of other data")
         outliers = [[*place, 0][:2] for place, _ in summary.outliers]
         table, grid = own.table(values), evidence.grid
         if grid is not None:
-            table = exact.on_grid(table, *grid)[0]
+            table = on_grid(table, *grid)[0]
         k, bound = summary.k, evidence.bound
         if summary.least_k is not None and grid is not None:
             # One row fewer must cost more than two tolerances.
@@ -47,7 +49,7 @@ class SummaryProver:
             "format": summary_claim.FORMAT,
             "version": summary_claim.VERSION,
             "shape": list(values.shape),
-            "sha256": evidence.digest,
+            "sha256": digest,
             "variables": list(layout.variables) if is_named else None,
             "period": layout.period,
             "status": str(summary.status),

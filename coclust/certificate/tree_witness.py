@@ -45,8 +45,11 @@ def holds(proof: KeptProof, search: Search) -> bool:
 
 
 def searched(search: Search) -> KeptProof | None:
-    """Refute the search's goal by branching or by a cover. None if too many lines matter."""
-    without = frozenset({"local_search", "sat"})
+    """Refute the search's goal by branching or by a cover.
+
+    Returns None if too many lines matter, or if a SAT solver was quicker than both.
+    """
+    without = frozenset({"local_search"})
     effort = search.effort.with_options(without=without, keep_proof=True, refine=False, slack=0)
     effort = replace(effort, needs_proof=True)
     own = Search(search.problem, effort, search.goal)

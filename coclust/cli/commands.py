@@ -127,7 +127,7 @@ def _search(matrix: Matrix, options: Namespace) -> tuple[Result | Decision, bool
     instance, c = (matrix, options.k, options.l), options.max_cost
     best: Result | None = None
     try:
-        with live() as show:
+        with live(logs=True) as show:
 
             def note(result: Result) -> None:
                 nonlocal best
@@ -218,7 +218,7 @@ def frontier(options: Namespace) -> int:
     done: dict[tuple[int, int], Result] = {}
     status = 0
     try:
-        with live() as show:
+        with live(logs=True) as show:
 
             def note(pair: tuple[int, int], result: Result) -> None:
                 done[pair] = result

@@ -34,8 +34,8 @@ def summarize(matrix: Matrix, options: Namespace) -> bool:
         question = options.k, options.l, options.error, options.period, options.outliers
         summarizer = Summarizer(matrix, *question, settings)
     try:
-        with live() as show:
-            summarizer.search(show)
+        with live(logs=True) as show:
+            summarizer.search(lambda: show(summarizer.describe_progress()))
     except KeyboardInterrupt:
         if not (interrupted := summarizer.has_an_answer):
             raise

@@ -2,13 +2,15 @@
 
 from coclust.datasets.levels import DISCRETIZATIONS, discretize
 from coclust.datasets.real import REAL_DATASETS, WITH_KNOWN_CLASSES, load
-from coclust.datasets.synthetic import planted, points, ratings, uniform
+from coclust.datasets.synthetic import distances, graph, planted, points, ratings, uniform
 
 __all__ = [
     "DISCRETIZATIONS",
     "REAL_DATASETS",
     "WITH_KNOWN_CLASSES",
     "discretize",
+    "distances",
+    "graph",
     "load",
     "planted",
     "points",

@@ -82,6 +82,29 @@ def points(m: int, n: int, dimensions: int = 3, seed: int = 0) -> Array:
     return np.asarray((places @ (directions / np.linalg.norm(directions, axis=0))).round(3))
 
 
+def distances(m: int, seed: int = 0) -> Array:
+    """Return the distances between m random points in a square of side 1000, as whole numbers."""
+    check_sizes(m=m)
+    require_memory(24 * m * m, "the matrix")
+    x, y = np.random.default_rng(seed).uniform(0, 1000, (2, m))
+    return np.asarray(np.rint(np.hypot(x[:, None] - x, y[:, None] - y)), dtype=np.int64)
+
+
+def graph(m: int, density: float = 0.5, seed: int = 0) -> Array:
+    """Return an m × m matrix whose rows conflict at cost 1 exactly if a random graph joins them.
+
+    An entry is 2 for an edge, 0 on the diagonal, and otherwise 1. `density` is the chance of each
+    edge. With ℓ = m and c = 1, the blocks of the rows are the colours of the graph.
+    """
+    check_sizes(m=m)
+    _check_shares(density=density)
+    require_memory(24 * m * m, "the matrix")
+    is_edge = np.triu(np.random.default_rng(seed).random((m, m)) < density, 1)
+    matrix = np.where(is_edge | is_edge.T, 2, 1)
+    np.fill_diagonal(matrix, 0)
+    return matrix
+
+
 def ratings(m: int, n: int, density: float = 0.1, seed: int = 0) -> Array:
     """Ratings from 1 to 5 by m users of n items. All but the share `density` are missing.
 

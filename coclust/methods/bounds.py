@@ -116,7 +116,8 @@ def farthest_first(problem: Problem, effort: Effort) -> Traversal:
         if len(centres) > problem.k:
             exact = problem.span * 0 + bound if is_exact else separation(problem, np.array(centres))
             return Traversal(labels, np.array(centres), exact)
-        effort.check_time()
+        if effort.seconds_left <= 0:  # The centres so far still give a fair solution.
+            return Traversal(labels, np.array(centres[:-1]), problem.span * 0)
         distance = rough_distances(quick, centres[-1])
         labels[distance < nearest] = len(centres) - 1
         np.minimum(nearest, distance, out=nearest)

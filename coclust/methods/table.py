@@ -1,15 +1,17 @@
 """The table of methods. Adding one is a module with a `run(search)` and an entry here."""
 
 import math
+from collections.abc import Generator
 from importlib import import_module
 from itertools import chain
 from typing import NamedTuple
 
+from coclust.base.count import Count
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.search import Effort, Search
 from coclust.errors import NotApplicable
-from coclust.support.arrays import Solution
+from coclust.support.arrays import Array, Solution
 
 
 class _Modules(NamedTuple):
@@ -43,6 +45,7 @@ METHOD_MODULES = {
 }
 """For each method, the modules that it starts from: to tell when a stored result is outdated."""
 _REFINEMENT = f"{__package__}.refining.refinement"
+_FEWEST = f"{__package__}.lazy.fewest"
 METHOD_MODULES["auto"] = (*chain(*METHOD_MODULES.values()), _REFINEMENT)
 
 # Its time is quadratic in the values, and on smaller matrices `lazy` has the lower overhead.
@@ -87,6 +90,30 @@ def run(name: str, search: Search) -> None:
     import_module(f"{__package__}.{module}").run(search)
 
 
+def find_fewest_blocks(count: Count) -> None:
+    """Search until the count is finished, or until that raises `OutOfTime`."""
+    import_module(_FEWEST).run(count, _decide_in_turns)
+
+
+def _decide_in_turns(search: Search, hardest_rows: Array | None) -> Generator[int, None, None]:
+    """Decide as "auto" does, with pauses. The special cases take little time, and need none."""
+    name = choose("auto", search)
+    if name != "lazy":
+        run(name, search)
+    elif search.problem.consecutive:
+        yield from import_module(f"{__package__}.consecutive.cuts").decide_in_turns(search)
+    else:
+        # The first bounds take a pass over the matrix for each block, with no pause. That is
+        # counted in advance, so that other stages get their share first.
+        yield 1_000_000 + search.problem.low.size * (10 + search.problem.k)
+        yield from import_module(f"{__package__}.lazy.portfolio").stage(search, hardest_rows)
+
+
+def expect_refining(cells: int, effort: Effort) -> None:
+    """Start compiling what `refined` needs, so that a search can run meanwhile."""
+    import_module("coclust.search").loading.expect_refining(cells, effort)
+
+
 def refined(search: Search, c: Value, start: Solution) -> Solution:
     """Labels of cost at most c with a low squared error, as far as the time allows."""
     found: Solution = import_module(_REFINEMENT).refined(search.problem, c, start, search.effort)
@@ -95,6 +122,12 @@ def refined(search: Search, c: Value, start: Solution) -> Solution:
 
 def warm_up() -> None:
     """Import every method and compile the kernels now, so that no later solve waits for it."""
-    for module in ("psutil", "pysat.solvers", "scipy.cluster.hierarchy", *METHOD_MODULES["auto"]):
+    for module in (
+        "psutil",
+        "pysat.solvers",
+        "scipy.cluster.hierarchy",
+        *METHOD_MODULES["auto"],
+        _FEWEST,
+    ):
         import_module(module)
     import_module("coclust.search").loading.load(Effort())

@@ -25,12 +25,14 @@ prove a bound on few lines.
 
 from coclust.search import loading, question
 from coclust.search.brancher import Branch, Brancher
-from coclust.search.cliques import find_cliques
+from coclust.search.cliques import find_clique, find_cliques
 from coclust.search.colouring.cover import Cover, Weights
-from coclust.search.colouring.graph import MOST_GRAPH_ROWS, Graph
-from coclust.search.colouring.greedy import Greedy
+from coclust.search.colouring.first_fit import fill_blocks, group_by_grid
+from coclust.search.colouring.graph import MOST_GRAPH_ROWS, Graph, fitting
+from coclust.search.colouring.greedy import Distances, can_colour_greedily, colour_greedily
 from coclust.search.colouring.packer import Packer
-from coclust.search.context import Context
+from coclust.search.colouring.spans import Spans
+from coclust.search.context import Context, Worker
 from coclust.search.core import Core
 from coclust.search.extension import Extension
 from coclust.search.kernels import means
@@ -49,14 +51,22 @@ __all__ = [
     "Context",
     "Core",
     "Cover",
+    "Distances",
     "Extension",
     "Graph",
-    "Greedy",
     "Packer",
+    "Spans",
     "Tree",
     "TreeTooLarge",
     "Weights",
+    "Worker",
+    "can_colour_greedily",
+    "colour_greedily",
+    "fill_blocks",
+    "find_clique",
     "find_cliques",
+    "fitting",
+    "group_by_grid",
     "loading",
     "means",
     "question",

@@ -17,13 +17,17 @@ def find_cliques(
 
     The search stops at k + 1 rows or ℓ + 1 columns, which refute c.
     """
-    spans, found, work = core.spans(c), [], 100_000
-    for blocks, lines, cells in (
-        (core.problem.k, core.rows, spans),
-        (core.problem.l, core.columns, spans.swapaxes(1, 2)),
-    ):
-        state = cliques.new_state(cells, blocks + 1, int(random.integers(1, 2**31 - 1)))
-        size = cliques.grow(state, min(steps, _MOST_CELLS_READ // cells[0].size))
-        found.append(lines[state.best[:size]])
-        work += 4 * steps * len(lines) + int(state.known.sum()) * cells.size // 8
-    return (found[0], found[1]), work
+    spans = core.spans(c)
+    rows, row_work = find_clique(spans, core.problem.k + 1, steps, random)
+    columns, column_work = find_clique(spans.swapaxes(1, 2), core.problem.l + 1, steps, random)
+    return (core.rows[rows], core.columns[columns]), 100_000 + row_work + column_work
+
+
+def find_clique(
+    spans: Array, enough: int, steps: int, random: np.random.Generator
+) -> tuple[Array, int]:
+    """Return a large clique of the rows with these spans, of at most `enough`; and the work."""
+    state = cliques.new_state(spans, enough, int(random.integers(1, 2**31 - 1)))
+    size = cliques.grow(state, min(steps, _MOST_CELLS_READ // spans[0].size))
+    work = 4 * steps * spans.shape[1] + int(state.known.sum()) * spans.size // 8
+    return state.best[:size], work

@@ -1,6 +1,6 @@
 """What one worker brings to every question."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -15,15 +15,12 @@ _SHORTEST_TURN, _LONGEST_SHARED_TURN = 100_000, 5_000_000
 
 
 @dataclass
-class Context:
-    """All workers report to one `search`. Each has its own `effort` and its own `random`."""
+class Worker:
+    """One thread's clock, counters and source of chance."""
 
-    search: Search
     effort: Effort
-    ranking: tuple[Array, Array]
-    """Rows and columns, those most likely to be hard to place first."""
     random: np.random.Generator
-    work: int = 0
+    work: int = field(default=0, kw_only=True)
     """Done so far, in steps of about a nanosecond. Unlike time, it is the same in every run."""
 
     @property
@@ -31,6 +28,15 @@ class Context:
         """How much work to do before yielding: little at first, so easy instances end early."""
         longest = LONGEST_CALL if self.effort.options.workers == 1 else _LONGEST_SHARED_TURN
         return min(max(self.work // 8, _SHORTEST_TURN), longest)
+
+
+@dataclass
+class Context(Worker):
+    """A worker on one `search`, to which all of its workers report."""
+
+    search: Search
+    ranking: tuple[Array, Array]
+    """Rows and columns, those most likely to be hard to place first."""
 
     @cached_property
     def extension(self) -> Extension:

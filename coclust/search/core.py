@@ -12,7 +12,7 @@ from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.windows import reach
 from coclust.search.kernels.vectors import LEAST, MOST
-from coclust.support.arrays import Array, Labels, run_starts
+from coclust.support.arrays import Array, number_values
 
 _SHORT_SIDE = 256  # up to here, taking every line costs less than finding out which matter
 _SHORT_ORDERED_SIDE = 1024  # any of its lines may decide where a cut falls
@@ -85,14 +85,6 @@ class Core:
         last = reach(self.problem.scale, self._alphabet, self._alphabet, c) - 1
         return np.array([self._high, last.astype(np.int32)[self._low]])
 
-    @staticmethod
-    def in_blocks(spans: Array, columns: Labels) -> Array:
-        """What the `spans` of each row have in common, in each block of columns."""
-        order = np.argsort(columns, kind="stable")
-        starts, (begin, end) = run_starts(columns[order]), spans[:, :, order]
-        begin, end = np.maximum.reduceat(begin, starts, 1), np.minimum.reduceat(end, starts, 1)
-        return np.array([begin, end])
-
     @property
     def is_blurred(self) -> bool:
         """Whether it has too many values for `short_spans` to show every conflict."""
@@ -137,7 +129,7 @@ class Core:
         if problem.scale.units_per_one is not None and problem.span <= _LEVELS:
             codes = values - problem.extremes[0]
         else:  # ranks compare like the values, and `reach` applies the exact test
-            self._alphabet, codes = np.unique(values, return_inverse=True)
+            self._alphabet, codes = number_values(values)
         codes = codes.astype(np.int32)
         self._low, self._high = codes[0], codes[-1]
         self.lines = np.concatenate([self.rows, problem.m + self.columns])

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 _SEARCH = ("branch", "place", "grow")
 _REFINING = ("branch", "sweep", "place")
 _COLOURING = (
-    *("pack", "lighten", "grow", "colour", "descend"),
+    *("pack", "lighten", "grow", "pack_graph", "colour", "descend"),
     *("find_distances", "find_fitting", "drop_dominated"),
 )
 EVERY_KERNEL = tuple(dict.fromkeys([*_REFINING, *_COLOURING]))

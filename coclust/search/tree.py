@@ -63,12 +63,6 @@ class Tree:
             if self.is_too_large:
                 self._pieces.clear()
 
-    def renumber_rows(self, rows: Array) -> None:
-        """It was found on a matrix of just these rows of another. Make it speak of that one."""
-        names = rows.tolist()
-        self.branched = {names[row]: n for row, n in self.branched[0].items()}, self.branched[1]
-        self.seen = {names[row] for row in self.seen[0]}, self.seen[1]
-
     def pieces(self) -> list[bytes]:
         """In depth-first order. Each search covers one stretch of that, so its start places it."""
         return [piece for _, piece in sorted(self._pieces, key=lambda pair: pair[0])]

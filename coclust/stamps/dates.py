@@ -6,12 +6,13 @@ month and day is tried on all of it. Those that remain are returned, so no calle
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from coclust.stamps.splitting import MONTHS, WEEKDAY
-from coclust.support.arrays import Array
+from coclust.support.arrays import Array, run_starts
 
 # The orders in which each pattern of fields is commonly written. In a pattern, Y is a number of
 # four digits, n is one of one or two, and M is the name of a month.
@@ -35,6 +36,7 @@ _ONE_SEPARATOR = re.compile(r"\D*\d+(\D+)\d+\1\d+\D*")
 _LAST_SHORT_YEAR = 2068  # POSIX and `strptime` read 69 as 1969, and 68 as 2068.
 _COMMON_YEAR = 2001  # Dates with no year of their own are put in this one, if they allow it.
 _LEAP_YEAR = 2000
+_DAYS_KEPT = 1 << 16  # Each date of a column is looked at more than once.
 
 
 class Dates(NamedTuple):
@@ -72,7 +74,9 @@ def read_dates(texts: Sequence[str]) -> list[Dates]:
     if len(known) < len(fields) or len(patterns) != 1:
         return []
     pattern = patterns.pop()
-    numbers = np.array([known[text].numbers for text in texts])
+    place = {text: at for at, text in enumerate(known)}
+    places = np.fromiter(map(place.__getitem__, texts), dtype=np.int64)
+    numbers = np.array([own.numbers for own in known.values()])[places]
 
     readings: list[Dates] = []
     for order in _ORDERS[pattern]:
@@ -126,6 +130,7 @@ def with_century(years: Array) -> Array:
     return np.asarray(running + 100 * ((_LAST_SHORT_YEAR - running.max()) // 100))
 
 
+@lru_cache(maxsize=_DAYS_KEPT)
 def _fields_of(text: str) -> _Fields | None:
     if compact := _COMPACT.fullmatch(text):
         return _Fields("Ynn", tuple(map(int, compact.groups())))
@@ -199,7 +204,7 @@ def _is_in_order(days: Array) -> bool:
 
 def _is_regular(days: Array) -> bool:
     """Tell whether they are at least half of all days, or one in each month for a year or more."""
-    distinct = np.unique(days)
+    distinct = np.unique(days[run_starts(days)])
     if 2 * len(distinct) > np.ptp(distinct.astype(int)):
         return True
     months = distinct.astype("datetime64[M]").astype(int)

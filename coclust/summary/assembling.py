@@ -1,6 +1,7 @@
 """From a grouping to a `Summary`: its values, and its errors as measured on the user's data."""
 
 import math
+import operator
 from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
@@ -9,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from coclust.base.labels import numbered
-from coclust.certificate.summary_claim import digest
 from coclust.matrix import Matrix
 from coclust.result import Status
 from coclust.summary import exact
@@ -17,53 +17,81 @@ from coclust.summary.folding import Layout
 from coclust.summary.request import Request
 from coclust.summary.summary import Evidence, Outlier, Summary
 from coclust.summary.task import Grouping
-from coclust.summary.values import Clusters
+from coclust.summary.values import Clusters, by_variable
 from coclust.support.arrays import Labels
 
 _MOST_SLACK = 10**18  # in place of an infinite one
 
 
-def summary_of(request: Request, best: Grouping, error_without_slack: Fraction) -> Summary:
-    """The error is in the units of `Request.error_of`."""
-    layout, data = request.layout, request.data
-    rows, columns = numbered(best.rows, best.problem.k), numbered(best.columns, request.l)
-    table = np.where(best.apart, np.nan, layout.table(data))
+def summary_of(request: Request, best: Grouping, error_without_slack: Fraction) -> Summary | None:
+    """Return the summary, or None if no floats keep the tolerances with this grouping.
+
+    The error is in the units of `Request.error_of`.
+    """
+    layout = request.layout
+    data = request.data
+    rows = numbered(best.rows, best.problem.k)
+    columns = numbered(best.columns, request.l)
+    table = layout.table(data)
+    if best.apart.any():
+        table = np.where(best.apart, np.nan, table)
     clusters = Clusters(table, rows, columns, len(layout.variables))
-    allowed = _allowed(request, clusters.widths(), error_without_slack)
+    allowed = _allowed(request, clusters, error_without_slack)
     values = clusters.values(allowed)
 
-    restored, is_repeat = layout.restored(values, rows, columns), layout.is_repeat[:, None]
-    is_apart = best.apart[layout.cells] & ~is_repeat
-    for i, j in np.argwhere(is_repeat & (data == data)):  # the table had no room for these
-        distance = exact.largest_distance(data[i, j], restored[i, j])
-        is_apart[i, j] = distance > allowed[j] or np.isnan(restored[i, j])
+    # The table had no room for the second value of a time that comes twice.
+    repeats = np.flatnonzero(layout.is_repeat)
+    restored = layout.restored(values, rows, columns)
+    is_apart = np.zeros(data.shape, dtype=bool)
+    if best.apart.any():
+        is_apart = best.apart[layout.cells]
+    for i in repeats:
+        distances = exact.largest_distances(data[i, None], restored[i, None])
+        is_far = list(map(operator.gt, distances, allowed))
+        is_apart[i] = ~np.isnan(data[i]) & (is_far | np.isnan(restored[i]))
     restored[is_apart] = data[is_apart]
-    errors = [exact.largest_distance(*own) for own in zip(data.T, restored.T, strict=True)]
-    off, known = np.nan_to_num(restored - data), (data == data).sum(axis=0)
 
-    def by_variable(numbers: Any) -> dict[Any, float]:
+    # No entry of a cluster is further from its value than its extremes are.
+    count = len(layout.variables)
+    each_value = by_variable(values[:, columns], count)
+    errors_by_end = (
+        exact.largest_distances(by_variable(clusters.column_low, count), each_value),
+        exact.largest_distances(by_variable(clusters.column_high, count), each_value),
+        exact.largest_distances(data[repeats], restored[repeats]),
+    )
+    errors = list(map(max, *errors_by_end))
+    if request.tolerances and any(map(operator.gt, errors, request.tolerances)):
+        return None
+
+    off = np.subtract(restored, data, out=restored)
+    is_missing = np.isnan(off)
+    off[is_missing] = 0
+    squares = np.einsum("ij,ij->j", off, off)
+    known = len(data) - is_missing.sum(axis=0)
+
+    def name(numbers: Any) -> dict[Any, float]:
         return dict(zip(layout.variables, map(float, numbers), strict=True))
 
     tolerances = None
     if request.tolerances:
-        tolerances = by_variable(map(exact.at_least, request.tolerances))
+        tolerances = name(map(exact.at_least, request.tolerances))
     bound = best.problem.scale.to_user(best.bound) if request.k else 0
     order = request.consecutive, request.ordered
     return Summary(
         values=Matrix(values, tuple(f"R{r}" for r in range(len(values))), _names(layout, columns)),
         row_labels=rows,
         column_labels=columns,
-        errors=by_variable(map(exact.at_least, errors)),
+        errors=name(map(exact.at_least, errors)),
         outliers=tuple(
             Outlier((i, j)[: len(layout.shape)], float(data[i, j]))
             for i, j in np.argwhere(is_apart).tolist()
         ),
-        rms_error=math.sqrt((off**2).sum() / known.sum()),
-        rms_errors=by_variable(np.sqrt((off**2).sum(axis=0) / np.maximum(known, 1))),
-        total_changes=by_variable(off.sum(axis=0)),
+        rms_error=math.sqrt(squares.sum() / known.sum()),
+        rms_errors=name(np.sqrt(squares / np.maximum(known, 1))),
+        total_changes=name(off.sum(axis=0)),
         tolerances=tolerances,
         _layout=layout,
-        _evidence=Evidence(digest(data), request.grid, *order, bound, best.proof),
+        _evidence=Evidence(request.fingerprint, request.grid, *order, bound, best.proof),
         **_verdict(request, best, errors),
     )
 
@@ -78,14 +106,16 @@ def _largest_in_units(request: Request, amounts: list[Decimal]) -> Fraction:
     return max((Fraction(amount) / unit for amount, unit in pairs if unit), default=Fraction(0))
 
 
-def _allowed(request: Request, widths: list[Decimal], without_slack: Fraction) -> list[Decimal]:
+def _allowed(request: Request, clusters: Clusters, without_slack: Fraction) -> list[Decimal]:
     """For each variable, the error that its values may have."""
     if request.tolerances is not None:
         return request.tolerances
-    share = _largest_in_units(request, widths) / 2
+    share = _largest_in_units(request, clusters.widths()) / 2
     if request.slack:
         share = max(share, without_slack * (1 + Fraction(min(request.slack, _MOST_SLACK))))
-    return [exact.as_decimal(share * unit) for unit in _units(request)]
+    units = _units(request)
+    allowed = {unit: exact.as_decimal(share * unit) for unit in set(units)}
+    return [allowed[unit] for unit in units]
 
 
 def _verdict(request: Request, best: Grouping, errors: list[Decimal]) -> dict[str, Any]:

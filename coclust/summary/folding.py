@@ -27,6 +27,7 @@ from coclust.support.arrays import Array
 from coclust.support.floats import WHOLE_AMONG_FLOATS, widened
 
 _MOST_CELLS_PER_ENTRY = 100  # beyond, the table would be little but gaps
+_LARGEST = 1e150  # The square of a larger entry could overflow.
 _LIKE_A_TIME = re.compile(r"\d:\d\d|\d[-/.]\w+[-/.]\d")
 _SAY_STEPS = (
     ". Give the period in steps instead, such as --period 24 for the days of an hourly series"
@@ -75,21 +76,28 @@ class Layout:
     def is_repeat(self) -> Array:
         """For each row of the data, whether an earlier one has its place, as when clocks change."""
         places = self.row_of * self.steps + self.step_of
+        if (places[1:] > places[:-1]).all():
+            return np.zeros(len(places), dtype=bool)
         is_repeat = np.ones(len(places), dtype=bool)
         is_repeat[np.unique(places, return_index=True)[1]] = False
         return is_repeat
 
     def table(self, values: Array) -> Array:
-        """The data, folded. It has NaN where the series has no step, and none of the repeats."""
-        table = np.full((self.row_of.max() + 1, self.steps * len(self.variables)), np.nan)
-        (rows, columns), is_first = self.cells, ~self.is_repeat
-        table[rows[is_first], columns[is_first]] = values[is_first]
-        return table
+        """The data, folded. It has NaN where the series has no step, and none of the repeats.
+
+        It may share its memory with the data.
+        """
+        if self.period is None:
+            return values
+        table = np.full((self.row_of.max() + 1, len(self.variables), self.steps), np.nan)
+        is_first = ~self.is_repeat
+        table[self.row_of[is_first], :, self.step_of[is_first]] = values[is_first]
+        return table.reshape(len(table), -1)
 
     def restored(self, values: Array, row_labels: Array, column_labels: Array) -> Array:
         """For each entry of the data, the value of its cluster."""
-        rows, columns = self.cells
-        return np.asarray(values[row_labels[rows], column_labels[columns]])
+        by_step = values[:, column_labels].reshape(len(values), len(self.variables), self.steps)
+        return np.asarray(by_step[row_labels[self.row_of], :, self.step_of])
 
 
 def folded(data: Any, period: Any, needs_dates: bool = False) -> tuple[Array, Layout]:
@@ -183,10 +191,11 @@ def _as_floats(values: Array) -> Array:
         floats = values.astype(np.float64)
     else:
         floats = np.reshape([_as_float(cell) for cell in values.flat], values.shape)
-    if np.isnan(floats).all():
+    magnitude = max(np.fmax.reduce(floats, axis=None), -np.fmin.reduce(floats, axis=None))
+    if np.isnan(magnitude):
         raise ValueError("the data has no values: all are missing")
-    if (is_huge := np.abs(floats) > 1e150).any():  # whose squares would overflow
-        i, j = np.argwhere(is_huge)[0]
+    if magnitude > _LARGEST:
+        i, j = np.argwhere(np.abs(floats) > _LARGEST)[0]
         raise ValueError(f"the entry in row {i}, column {j} (from 0) is too large: {floats[i, j]}")
     return floats
 

@@ -1,15 +1,21 @@
 """Choosing cells to keep apart from given blocks. These are heuristics, so floats will do."""
 
+import math
+
 import numpy as np
 
 from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.scoring import cluster_extremes
+from coclust.base.search import Effort
+from coclust.summary.values import reduce_blocks
 from coclust.support.arrays import Array, Labels
 
 _HALVINGS = 42  # These find the 11 bits of a width's exponent, and nine of its digits.
 _LARGEST = 10**300
 _MOST_MERGED = 200  # blocks that are looked at, the smallest first
+_ROWS_FOR_THE_MIDDLE = 1000  # A sample of about so many gives the median of each column.
+_CELLS_AT_ONCE = 1 << 16
 
 
 def narrowing(table: Array, rows: Labels, columns: Labels, most: int) -> Array:
@@ -18,22 +24,19 @@ def narrowing(table: Array, rows: Labels, columns: Labels, most: int) -> Array:
     A faulty reading may be 1e20 times the others, so nothing here is measured against the range.
     """
     apart = np.zeros(table.shape, dtype=bool)
-    cells = np.flatnonzero(table == table)
+    if table.dtype == object:  # Whole numbers that floats tell apart only near the middle one.
+        is_known = table == table
+        values = table[is_known] - np.sort(table[is_known])[is_known.sum() // 2]
+        table = np.full(table.shape, np.nan)
+        table[is_known] = np.clip(values, -_LARGEST, _LARGEST)
+    cells = _find_cells_that_may_go(table, rows, columns, most)
     values = table.ravel()[cells]
-    if values.dtype == object:  # Whole numbers that floats tell apart only near the middle one.
-        values = values - np.sort(values)[len(values) // 2]
-        values = np.clip(values, -_LARGEST, _LARGEST).astype(float)
-    cluster = (rows[:, None] * table.shape[1] + columns).ravel()[cells]
-    cluster = np.unique(cluster, return_inverse=True)[1]
+    row_of, column_of = np.divmod(cells, table.shape[1])
+    cluster = np.unique(rows[row_of] * table.shape[1] + columns[column_of], return_inverse=True)[1]
     order = np.lexsort((values, cluster))
     cluster = cluster[order]
-    # Only the `most` lowest and highest of a cluster can go, so those further inside do not matter.
-    first, end = (np.searchsorted(cluster, cluster, side) for side in ("left", "right"))
-    places = np.arange(len(cells))
-    is_outer = np.minimum(places - first, end - 1 - places) <= most
-    cluster = cluster[is_outer]
-    cells = cells[order[is_outer]]
-    values = values[order[is_outer]]
+    cells = cells[order]
+    values = values[order]
     places = np.arange(len(cells))
     starts = np.searchsorted(cluster, np.arange(cluster[-1] + 1))
     # Complex numbers are ordered by their real part first, so a window ends in its own cluster.
@@ -60,48 +63,116 @@ def narrowing(table: Array, rows: Labels, columns: Labels, most: int) -> Array:
     return apart
 
 
+def _find_cells_that_may_go(table: Array, rows: Labels, columns: Labels, most: int) -> Array:
+    """Return the `most` + 1 lowest and highest cells of as many of the widest clusters.
+
+    The cells further inside cannot go, and the narrower clusters need not lose any.
+    """
+    low = reduce_blocks(np.fmin, reduce_blocks(np.fmin, table, rows, np.nan).T, columns, np.nan).T
+    high = reduce_blocks(np.fmax, reduce_blocks(np.fmax, table, rows, np.nan).T, columns, np.nan).T
+    widths = np.nan_to_num(high - low, nan=-1).ravel()
+    widest = np.argsort(-widths, kind="stable")[: most + 1]
+    rows_of = np.split(np.argsort(rows, kind="stable"), np.bincount(rows).cumsum())
+    found = []
+    for row_block, column_block in zip(*np.divmod(widest, low.shape[1]), strict=True):
+        own_columns = np.flatnonzero(columns == column_block)
+        cells = (rows_of[row_block][:, None] * table.shape[1] + own_columns).ravel()
+        values = table.ravel()[cells]
+        cells = cells[~np.isnan(values)]
+        if len(cells) > 2 * (most + 1):
+            order = np.argpartition(values[~np.isnan(values)], [most, -most - 1])
+            cells = np.sort(cells[np.concatenate([order[: most + 1], order[-most - 1 :]])])
+        found.append(cells)
+    return np.concatenate(found)
+
+
 def merging(
-    problem: Problem, rows: Labels, columns: Labels, c: Value, most: int
+    problem: Problem, rows: Labels, columns: Labels, c: Value, most: int, effort: Effort
 ) -> tuple[Array, Labels]:
-    """Cells, at most so many, without which small blocks fit into others at cost c; and the labels.
+    """Return at most so many cells without which small blocks fit into others; and the labels.
 
     A faulty reading makes its row fit nowhere, so this finds it in a block of its own.
     """
-    low, high = cluster_extremes(problem, rows, columns)
-    apart, rows, sizes = np.zeros(problem.low.shape, dtype=bool), rows.copy(), np.bincount(rows)
+    merger = _Merger(problem, rows, columns, c, most)
+    small = np.argsort(merger.sizes, kind="stable")[:_MOST_MERGED]
+    prices = {}
+    for block in small[merger.sizes[small] <= most].tolist():
+        prices[block] = merger.find_cheapest_target(block)[0]
+        if effort.seconds_left <= 0:
+            break
+    for block in sorted(prices, key=lambda block: (prices[block], block)):
+        if effort.seconds_left <= 0 and merger.room < most:
+            break
+        if prices[block] <= merger.room:
+            # The price is found anew, since other blocks have changed.
+            price, target = merger.find_cheapest_target(block)
+            if price <= merger.room:
+                merger.merge(block, target)
+    return merger.apart, merger.rows
 
-    # Of two cells that conflict, the one that is further from its column's middle should go.
-    distance = np.abs(problem.low - np.median(problem.low, axis=0)) / (problem.span or 1)
-    price = 1 - np.asarray(distance, dtype=float) / (2 * most + 2)
 
-    def misfits(block: int) -> Array:
-        """By other block, member and column."""
-        own_low, own_high = problem.low[rows == block], problem.high[rows == block]
-        too_high = own_high - low[:, None, columns] > c
-        return np.asarray(
-            (too_high | (high[:, None, columns] - own_low > c)) & ~apart[rows == block]
-        )
+class _Merger:
+    """Blocks of rows that keep the cost c without the cells that are `apart`."""
 
-    def cheapest(block: int) -> tuple[float, int, int]:
-        prices = (misfits(block) * price[rows == block]).sum(axis=(1, 2))
-        totals = np.where(sizes > 0, prices, np.inf)
-        if problem.in_order[0]:  # only a neighbour will do
-            place = np.cumsum(sizes > 0)
-            totals[np.abs(place - place[block]) != 1] = np.inf
-        totals[block] = np.inf
-        return float(totals.min()), block, int(totals.argmin())
+    def __init__(
+        self, problem: Problem, rows: Labels, columns: Labels, c: Value, most: int
+    ) -> None:
+        self._problem = problem
+        self._columns = columns
+        self._c = c
+        self._most = most
+        self._low, self._high = cluster_extremes(problem, rows, columns)
+        self._middle = np.median(problem.low[:: 1 + problem.m // _ROWS_FOR_THE_MIDDLE], axis=0)
+        self.rows = rows.copy()
+        self.sizes = np.bincount(rows)
+        self.apart = np.zeros(problem.low.shape, dtype=bool)
+        self.room = most
+        """How many more cells may go."""
 
-    small = [
-        b for b in np.argsort(sizes, kind="stable")[:_MOST_MERGED].tolist() if sizes[b] <= most
-    ]
-    for _, block, _ in sorted(map(cheapest, small)):
-        total, _, target = cheapest(block)  # anew, since other blocks have changed
-        if total <= most - apart.sum():
-            members = rows == block
-            apart[members] |= misfits(block)[target]
-            stays = ~apart[members]
-            blocks = np.broadcast_to(columns, stays.shape)[stays]
-            np.minimum.at(low[target], blocks, problem.low[members][stays])
-            np.maximum.at(high[target], blocks, problem.high[members][stays])
-            rows[members], sizes[target], sizes[block] = target, sizes[target] + sizes[block], 0
-    return apart, np.unique(rows, return_inverse=True)[1]
+    def find_cheapest_target(self, block: int) -> tuple[float, int]:
+        """Return about how many of the block's cells must go for it to join another, and which."""
+        problem = self._problem
+        members = np.flatnonzero(self.rows == block)
+        # Of two cells that conflict, the one that is further from its column's middle should go.
+        distance = np.abs(problem.low[members] - self._middle) / (problem.span or 1)
+        price = 1 - np.asarray(distance, dtype=float) / (2 * self._most + 2)
+
+        is_target = self.sizes > 0
+        if problem.in_order[0]:  # Only a neighbour will do.
+            place = np.cumsum(is_target)
+            is_target &= np.abs(place - place[block]) == 1
+        is_target[block] = False
+        targets = np.flatnonzero(is_target)
+        totals = np.zeros(len(targets))
+        # Most targets are too expensive after a few columns.
+        start = 0
+        while start < problem.n and len(targets):
+            part = slice(start, start + 1 + _CELLS_AT_ONCE // (len(targets) * len(members)))
+            totals += (self._find_misfits(members, targets, part) * price[:, part]).sum(axis=(1, 2))
+            targets = targets[totals <= self.room]
+            totals = totals[totals <= self.room]
+            start = part.stop
+        if not len(targets):
+            return math.inf, block
+        return float(totals.min()), int(targets[totals.argmin()])
+
+    def merge(self, block: int, target: int) -> None:
+        """Move the block's rows to the target, and keep apart those of their cells that misfit."""
+        members = np.flatnonzero(self.rows == block)
+        misfits = self._find_misfits(members, np.array([target]), slice(None))[0]
+        self.apart[members] |= misfits
+        self.room -= int(misfits.sum())
+        stays = ~self.apart[members]
+        blocks = np.broadcast_to(self._columns, stays.shape)[stays]
+        np.minimum.at(self._low[target], blocks, self._problem.low[members][stays])
+        np.maximum.at(self._high[target], blocks, self._problem.high[members][stays])
+        self.rows[members] = target
+        self.sizes[target] += self.sizes[block]
+        self.sizes[block] = 0
+
+    def _find_misfits(self, members: Array, targets: Array, part: slice) -> Array:
+        """Return by target, member and column whether that cell conflicts with the target."""
+        clusters = np.ix_(targets, self._columns[part])
+        too_high = self._problem.high[members, part] - self._low[clusters][:, None] > self._c
+        too_low = self._high[clusters][:, None] - self._problem.low[members, part] > self._c
+        return np.asarray((too_high | too_low) & ~self.apart[members, part])

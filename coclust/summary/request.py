@@ -4,6 +4,7 @@ import numbers
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, Self
 
 from coclust.base.options import Options
@@ -12,6 +13,8 @@ from coclust.base.scale import Value, as_written, share_of
 from coclust.summary import exact
 from coclust.summary.folding import Layout, folded
 from coclust.summary.scaling import Grid, tolerances_of
+from coclust.summary.summary import take_fingerprint
+from coclust.summary.whole_numbers import on_grid
 from coclust.support.arrays import Array
 
 
@@ -62,12 +65,12 @@ class Request:
         tolerances, grid, rounding = None, None, 0
         if error is not None:
             tolerances = tolerances_of(error, data, layout, is_one_variable=l < n)
-            units = [exact.written(exact.at_least(tolerance)) for tolerance in tolerances]
-            grid = Grid.of(data, units, keeps_ties=True)
+            units = {each: exact.written(exact.at_least(each)) for each in set(tolerances)}
+            grid = Grid.of(data, [units[each] for each in tolerances], keeps_ties=True)
         elif is_several:
-            grid = Grid.of(data, [exact.range_of(own) for own in data.T])
+            grid = Grid.of(data, exact.ranges_of(data))
         if grid is not None:
-            table, rounding = exact.on_grid(table, *grid)
+            table, rounding = on_grid(table, *grid)
 
         # Steps that are grouped are neighbours. An order means nothing for columns that are not.
         rows = options.ordered == "rows"
@@ -75,6 +78,11 @@ class Request:
         ordered = None if rows == columns else "rows" if rows else "columns"
         order = rows and columns, ordered
         return cls(data, layout, k, tolerances, l, *order, outliers, slack, grid, table, rounding)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the data, by which `certify` knows it again."""
+        return take_fingerprint(self.data)
 
     def error_of(self, problem: Problem, cost: Value) -> Fraction:
         """Half of a cost of the table: in the user's units or, on a grid, in its units."""

@@ -1,7 +1,6 @@
 """`summarize`."""
 
 import math
-import operator
 from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
@@ -12,20 +11,23 @@ import numpy as np
 
 from coclust.base.clusters import number
 from coclust.base.options import Options
-from coclust.base.scale import Value
-from coclust.base.scoring import score
 from coclust.base.search import Effort, Search
 from coclust.methods import table as methods
-from coclust.search import loading
 from coclust.summary import by_size, by_tolerance, exact
 from coclust.summary.assembling import summary_of
 from coclust.summary.folding import Layout
+from coclust.summary.reporting import Reporter
 from coclust.summary.request import Request
 from coclust.summary.scaling import Grid
 from coclust.summary.summary import Summary
 from coclust.summary.task import Grouping, Task
 
-_FINISHING_SHARE, _FINISHING_SECONDS = 0.1, 1.0  # the most of a limit for refining and the values
+# The share of a time limit that is kept for refining, up to so many seconds.
+_REFINING_SHARE = 0.1
+_MOST_REFINING_SECONDS = 1.0
+# What assembling the summary takes for each entry, and the most of a limit that is kept for it.
+_SECONDS_PER_ENTRY = 4e-8
+_MOST_ASSEMBLING_SHARE = 0.2
 
 
 def summarize(
@@ -41,6 +43,7 @@ def summarize(
     time_limit: float | None = None,
     seed: int = 0,
     workers: int = 1,
+    callback: Callable[[Summary], object] | None = None,
 ) -> Summary:
     """Replace a table by a small one, such that the worst error is as small as it can be.
 
@@ -76,6 +79,9 @@ def summarize(
         With one worker and no time limit, the seed fixes the result.
     workers
         Threads for the exact search to use.
+    callback
+        Called with the summary so far, not yet refined, whenever that or its bound improves. Each
+        takes a pass over the data, so on a large table the calls are spaced out.
 
     Raises
     ------
@@ -85,7 +91,13 @@ def summarize(
         If the time ran out before any `l` columns were found that keep it.
     """
     summarizer = Summarizer(data, k, l, error, period, outliers, Options.among(locals()))
-    summarizer.search()
+    if callback is not None and not callable(callback):
+        raise ValueError(f"callback must be a function that takes a Summary, got {callback!r}")
+    if callback is None:
+        summarizer.search()
+    else:
+        reporter = Reporter(summarizer.peek, callback)
+        summarizer.search(reporter.note_progress, reporter.report_if_due)
     return summarizer.summary()
 
 
@@ -103,16 +115,25 @@ class Summarizer:
     ) -> None:
         self._effort = Effort.starting(options)
         self._request = asked = Request.of(data, k, l, error, period, outliers, options)
+        # Assembling the summary cannot be cut short, so time is kept for it.
+        limit = options.time_limit or 0
+        assembling = _SECONDS_PER_ENTRY * asked.data.size
+        self._effort.deadline -= min(assembling, _MOST_ASSEMBLING_SHARE * limit)
         searching = self._effort.with_options(refine=False, slack=0)
-        searching.deadline -= min(_FINISHING_SHARE * (options.time_limit or 0), _FINISHING_SECONDS)
+        searching.deadline -= min(_REFINING_SHARE * limit, _MOST_REFINING_SECONDS)
         self._task = Task(asked.table, asked.l, asked.consecutive, asked.ordered, searching)
 
-    def search(self, on_progress: Callable[[str], object] | None = None) -> None:
-        """Find the grouping. `on_progress` is told how far that has got."""
+    def search(
+        self,
+        on_progress: Callable[[], object] | None = None,
+        after_turn: Callable[[], object] | None = None,
+    ) -> None:
+        """Find the grouping. `on_progress` is called whenever it or its bound improves."""
         request, task = self._request, self._task
-        loading.expect_refining(task.table.size, self._effort)
+        task.effort.after_turn = after_turn
+        methods.expect_refining(task.table.size, self._effort)
         if on_progress is not None:
-            task.on_progress = lambda best: on_progress(self._progress(best))
+            task.on_progress = lambda _: on_progress()
         if request.k is not None:
             by_size.run(task, request.k, request.outliers)
             return
@@ -128,34 +149,40 @@ class Summarizer:
 
     def summary(self, refines: bool = True) -> Summary:
         """From the best grouping so far."""
-        request, best = self._request, cast(Grouping, self._task.best)
-        if request.tolerances is None:
-            cost, problem = score(best.problem, best.rows, best.columns), best.problem
-            allowed = problem.scale.times(cost, 1 + request.slack, problem.span)
-            error = request.error_of(problem, cost)
-            return summary_of(request, self._refined(best, allowed) if refines else best, error)
-        refined = self._refined(best, self._two_tolerances) if refines else best
-        summary = summary_of(request, refined, Fraction(1))
-        if self._keeps_the_tolerances(summary):
-            return summary
-        return summary_of(request, self._with_a_margin(refined), Fraction(1))
+        best = cast(Grouping, self._task.best)
+        if refines:
+            best = self._refined(best)
+        summary = self._assemble(best) or self._assemble(self._with_a_margin(best))
+        if summary is None:
+            raise RuntimeError("internal error: a summary breaks its tolerance")
+        return summary
 
-    def _keeps_the_tolerances(self, summary: Summary) -> bool:
-        """Measure the errors exactly, since those that a summary reports are rounded up."""
-        data = self._request.data
-        restored = summary.restore().reshape(data.shape)
-        errors = map(exact.largest_distance, data.T, restored.T)
-        tolerances = cast(list[Decimal], self._request.tolerances)
-        return all(map(operator.le, errors, tolerances))
+    def peek(self) -> Summary | None:
+        """Return the summary so far with no further search, or None if that takes one."""
+        return self._assemble(cast(Grouping, self._task.best))
+
+    def _assemble(self, grouping: Grouping) -> Summary | None:
+        """Return None if no floats keep the tolerance with this grouping."""
+        error = Fraction(1)
+        if self._request.slack:
+            error = self._request.error_of(grouping.problem, grouping.cost)
+        return summary_of(self._request, grouping, error)
 
     @property
     def _two_tolerances(self) -> int:
         """The widest that a cluster may be, on the grid."""
         return 2 * cast(Grid, self._request.grid).points
 
-    def _refined(self, best: Grouping, c: Value) -> Grouping:
-        search, labels = Search(best.problem, self._effort), (best.rows, best.columns)
-        rows, columns = methods.refined(search, min(c, best.problem.span), labels)
+    def _refined(self, best: Grouping) -> Grouping:
+        if self._effort.seconds_left <= 0:
+            return best
+        problem = best.problem
+        if self._request.tolerances is None:
+            c = problem.scale.times(best.cost, 1 + self._request.slack, problem.span)
+        else:
+            c = min(self._two_tolerances, problem.span)
+        search = Search(problem, self._effort)
+        rows, columns = methods.refined(search, c, (best.rows, best.columns))
         return best._replace(rows=rows, columns=columns)
 
     def _with_a_margin(self, best: Grouping) -> Grouping:
@@ -181,10 +208,12 @@ class Summarizer:
         found = cast(Grouping, task.best)
         return best._replace(problem=found.problem, rows=found.rows, columns=found.columns)
 
-    def _progress(self, best: Grouping) -> str:
+    def describe_progress(self) -> str:
+        """Say in a line how far the search has got."""
+        best = cast(Grouping, self._task.best)
         if self._request.k is None:
-            return f"{best.problem.k:,} rows; at least {best.bound:,} are needed"
-        costs = score(best.problem, best.rows, best.columns), best.bound
+            return f"rows {best.problem.k:,}, lower bound {best.bound:,}"
+        costs = best.cost, best.bound
         error, bound = (float(self._request.error_of(best.problem, cost)) for cost in costs)
         return f"error {error:.6g}, lower bound {bound:.6g}"
 

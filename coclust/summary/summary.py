@@ -1,5 +1,6 @@
 """What `summarize` returns."""
 
+import hashlib
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -9,7 +10,7 @@ from coclust.matrix import Matrix
 from coclust.result import Status
 from coclust.summary.folding import Layout
 from coclust.summary.scaling import Grid
-from coclust.support.arrays import Array, Labels
+from coclust.support.arrays import Array, Labels, row_chunks
 
 
 class Outlier(NamedTuple):
@@ -20,11 +21,21 @@ class Outlier(NamedTuple):
     value: float
 
 
+def take_fingerprint(values: Array) -> str:
+    """Return a hash of a matrix of floats, which is the same for equal numbers."""
+    content = hashlib.sha256(f"{values.shape}".encode())
+    for rows in row_chunks(*values.shape):
+        # NaN has many patterns of bits, and 0 has two.
+        plain = np.where(np.isnan(values[rows]), np.nan, values[rows] + 0.0)
+        content.update(plain.astype("<f8", copy=False).tobytes())
+    return content.hexdigest()
+
+
 class Evidence(NamedTuple):
     """What `certify` needs of a summary, beyond what users see."""
 
     digest: str
-    """Of the data."""
+    """The fingerprint of the data."""
     grid: Grid | None
     consecutive: bool
     ordered: str | None

@@ -23,6 +23,8 @@ class Grouping(NamedTuple):
     """With those cells missing, and with as many blocks as the labels have."""
     rows: Labels
     columns: Labels
+    cost: Value
+    """The labels cost at most this. Refining with slack leaves it as it was."""
     bound: Value
     """Given a size, a cost that none beats. Given a tolerance, the rows that it needs at least."""
     proof: Any

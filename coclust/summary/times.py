@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coclust.stamps.columns import NO_CLOCK, split_stamps
 from coclust.stamps.dates import describe_format, is_date, read_dates
 from coclust.stamps.formats import rewrite_stamp
 from coclust.stamps.splitting import DAY, HOUR, MINUTE, WEEK, split_stamp
@@ -45,9 +46,8 @@ def read_times(names: Sequence[str] | None) -> list[Times]:
     """Return each plausible reading of the names as times, or raise `ValueError` if none is."""
     if not names or not any(re.search(r"\d.*\d.*\d", name) for name in names[:9]):
         raise NoTimes("the rows are not named by dates and times")
-    stamps = list(map(split_stamp, names))
-    dates = [stamp.date for stamp in stamps]
-    has_clocks = any(stamp.clock is not None for stamp in stamps)
+    dates, clock = split_stamps(names)
+    has_clocks = bool((clock != NO_CLOCK).any())
     for date in dict.fromkeys(dates):
         if not is_date(date, has_clocks):
             at = dates.index(date)
@@ -61,7 +61,7 @@ def read_times(names: Sequence[str] | None) -> list[Times]:
             f"{names[0]!r}; correct them, or {SAY_FORMAT}"
         )
 
-    clock = np.array([stamp.clock or 0 for stamp in stamps])
+    clock[clock == NO_CLOCK] = 0
     # Some files end a day with 00:00, where others write 24:00.
     is_same_day = readings[0].days[1:] == readings[0].days[:-1]
     if np.median(np.diff(clock, prepend=0)) > 0:
@@ -88,7 +88,8 @@ def describe_ambiguity(names: Sequence[str], readings: list[Times]) -> str:
 
 def _without_jitter(seconds: Array) -> Array:
     """Move times that are all within a second of evenly spaced steps onto those steps."""
-    gaps, counts = np.unique(np.diff(np.unique(seconds)), return_counts=True)
+    gaps = np.diff(np.sort(seconds))
+    gaps, counts = np.unique(gaps[gaps > 0], return_counts=True)
     if len(gaps) < 2:
         return seconds
     usual = int(gaps[counts.argmax()])

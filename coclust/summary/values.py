@@ -5,61 +5,120 @@ from decimal import Decimal
 
 import numpy as np
 
-from coclust.base.squares import means_of
 from coclust.summary import exact
 from coclust.support import floats
-from coclust.support.arrays import Array, Labels
+from coclust.support.arrays import Array, Labels, row_chunks
 
 
 class Clusters:
-    """The lowest, the highest and the mean of each cluster of a table; NaN where it is empty."""
+    """The lowest, the highest and the mean of each cluster of a table; NaN where it is empty.
+
+    The labels must use every block.
+    """
 
     def __init__(self, table: Array, rows: Labels, columns: Labels, variables: int) -> None:
-        shape = rows.max() + 1, columns.max() + 1
-        cluster = (rows[:, None] * shape[1] + columns).ravel()
-        self._low, self._high = np.full((2, *shape), np.nan)
-        np.fmin.at(self._low.ravel(), cluster, table.ravel())
-        np.fmax.at(self._high.ravel(), cluster, table.ravel())
+        self._columns = columns
+        self._variables = variables
+        self.column_low = reduce_blocks(np.fmin, table, rows, np.nan)
+        """The lowest entry of each column, in each block of rows."""
+        self.column_high = reduce_blocks(np.fmax, table, rows, np.nan)
+        self._low = self._reduce_columns(np.fmin, self.column_low, np.nan)
+        self._high = self._reduce_columns(np.fmax, self.column_high, np.nan)
+
         # Summing from the lowest keeps the digits of values that lie far from 0.
-        mean = self._low + means_of(table - self._low[rows][:, columns], rows, columns, *shape)
+        above = self._low[:, columns].take(rows, axis=0)
+        np.subtract(table, above, out=above)
+        is_missing = np.isnan(above)
+        above[is_missing] = 0
+        totals = reduce_blocks(np.add, above, rows, 0)
+        counts = np.repeat(np.bincount(rows)[:, None], table.shape[1], axis=1)
+        missing_rows, missing_columns = np.nonzero(is_missing)
+        np.subtract.at(counts, (rows[missing_rows], missing_columns), 1)
+        totals = self._reduce_columns(np.add, totals, 0)
+        counts = self._reduce_columns(np.add, counts, 0)
+        mean = self._low + totals / np.maximum(counts, 1)
         self._mean = _without_noise(mean, self._high - self._low)
-        self._blocks_of = [np.unique(own) for own in np.split(columns, variables)]
 
     def widths(self) -> list[Decimal]:
-        """For each variable, the range of its widest cluster."""
-        return [exact.largest_distance(self._high[:, b], self._low[:, b]) for b in self._blocks_of]
+        """Return for each variable the range of its widest cluster."""
+        high = by_variable(self._high[:, self._columns], self._variables)
+        low = by_variable(self._low[:, self._columns], self._variables)
+        return exact.largest_distances(high, low)
 
     def values(self, errors: Sequence[Decimal]) -> Array:
-        """Each within its variable's error of all its entries, if any float is."""
-        values = np.minimum(np.maximum(self._mean, self._low), self._high)
-        for error in set(errors):
-            own = [b for b, each in zip(self._blocks_of, errors, strict=True) if each == error]
-            blocks = np.unique(np.concatenate(own))
-            values[:, blocks] = _within(
-                values[:, blocks], self._low[:, blocks], self._high[:, blocks], error
-            )
-        return np.asarray(values)
+        """Return values within each variable's error of all their entries, if any floats are.
+
+        Variables that share a cluster must have the same error.
+        """
+        variable_of = np.empty(self._low.shape[1], dtype=np.int64)
+        variable_of[self._columns] = (
+            np.arange(len(self._columns)) * len(errors) // len(self._columns)
+        )
+        distinct = {error: number for number, error in enumerate(dict.fromkeys(errors))}
+        error_of = np.array([distinct[error] for error in errors])[variable_of]
+        means = np.minimum(np.maximum(self._mean, self._low), self._high)
+        return _move_within(means, self._low, self._high, list(distinct), error_of)
+
+    def _reduce_columns(self, reduce: np.ufunc, table: Array, empty: float) -> Array:
+        if np.array_equal(self._columns, np.arange(table.shape[1])):
+            return table
+        return reduce_blocks(reduce, table.T, self._columns, empty).T
+
+
+def by_variable(table: Array, variables: int) -> Array:
+    """Return a folded table with one column for each variable, in which its steps are stacked."""
+    return table.reshape(len(table), variables, -1).swapaxes(1, 2).reshape(-1, variables)
+
+
+def reduce_blocks(reduce: np.ufunc, table: Array, rows: Labels, empty: float) -> Array:
+    """Return one row for each block of rows."""
+    reduced = np.full((rows.max() + 1, table.shape[1]), empty, dtype=np.float64)
+    places = np.arange(table.shape[1])
+    for chunk in row_chunks(*table.shape):
+        cells = rows[chunk, None] * table.shape[1] + places
+        reduce.at(reduced.ravel(), cells.ravel(), table[chunk].astype(np.float64).ravel())
+    return reduced
 
 
 def _without_noise(means: Array, ranges: Array) -> Array:
     """To ten digits of their clusters' ranges, so that 0.30000000000000004 is written as 0.3."""
-    factor = floats.POWERS_OF_TEN[np.searchsorted(-1e11 / floats.POWERS_OF_TEN[1:], -ranges)]
-    return np.where(np.abs(means) * factor < 1e15, np.rint(means * factor) / factor, means)
+    rounded = means.copy()
+    is_mixed = ranges > 0  # The mean of any other cluster is one of its entries.
+    means = means[is_mixed]
+    places = np.searchsorted(-1e11 / floats.POWERS_OF_TEN[1:], -ranges[is_mixed])
+    factor = floats.POWERS_OF_TEN[places]
+    is_short = np.abs(means) * factor < 1e15
+    rounded[is_mixed] = np.where(is_short, np.rint(means * factor) / factor, means)
+    return rounded
 
 
-def _within(means: Array, low: Array, high: Array, error: Decimal) -> Array:
-    """Exact arithmetic is slow, so it is spent only on the means that may have to move."""
-    values, near = means.copy(), float(error) - 2 * floats.slack(high, low) - 1e-15 * float(error)
-    near[high == low] = np.inf
-    at = high - values >= near
-    lowest = _each(lambda top: exact.at_least(exact.EXACTLY.subtract(top, error)), high[at])
-    values[at] = np.maximum(values[at], lowest)
-    at = values - low >= near
-    highest = _each(lambda bottom: exact.at_most(exact.EXACTLY.add(bottom, error)), low[at])
-    values[at] = np.minimum(values[at], highest)
-    return np.asarray(values + 0.0)  # with no −0
+def _move_within(
+    means: Array, low: Array, high: Array, errors: list[Decimal], error_of: Array
+) -> Array:
+    """Move each mean within its column's error. Only those that may be too far are measured."""
+    values = means + 0.0  # with no −0
+    allowed = np.array(list(map(float, errors)))[error_of]
+    slack = floats.slack(np.fmax.reduce(high), np.fmin.reduce(low))
+    near = allowed - 2 * slack - 1e-15 * allowed
+
+    def find_limits(limit: Callable[[Decimal, Decimal], float], ends: Array, at: Array) -> Array:
+        keys = error_of[np.nonzero(at)[1]] + 1j * ends[at]
+        distinct, place = np.unique(keys, return_inverse=True)
+        limits = [
+            limit(exact.written(key.imag), errors[int(key.real)]) for key in distinct.tolist()
+        ]
+        return np.array(limits)[place] + 0.0
+
+    at = (high - values >= near) & (high > low)
+    values[at] = np.maximum(values[at], find_limits(_find_lowest_value, high, at))
+    at = (values - low >= near) & (high > low)
+    values[at] = np.minimum(values[at], find_limits(_find_highest_value, low, at))
+    return np.asarray(values)
 
 
-def _each(function: Callable[[Decimal], float], values: Array) -> Array:
-    distinct, place = np.unique(values, return_inverse=True)
-    return np.array([function(exact.written(value)) for value in distinct.tolist()])[place]
+def _find_lowest_value(entry: Decimal, error: Decimal) -> float:
+    return exact.at_least(exact.EXACTLY.subtract(entry, error))
+
+
+def _find_highest_value(entry: Decimal, error: Decimal) -> float:
+    return exact.at_most(exact.EXACTLY.add(entry, error))

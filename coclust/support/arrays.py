@@ -20,6 +20,17 @@ def row_chunks(m: int, n: int) -> Iterator[slice]:
     return (slice(start, min(start + step, m)) for start in range(0, m, step))
 
 
+def number_values(values: Array) -> tuple[Array, Array]:
+    """Return the distinct values in order, and the place of each value among them."""
+    if values.size > _CHUNK_CELLS and values.dtype.kind == "f":
+        # Sorting the values alone is far quicker than sorting them with their places.
+        distinct = np.unique(values)
+        if len(distinct) <= _CHUNK_CELLS:
+            return distinct, distinct.searchsorted(values)
+    distinct, places = np.unique(values, return_inverse=True)
+    return distinct, places
+
+
 def run_starts(ordered: Array) -> Array:
     """Where each run of equal values begins."""
     return np.flatnonzero(np.concatenate(([True], ordered[1:] != ordered[:-1])))

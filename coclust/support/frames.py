@@ -1,6 +1,7 @@
 """pandas and polars data frames, read without importing either."""
 
-from datetime import date, time, timedelta
+from collections.abc import Callable
+from datetime import date, time, timedelta, timezone
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from coclust.support.arrays import Array
 from coclust.support.floats import WHOLE_AMONG_FLOATS, widened
 
 Names = tuple[str, ...] | None
-_NAME_TYPES = (str, date, time, timedelta)
+_NAME_TYPES = (date, time, timedelta)
 
 
 def is_frame(data: Any) -> bool:
@@ -32,9 +33,9 @@ def frame_parts(frame: Any) -> tuple[Array, Names, Names]:
     columns = [column for _, column in frame.items()] if is_pandas else list(frame)
     row_names: Names = None
     if len(columns) > 1 and _holds_names(columns[0]):
-        row_names = tuple(map(_name, columns.pop(0).to_list()))
+        row_names = _names(columns.pop(0), is_pandas)
     if is_pandas and _says_more(frame.index, has_names=row_names is not None):
-        row_names = tuple(map(_name, frame.index))
+        row_names = _names(frame.index, is_pandas)
     arrays = [_values(column, is_pandas) for column in columns]
     if len({array.dtype for array in arrays}) > 1:
         arrays = list(map(_widened, arrays))
@@ -44,11 +45,12 @@ def frame_parts(frame: Any) -> tuple[Array, Names, Names]:
 
 def _holds_names(column: Any) -> bool:
     """By its first cell, so that one stray word among numbers is an error."""
-    is_name = any(
-        isinstance(cell, _NAME_TYPES) or type(cell).__name__ in ("Period", "Interval")
-        for cell in column.head(1).to_list()
-    )
-    return is_name and not all(map(_reads_as_number, column.to_list()))
+    if not len(column):
+        return False
+    first = column.head(1).to_list()[0]
+    if isinstance(first, str):
+        return not all(map(_reads_as_number, column.to_list()))
+    return isinstance(first, _NAME_TYPES) or type(first).__name__ in ("Period", "Interval")
 
 
 def _says_more(index: Any, has_names: bool) -> bool:
@@ -57,6 +59,53 @@ def _says_more(index: Any, has_names: bool) -> bool:
         return True
     is_default = type(index).__name__ == "RangeIndex" and (index.start, index.step) == (0, 1)
     return not (has_names or is_default)
+
+
+def _names(column: Any, is_pandas: bool) -> tuple[str, ...]:
+    if str(column.dtype).lower().startswith("datetime"):
+        names = _name_times(column, is_pandas)
+        if names is not None:
+            return names
+    return tuple(map(_name, column.to_list()))
+
+
+def _name_times(column: Any, is_pandas: bool) -> tuple[str, ...] | None:
+    """Do as `_name` does, many times as quickly. Return None unless all are whole seconds."""
+    if is_pandas:
+        has_zone = getattr(column.dtype, "tz", None) is not None
+        local = np.asarray(column.array.tz_localize(None))
+        universal = np.asarray(column.array.tz_convert(None)) if has_zone else local
+    else:
+        has_zone = column.dtype.time_zone is not None
+        local = column.dt.replace_time_zone(None).to_numpy()
+        universal = column.to_numpy()
+    seconds = local.astype("M8[s]")
+    if not (seconds == local).all():  # A missing time is not equal to itself.
+        return None
+
+    days = seconds.astype("M8[D]")
+    names = _write_each(days, str)
+    clocks = (seconds - days).astype(np.int64)
+    if has_zone:
+        offsets = (seconds - universal.astype("M8[s]")).astype(np.int64)
+        names += _write_each(clocks, _write_clock) + _write_each(offsets, _write_offset)
+    else:
+        names += _write_each(clocks, lambda clock: _write_clock(clock) if clock else "")
+    return tuple(names.tolist())
+
+
+def _write_each(values: Array, write: Callable[[Any], str]) -> Array:
+    distinct, place = np.unique(values, return_inverse=True)
+    return np.array(list(map(write, distinct)), dtype=object)[place]
+
+
+def _write_clock(seconds: int) -> str:
+    return f" {seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+
+
+def _write_offset(seconds: int) -> str:
+    midnight = time(tzinfo=timezone(timedelta(seconds=int(seconds))))
+    return str(midnight).removeprefix("00:00:00")
 
 
 def _name(label: Any) -> str:

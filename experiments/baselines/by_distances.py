@@ -35,6 +35,12 @@ def greedy_colouring(matrix: Any, k: int, l: int) -> tuple[Any, Any]:
     return best, np.arange(l)
 
 
+def count_greedy_rows(matrix: Any, error: float) -> int:
+    """Return how many rows the same greedy colouring needs to keep a tolerance."""
+    conflicts = squareform(_distances(np.asarray(matrix, dtype=np.float64)) > 2 * error)
+    return int(_coloured(conflicts, len(conflicts)).max()) + 1
+
+
 def warm_up() -> None:
     """Compile before any run is timed."""
     greedy_colouring(np.eye(3), 2, 3)

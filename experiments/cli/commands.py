@@ -43,7 +43,7 @@ from experiments.tables.runs import NOT_RUN
 from experiments.tables.views import View
 
 _LONG_WORD = 20
-_SUITE = ("easy", "medium", "hard", "many_blocks", "ordered")
+_SUITE = ("easy", "medium", "hard", "many_blocks", "ordered", "wide")
 _OF_A_FOLDER = ("results_dir", "name")
 
 

@@ -18,7 +18,7 @@ from tests.optima import OPTIMA
 KNOWN = best_known.read(best_known.OURS)
 
 
-@pytest.mark.parametrize("name", ["easy", "medium", "hard", "many_blocks", "ordered"])
+@pytest.mark.parametrize("name", ["easy", "medium", "hard", "many_blocks", "ordered", "wide"])
 def test_each_instance_has_a_row_whose_labels_reach_its_cost(name):
     runs, rows = make_plan(read_request([f"+sweep={name}"], Catalogue())), KNOWN.filter(set=name)
     assert len(runs) == len(rows)

@@ -5,7 +5,8 @@ exceeds c must be crossed by a cut, which is one clause. Such clauses are added 
 leaves their rectangle whole, and rectangles are shrunk first so that the clauses are short.
 """
 
-from collections.abc import Iterator
+import math
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
@@ -23,15 +24,14 @@ Rectangle = tuple[int, int, int, int]
 
 _PER_ROUND = 200  # rectangles; more take fewer SAT calls, and longer to find
 _HALVINGS = 12  # of the gap; after that, a descent ends sooner than more halving
+_CONFLICTS_PER_TURN = 1000
+_WORK_PER_TURN = 10_000_000  # Those conflicts, or one round of rectangles, take roughly 10 ms.
 
 
 def run(search: Search) -> None:
     """Start from even cuts, halve the gap a few times, then descend to the optimum."""
     problem, method = search.problem, LazyCuts(search)
-    with search.effort.phase("bounds"):
-        even = [np.arange(p.m) * p.k // p.m for p in (problem, problem.T)]
-        search.offer(*even)
-        _polish(search)
+    _start_evenly(search)
     # Halving the gap gets near the optimum quickly, and a descent then ends on it exactly.
     for _ in range(_HALVINGS if search.goal is None else 0):
         if search.finished:
@@ -43,6 +43,26 @@ def run(search: Search) -> None:
             search.accept(*solution, c)
             _polish(search)
     descend(search, method.solution_within)
+
+
+def decide_in_turns(search: Search) -> Generator[int, None, None]:
+    """Decide the search's goal, and yield the work of each turn."""
+    _start_evenly(search)
+    if search.finished:
+        return
+    solution = yield from LazyCuts(search).solve_in_turns(search.goal, _CONFLICTS_PER_TURN)
+    if solution is None:
+        search.refute(search.goal)
+    else:
+        search.accept(*solution, search.goal)
+
+
+def _start_evenly(search: Search) -> None:
+    problem = search.problem
+    with search.effort.phase("bounds"):
+        even = [np.arange(p.m) * p.k // p.m for p in (problem, problem.T)]
+        search.offer(*even)
+        _polish(search)
 
 
 def _polish(search: Search) -> None:
@@ -67,6 +87,16 @@ class LazyCuts:
 
     def solution_within(self, c: Value) -> Solution | None:
         """Consecutive blocks of cost at most c, or None if there are none."""
+        turns = self.solve_in_turns(c, math.inf)
+        try:
+            while True:
+                next(turns)
+        except StopIteration as end:
+            solution: Solution | None = end.value
+            return solution
+
+    def solve_in_turns(self, c: Value, conflicts: float) -> Generator[int, None, Solution | None]:
+        """Do the same, but pause after each round and after so many conflicts."""
         problem, effort = self._problem, self._effort
         with Formula(effort) as formula:
             with effort.phase("encoding"):
@@ -77,7 +107,9 @@ class LazyCuts:
                 with effort.phase("encoding"):
                     for top, bottom, left, right in new:
                         formula.add_clause([*across[top : bottom - 1], *down[left : right - 1]])
-                if not formula.solve():
+                while (is_satisfiable := formula.solve(conflicts=conflicts)) is None:
+                    yield _WORK_PER_TURN
+                if not is_satisfiable:
                     return None
                 with effort.phase("solving"):
                     true = formula.values()
@@ -88,6 +120,7 @@ class LazyCuts:
                     if (better := Strips(problem.T, rows).rows_within(c)) is not None:
                         return rows, better
                     new = list(self._conflicts(rows, columns, c))
+                yield _WORK_PER_TURN
 
     def _conflicts(self, rows: Labels, columns: Labels, c: Value) -> Iterator[Rectangle]:
         low, high = cluster_extremes(self._problem, rows, columns)

@@ -1,31 +1,27 @@
-"""Runs the stages in turns, each with its share of the work, until the gap is closed."""
+"""Which stages work on a search for the least cost, and what share of the work each gets."""
 
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, nullcontext, suppress
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from coclust.base.problem import Problem
-from coclust.base.search import OutOfTime, Phase, Search
+from coclust.base.search import OutOfTime, Search
 from coclust.errors import TooLarge
 from coclust.methods.bounds import first_bounds
-from coclust.methods.lazy import averaging, cliques, opening, proving, runs, sat
+from coclust.methods.lazy import averaging, cliques, colouring, greedy, opening, proving, runs, sat
 from coclust.methods.lazy.diving import Diver
+from coclust.methods.lazy.gap import CostGap
 from coclust.methods.lazy.ladder import Ladder
-from coclust.methods.lazy.many_blocks import Colouring, each_side_by_itself
+from coclust.methods.lazy.side import Side
 from coclust.methods.lazy.stage import Stage, has_many_blocks, is_nearly_closed
+from coclust.methods.lazy.turns import Role, run_to_the_end, take_turns
 from coclust.result import Stats
-from coclust.search import (
-    MOST_GRAPH_ROWS,
-    Conflicts,
-    Context,
-    Greedy,
-    loading,
-    rank_lines,
-)
+from coclust.search import Conflicts, Context, loading, rank_lines
+from coclust.support.arrays import Array
 
 # A stage's *share* is the work that it does for each unit that the proof does. That of the dives
 # falls with their success: while nearly all succeed, while some still do, and once none does.
@@ -33,26 +29,21 @@ _DESCENDING_SHARE, _PAYING_SHARE, _STALLED_SHARE = 4.0, 1.0, 0.4
 # When the proof is at the cost just below the best, it will end the search unless the best is not
 # optimal. Stalled dives are then mostly wasted.
 _FINAL_PROOF_SHARE = 0.07
-_LEAST_COLOURING_SHARE, _MOST_COLOURING_SHARE = 0.3, 6.0
 _AVERAGING_SHARE = 12.0
 _AVERAGING_GOES_FIRST = 500_000  # cells; on fewer, it waits until the dives have stalled
 
 
-@dataclass(frozen=True, eq=False)
-class _Role:
-    """A stage, and when it gets a turn."""
-
-    stage: Stage
-    phase: Phase | None
-    """What its time counts as. None if it tells its phases apart itself."""
-    share: Callable[[], float] = lambda: 1.0
-    """At 0 it waits."""
-    is_needed: bool = False
-    """The turns go on only while one such stage is left."""
-
-
 def run(search: Search) -> None:
-    """Take the first bounds and, unless they meet, let the stages work on the gap."""
+    """Work until the search is finished."""
+    run_to_the_end(stage(search))
+
+
+def stage(search: Search, hardest_rows: Array | None = None) -> Stage:
+    """Take the first bounds and, unless they meet, let the stages work on the gap.
+
+    A caller that runs the colouring stages itself gives the rows, with those that it found hardest
+    to place first. Only the exact stages then run here, and they start from those rows.
+    """
     problem, effort = search.problem, search.effort
     with effort.phase("bounds"):
         by_rows, by_columns = first_bounds(search)
@@ -61,36 +52,39 @@ def run(search: Search) -> None:
         if search.finished:
             return
         ranking = (
-            rank_lines(problem.long_way, by_rows.centres),
+            rank_lines(problem.long_way, by_rows.centres) if hardest_rows is None else hardest_rows,
             rank_lines(problem.long_way.T, by_columns.centres),
         )
-    context = Context(search, effort, ranking, np.random.default_rng(effort.options.seed))
+    context = Context(effort, np.random.default_rng(effort.options.seed), search, ranking)
     loading.expect_refining(problem.low.size, effort)
     loading.before_search(problem.low.size, effort)
+    if hardest_rows is not None:
+        yield from _prove_on_hardest_rows(context)
+        return
     if "branching" not in effort.options.without:
-        if not (_is_colouring(problem) or _is_colouring(problem.T)):
-            _take_turns(context, [_Role(opening.stage(context), "solving", is_needed=True)])
+        if not _is_colouring(problem):
+            yield from _take_turns(
+                context, [Role(opening.stage(context), "solving", is_needed=True)]
+            )
         if not search.finished and _suits_each_side_by_itself(context):
-            _take_turns(context, [_Role(each_side_by_itself(context), "bounds", is_needed=True)])
+            first = Role(greedy.each_side_by_itself(context), "bounds", is_needed=True)
+            yield from _take_turns(context, [first])
         if not search.finished:
-            _branch(context)
+            yield from _branch(context)
     if not search.finished:
-        _by_sat(context)
+        yield from _by_sat(context)
 
 
-def _worth_of_colouring(side: Problem) -> float:
-    """The share of the stages in `many_blocks` for these rows; 0 where they do not run.
-
-    The cover does best on small blocks, and branching on few. So this is k over a block's size.
-    """
-    if not side.is_ungrouped[1]:
-        return _LEAST_COLOURING_SHARE if has_many_blocks(side) else 0
-    return min(max(side.k**2 / side.m, _LEAST_COLOURING_SHARE), _MOST_COLOURING_SHARE)
+def _take_turns(context: Context, roles: list[Role]) -> Stage:
+    return take_turns(context, context.search, roles)
 
 
-def _is_colouring(side: Problem) -> bool:
-    """Whether the opening and the dives would only be in the way of those stages."""
-    return has_many_blocks(side) and _worth_of_colouring(side) >= 2
+def _is_colouring(problem: Problem) -> bool:
+    """Tell whether the opening and the dives would only be in the way of the colouring stages."""
+    return any(
+        has_many_blocks(side) and colouring.choose_share(side, side.k) >= 2
+        for side in (problem, problem.T)
+    )
 
 
 def _suits_each_side_by_itself(context: Context) -> bool:
@@ -103,31 +97,44 @@ def _suits_each_side_by_itself(context: Context) -> bool:
     return True
 
 
-def _branch(context: Context) -> None:
+def _prove_on_hardest_rows(context: Context) -> Stage:
+    """Start each core with the rows that the context ranks first, for far shorter proofs."""
+    ladder = Ladder(context.search)
+    conflicts = Conflicts.of(context.search)
+    conflicts = conflicts._replace(ranking=(context.ranking[0], conflicts.ranking[1]))
+
+    def work(own: Context) -> Stage:
+        return _take_turns(own, [_proving(own, ladder, conflicts)])
+
+    yield from _on_every_worker(context, work)
+
+
+def _branch(context: Context) -> Stage:
     """Prove and dive on every worker, until the gap is closed or the core is too large."""
-    effort, ladder = context.effort, Ladder(context.search)
-    with effort.phase("bounds"):
+    ladder = Ladder(context.search)
+    with context.effort.phase("bounds"):
         conflicts = Conflicts.of(context.search)
 
-    def work(own: Context) -> None:
-        _take_turns(own, _roles(own, ladder, conflicts, is_first=own is context))
+    def work(own: Context) -> Stage:
+        return _take_turns(own, _roles(own, ladder, conflicts, is_first=own is context))
 
-    if effort.options.workers == 1:
-        work(context)
-    else:
-        _in_parallel(context, work)
+    yield from _on_every_worker(context, work)
 
 
-def _roles(context: Context, ladder: Ladder, conflicts: Conflicts, is_first: bool) -> list[_Role]:
+def _roles(context: Context, ladder: Ladder, conflicts: Conflicts, is_first: bool) -> list[Role]:
     """Every worker proves and looks for solutions. What all would do alike, only the first does."""
     roles = [role for side in (False, True) for role in _colouring(context, side, is_first)]
-    is_colouring = _is_colouring(context.search.problem) or _is_colouring(context.search.problem.T)
+    is_colouring = _is_colouring(context.search.problem)
     if not (is_colouring or "local_search" in context.effort.options.without):
         roles += _diving(context, ladder, conflicts, is_first)
-    return [*roles, _Role(proving.stage(context, ladder, conflicts), "solving", is_needed=True)]
+    return [*roles, _proving(context, ladder, conflicts)]
 
 
-def _diving(context: Context, ladder: Ladder, conflicts: Conflicts, is_first: bool) -> list[_Role]:
+def _proving(context: Context, ladder: Ladder, conflicts: Conflicts) -> Role:
+    return Role(proving.stage(context, ladder, conflicts), "solving", is_needed=True)
+
+
+def _diving(context: Context, ladder: Ladder, conflicts: Conflicts, is_first: bool) -> list[Role]:
     search, diver = context.search, Diver(context, conflicts)
 
     def share_of_diving() -> float:
@@ -141,62 +148,40 @@ def _diving(context: Context, ladder: Ladder, conflicts: Conflicts, is_first: bo
         is_due = search.problem.low.size > _AVERAGING_GOES_FIRST or not diver.is_descending
         return _AVERAGING_SHARE if is_due and not is_nearly_closed(search) else 0
 
-    dives = _Role(diver.stage(), "solving", share_of_diving)
+    dives = Role(diver.stage(), "solving", share_of_diving)
     if not is_first:
         return [dives]
-    return [_Role(averaging.stage(context, diver.start_from), "bounds", share_of_averaging), dives]
+    return [Role(averaging.stage(context, diver.start_from), "bounds", share_of_averaging), dives]
 
 
-def _colouring(context: Context, of_columns: bool, is_first: bool) -> list[_Role]:
-    stages, options = Colouring(context, of_columns), context.effort.options
-    side, roles = stages.problem, []
-    if side.k == side.m or not (share := _worth_of_colouring(side)):
+def _colouring(context: Context, of_columns: bool, is_first: bool) -> list[Role]:
+    gap = CostGap(context.search, of_columns)
+    side = gap.problem
+    if side.k == side.m or not (side.is_ungrouped[1] or has_many_blocks(side)):
         return []
-    loading.before_colouring(side.m, side.low.size, context.effort)
     # With many blocks against an ungrouped side, SAT has no room where branching has none.
-    outlasts_the_proof = side.is_ungrouped[1] and has_many_blocks(side)
-
-    def share_of_packing() -> float:
-        if stages.is_descending:
-            return _DESCENDING_SHARE * max(share, 1)
-        if side.m > MOST_GRAPH_ROWS and outlasts_the_proof:  # `rounding` cannot take over
-            return max(share, _DESCENDING_SHARE)
-        return 0 if stages.is_idle else share / 2
-
-    def share_of_rounding() -> float:
-        return 0 if stages.is_descending or stages.is_idle else share
-
-    def share_of_covering() -> float:
-        return 0 if stages.is_descending else share
-
-    if "local_search" not in options.without:
-        if is_first and side.is_ungrouped[1] and Greedy.suits(side, options.memory_limit):
-            roles.append(_Role(stages.greedy(), "bounds", lambda: 3 * _DESCENDING_SHARE * share))
-        uses_up_the_time = outlasts_the_proof and context.effort.deadline < math.inf
-        roles.append(_Role(stages.packing(), "bounds", share_of_packing, uses_up_the_time))
-        roles.append(_Role(stages.rounding(), "bounds", share_of_rounding))
-    if is_first and "cliques" not in options.without:
-        roles.append(_Role(stages.covering(), "bounds", share_of_covering, outlasts_the_proof))
-    return roles
+    outlast_the_proof = side.is_ungrouped[1] and has_many_blocks(side)
+    shared = Side(gap, context, context.ranking[of_columns])
+    return colouring.assign_roles(shared, is_first, outlast_the_proof)
 
 
-def _by_sat(context: Context) -> None:
+def _by_sat(context: Context) -> Stage:
     """Where branching is switched off or has given up. Beside it, these do not earn a share."""
     effort = context.effort
-    roles = [
-        ("sat", _Role(sat.stage(context), None, is_needed=True)),
-        ("cliques", _Role(cliques.stage(context), "bounds", lambda: 0.5)),
-    ]
+    roles = [("cliques", Role(cliques.stage(context), "bounds", lambda: 0.5))]
+    if not effort.needs_proof:  # A certificate has a SAT solver of its own to fall back on.
+        roles.insert(0, ("sat", Role(sat.stage(context), None, is_needed=True)))
     if "branching" in effort.options.without:
         diver = Diver(context, Conflicts.of(context.search))
         least_squares = averaging.stage(context, diver.start_from)
-        roles.append(("local_search", _Role(diver.stage(), "bounds")))
-        roles.append(("local_search", _Role(least_squares, "bounds")))
+        roles.append(("local_search", Role(diver.stage(), "bounds")))
+        roles.append(("local_search", Role(least_squares, "bounds")))
     elif not any(context.search.problem.is_ungrouped):
         for side in (False, True):
             roles += [("local_search", role) for role in _colouring(context, side, is_first=False)]
     try:
-        _take_turns(context, [role for name, role in roles if name not in effort.options.without])
+        allowed = [role for name, role in roles if name not in effort.options.without]
+        yield from _take_turns(context, allowed)
         if not context.search.finished:
             raise TooLarge("the rows and columns that matter are too many to branch on")
     except TooLarge:
@@ -204,45 +189,24 @@ def _by_sat(context: Context) -> None:
             raise
 
 
-def _take_turns(context: Context, roles: list[_Role]) -> None:
-    """Fair queueing: each role's clock runs at its work over its share, and the earliest goes."""
-    search = context.search
-    effort = context.effort
-    clock = dict.fromkeys(roles, 0.0)
-    with ExitStack() as stack:
-        for role in roles:
-            stack.callback(role.stage.close)
-        while any(role.is_needed for role in clock) and not search.finished:
-            effort.check_time()
-            shares = {role: role.share() for role in clock}
-            role = min((role for role in clock if shares[role]), key=clock.__getitem__)
-            clock |= {other: clock[role] for other in clock if not shares[other]}
-            with effort.phase(role.phase) if role.phase else nullcontext():
-                work = next(role.stage, None)
-            if work is None:
-                del clock[role]
-            else:
-                clock[role] += work / shares[role]
-                context.work += work
-            if not search.finished:
-                loading.after_turn(effort)
-
-
-def _in_parallel(context: Context, work: Callable[[Context], None]) -> None:
+def _on_every_worker(context: Context, work: Callable[[Context], Stage]) -> Stage:
     """Kernels release the interpreter's lock, so threads do use several CPUs."""
     effort, deadline = context.effort, context.effort.deadline
+    if effort.options.workers == 1:
+        yield from work(context)
+        return
     loading.before_threads(effort)
     helpers = [
         replace(context, effort=replace(effort, stats=Stats()), random=random)
         for random in context.random.spawn(effort.options.workers - 1)
     ]
     with ThreadPoolExecutor(len(helpers)) as pool:
-        futures = [pool.submit(work, helper) for helper in helpers]
+        futures = [pool.submit(lambda own: run_to_the_end(work(own)), helper) for helper in helpers]
         for future in futures:  # a helper that fails must not go unnoticed for long
             future.add_done_callback(lambda done: effort.stop() if done.exception() else None)
         try:
             with suppress(OutOfTime):
-                work(context)
+                yield from work(context)
         finally:
             for helper in helpers:
                 helper.effort.stop()

@@ -37,3 +37,8 @@ def aim(search: Search, stride: float) -> Value:
     if search.goal is not None:
         return search.goal
     return search.problem.scale.between(search.lower, search.target, 1 - stride)
+
+
+def work_of_scoring(problem: Problem) -> int:
+    """Return what it takes to check a solution that is reported."""
+    return 100_000 + 4 * problem.low.size

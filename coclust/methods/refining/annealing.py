@@ -17,6 +17,8 @@ _ONLY_WEIGH = -1.0  # in place of a warmth
 _SAMPLE = 1 << 14  # cells that show the mean and the variance well enough
 _TINY_SPAN = 1e-200
 _SET_UP_WORK = 30_000
+# Gathering the cells of a row in one block of columns takes up to so long, on a large matrix.
+_SECONDS_PER_PART = 1e-7
 
 
 class Found(NamedTuple):
@@ -41,6 +43,7 @@ class Annealer:
         scaling = _scaling(low, high)
         self.state = means.new_state(low, high, problem.k, problem.l, scaling, random, in_order)
         self._seconds_for_a_sweep = [lines * problem.k * problem.l / 2e9 for lines in low.shape]
+        self._seconds_for_a_sweep[ROWS] += problem.m * problem.l * _SECONDS_PER_PART
         self.explained = 0.0
         # About what chance adds to a line's error: long lines need more noise to move.
         self.heat = math.sqrt(problem.n / problem.l), math.sqrt(problem.m / problem.k)

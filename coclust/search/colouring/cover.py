@@ -41,7 +41,12 @@ class Weights:
 
     def exceed(self, blocks: int) -> bool:
         """Whether the lines need more blocks than that."""
-        return int(self.weights.sum()) > blocks * UNIT
+        return self.blocks_needed > blocks
+
+    @property
+    def blocks_needed(self) -> int:
+        """How many blocks the lines need at least."""
+        return -(-int(self.weights.sum()) // UNIT)
 
     def checked(self, side: Problem, c: Value) -> Generator[int, None, "Weights"]:
         """Lowered, as far as they do not hold for these rows at cost c. It yields its work."""

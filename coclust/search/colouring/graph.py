@@ -7,22 +7,41 @@ import numpy as np
 
 from coclust.search.kernels.graph import drop_dominated, find_fitting
 from coclust.search.kernels.jit import turn
+from coclust.search.kernels.spans import FROM, TO
 from coclust.support.arrays import Array, Labels
 
 MOST_GRAPH_ROWS = 5000
 """The table of a graph has a byte for each pair of rows."""
+_MIRRORED_ROWS = 128  # So many are copied across the diagonal at once, which suits the cache.
 _WORTH_A_PASS = 0.98  # of the rows; if more are left, another pass would drop few
 
 
 def fitting(spans: Array) -> Generator[int, None, Array]:
-    """For each two rows, 1 if they fit together and 0 if they conflict. It yields its work."""
-    begin, end = np.ascontiguousarray(spans.swapaxes(1, 2))
-    rows = begin.shape[1]
-    fits, step = np.zeros((rows, rows), dtype=np.uint8), 1 + 8 * turn() // begin.size
+    """Return a table with 1 for two rows that fit, and 0 for a conflict. It yields its work."""
+    _, rows, columns = spans.shape
+    # Each conflict is between a low cell and a high one, and the kernel starts from the low ones.
+    # If the high ones are far fewer, it pays to turn the values upside down.
+    is_low = spans[TO] < spans[FROM].max(axis=0)
+    is_high = spans[FROM] > spans[TO].min(axis=0)
+    if 2 * np.count_nonzero(is_high) < np.count_nonzero(is_low):
+        spans = -spans[::-1]
+        is_low = is_high
+    is_low = np.ascontiguousarray(is_low).view(np.uint8)
+    by_row = np.ascontiguousarray(spans)
+    by_column = np.ascontiguousarray(spans.swapaxes(1, 2))
+    yield 2 * spans.size
+
+    fits = np.ones((rows, rows), dtype=np.uint8)
+    step = 1 + 12 * turn() // (rows * columns)
     for start in range(0, rows, step):
-        find_fitting(begin, end, fits, start, stop := min(start + step, rows))
-        yield (stop - start) * (len(begin) + 8) * (stop + 100) // 8
-    return np.asarray(fits | fits.T)
+        yield find_fitting(by_column, by_row, is_low, fits, start, min(start + step, rows))
+    for start in range(0, rows, _MIRRORED_ROWS):
+        stop = start + _MIRRORED_ROWS
+        both = fits[:stop, start:stop] & fits[start:stop, :stop].T
+        fits[:stop, start:stop] = both
+        fits[start:stop, :stop] = both.T
+        yield 2 * both.size
+    return fits
 
 
 class Graph:
@@ -37,9 +56,9 @@ class Graph:
         self._leader = np.arange(len(fits))
 
     @classmethod
-    def of(cls, spans: Array) -> Generator[int, None, Self]:
-        """For rows with these spans. It yields its work."""
-        graph = cls((yield from fitting(spans)))
+    def of(cls, fits: Array) -> Generator[int, None, Self]:
+        """Return the graph for a table from `fitting`. It yields its work."""
+        graph = cls(fits)
         yield from graph._reduce()
         return graph
 

@@ -3,7 +3,8 @@
 No block ever holds a conflict. The rows that have no block wait in a queue. The first of them takes
 the block where the rows that it conflicts with weigh least, and those are *evicted* to the queue.
 A row gains weight each time that it has to evict, so that hard rows come to stay. This is known as
-partial colouring, or as conflict optimisation.
+partial colouring, or as conflict optimisation. After a restart all rows are UNSEATED: each first
+tries the block in `label`, and evicts nothing.
 
 It keeps no table of pairs, so it suits any number of rows. A row is a list of *limits*: the FROM of
 each of its spans, and then each TO with its sign turned. Two rows conflict when a limit of one and
@@ -19,7 +20,7 @@ from coclust.search.kernels.spans import FROM, TO
 from coclust.support.arrays import Array
 
 NEXT_IN_QUEUE, WAITING, UNSEATED, WORK = range(4)
-_NONE = -1
+NONE = -1
 _LOWEST = -(1 << 30)  # the sum of two limits must not overflow
 
 
@@ -45,25 +46,29 @@ class State(KernelState):
     tally: Array  # NEXT_IN_QUEUE, WAITING, UNSEATED, WORK
 
 
-def new_state(rows: int, spans: int, k: int, seed: int) -> State:
-    """Room for rows of so many spans. The caller then calls `set_spans` and `restart`."""
+def new_state(spans: Array, k: int, seed: int) -> State:
+    """Return room for k blocks of rows with these spans. `Packer.restart` makes it ready."""
+    _, rows, columns = spans.shape
+    limits = np.empty((rows, 2 * columns), dtype=np.int32)
+    limits[:, :columns] = spans[FROM]
+    np.negative(spans[TO], out=limits[:, columns:])
 
     def room(*shape: int) -> Array:
         return np.zeros(shape, dtype=np.int32)
 
     return State(
-        limits=room(rows, 2 * spans),
+        limits=limits,
         label=room(rows),
         weight=room(rows) + 1,
         following=room(rows),
         queue=room(rows),
         first=room(k),
         total=np.zeros(k, dtype=np.int64),
-        highest=room(2 * spans, k),
-        lowest=room(2 * spans, k),
-        opposite=room(2 * spans),
-        broken=room(2 * spans),
-        ends=room(2, 2 * spans),
+        highest=room(2 * columns, k),
+        lowest=room(2 * columns, k),
+        opposite=room(2 * columns),
+        broken=room(2 * columns),
+        ends=room(2, 2 * columns),
         excess=room(k),
         distance=room(k),
         random=np.array([seed], dtype=np.int64),
@@ -71,22 +76,20 @@ def new_state(rows: int, spans: int, k: int, seed: int) -> State:
     )
 
 
-def restart(s: State, spans: Array) -> None:
-    """Take the rows at another cost. Each first tries the block in `label`, the heaviest first."""
-    s.limits[:] = np.hstack([spans[FROM], -spans[TO]])
-    s.queue[:] = np.argsort(-s.weight, kind="stable")
-    s.first[:], s.total[:], s.highest[:], s.lowest[:] = _NONE, 0, _LOWEST, -_LOWEST
-    s.tally[:WORK] = 0, len(s.queue), len(s.queue)
+def empty_blocks(s: State) -> None:
+    """Forget the members of all blocks."""
+    s.first[:] = NONE
+    s.total[:] = 0
+    s.highest[:] = _LOWEST
+    s.lowest[:] = -_LOWEST
 
 
 @kernel
 def pack(s: State, work: int) -> int:
     """Go on until no row waits, or `tally` reaches `work`. Returns how many do wait."""
-    rows, width = s.limits.shape
+    width = s.limits.shape[1]
     while s.tally[WAITING] and s.tally[WORK] < work:
-        row = s.queue[s.tally[NEXT_IN_QUEUE]]
-        s.tally[NEXT_IN_QUEUE] = (s.tally[NEXT_IN_QUEUE] + 1) % rows
-        s.tally[WAITING] -= 1
+        row = dequeue(s.queue, s.tally)
         for limit in range(width // 2):
             s.opposite[limit] = s.limits[row, limit + width // 2]
             s.opposite[limit + width // 2] = s.limits[row, limit]
@@ -94,7 +97,7 @@ def pack(s: State, work: int) -> int:
         if s.tally[UNSEATED]:
             s.tally[UNSEATED] -= 1
             if _find_broken(s, s.label[row]):
-                _enqueue(s, row)
+                enqueue(s.queue, s.tally, row)
                 continue
         else:
             s.label[row] = _cheapest_block(s)
@@ -117,14 +120,14 @@ def _cheapest_block(s: State) -> int:
             excess[block] = max(excess[block], np.int32(highest[block] + own))
             distance[block] = max(distance[block], np.int32(lowest[block] + own))
     s.tally[WORK] += blocks * (4 + len(s.opposite) // 4) + 8 * len(s.opposite)
-    nearest = _NONE
+    nearest = NONE
     for block in range(blocks):
-        if s.first[block] != _NONE and (nearest == _NONE or excess[block] < excess[nearest]):
+        if s.first[block] != NONE and (nearest == NONE or excess[block] < excess[nearest]):
             nearest = block
-    if nearest != _NONE and excess[nearest] <= 0:
+    if nearest != NONE and excess[nearest] <= 0:
         return nearest
     # The nearest block is likely to be cheap, which cuts the look at the others short.
-    best, least = nearest, _price(s, nearest, 1 << 62) if nearest != _NONE else 1
+    best, least = nearest, _price(s, nearest, 1 << 62) if nearest != NONE else 1
     start = random_below(s.random, blocks)
     for turn in range(start, start + blocks):
         block = turn if turn < blocks else turn - blocks
@@ -139,7 +142,7 @@ def _price(s: State, block: int, enough: int) -> int:
     """The weight of the members that the row conflicts with, counted up to `enough`."""
     broken, member, price = _find_broken(s, block), s.first[block], 0
     s.tally[WORK] += 10 + len(s.opposite)
-    while member != _NONE and price < enough:
+    while member != NONE and price < enough:
         price += s.weight[member] if _conflicts(s, member, broken) else 0
         member = s.following[member]
         s.tally[WORK] += 8 + broken
@@ -169,13 +172,13 @@ def _evict(s: State, block: int) -> None:
     """Send the members that conflict with the row to the queue, and measure the rest again."""
     broken, member, width = _find_broken(s, block), s.first[block], len(s.opposite)
     highest, lowest = s.ends[0], s.ends[1]
-    s.first[block], s.total[block] = _NONE, 0
+    s.first[block], s.total[block] = NONE, 0
     for limit in range(width):
         highest[limit], lowest[limit] = _LOWEST, -_LOWEST
-    while member != _NONE:
+    while member != NONE:
         following, own = s.following[member], s.limits[member]
         if _conflicts(s, member, broken):
-            _enqueue(s, member)
+            enqueue(s.queue, s.tally, member)
         else:
             s.following[member], s.first[block] = s.first[block], member
             s.total[block] += s.weight[member]
@@ -198,6 +201,16 @@ def _join(s: State, row: int, block: int) -> None:
 
 
 @helper
-def _enqueue(s: State, row: int) -> None:
-    s.queue[(s.tally[NEXT_IN_QUEUE] + s.tally[WAITING]) % len(s.queue)] = row
-    s.tally[WAITING] += 1
+def enqueue(queue: Array, tally: Array, row: int) -> None:
+    """Make the row wait behind all others."""
+    queue[(tally[NEXT_IN_QUEUE] + tally[WAITING]) % len(queue)] = row
+    tally[WAITING] += 1
+
+
+@helper
+def dequeue(queue: Array, tally: Array) -> int:
+    """Take the row that has waited longest."""
+    row: int = queue[tally[NEXT_IN_QUEUE]]
+    tally[NEXT_IN_QUEUE] = (tally[NEXT_IN_QUEUE] + 1) % len(queue)
+    tally[WAITING] -= 1
+    return row

@@ -15,6 +15,7 @@ from coclust.search.kernels import (
     depth_first,
     depth_first_state,
     evicting,
+    evicting_in_graph,
     graph,
     heaviest,
     means,
@@ -66,8 +67,20 @@ def _prepare_sweep() -> Arguments:
 
 
 def _prepare_pack() -> Arguments:
-    state = evicting.new_state(_M, _N, _K, seed=1)
-    evicting.restart(state, _make_spans())
+    state = evicting.new_state(_make_spans(), _K, seed=1)
+    evicting.empty_blocks(state)
+    return _queue_all_rows(state)
+
+
+def _prepare_pack_graph() -> Arguments:
+    state = evicting_in_graph.new_state(_find_fitting_rows(), _K, seed=1)
+    evicting_in_graph.empty_blocks(state)
+    return _queue_all_rows(state)
+
+
+def _queue_all_rows(state: evicting.State | evicting_in_graph.State) -> Arguments:
+    state.queue[:] = np.arange(_M)
+    state.tally[[evicting.WAITING, evicting.UNSEATED]] = _M
     work = 20_000
     return state, work
 
@@ -92,10 +105,7 @@ def _prepare_grow() -> Arguments:
 
 
 def _prepare_colour() -> Arguments:
-    state = saturation.new_state(_M, _K)
-    state.distance[:] = _measure_distances()
-    saturation.restart(state, _COST)
-    return state, _ANY_WORK
+    return saturation.new_state(_find_fitting_rows(), _K), _ANY_WORK
 
 
 def _prepare_descend() -> Arguments:
@@ -112,8 +122,10 @@ def _prepare_find_distances() -> Arguments:
 
 
 def _prepare_find_fitting() -> Arguments:
-    begin, end = np.ascontiguousarray(_make_spans().swapaxes(1, 2))
-    return begin, end, np.zeros((_M, _M), dtype=np.uint8), 0, _M
+    by_row = _make_spans()
+    by_column = np.ascontiguousarray(by_row.swapaxes(1, 2))
+    is_low = np.ones((_M, _N), dtype=np.uint8)
+    return by_column, by_row, is_low, np.ones((_M, _M), dtype=np.uint8), 0, _M
 
 
 def _prepare_drop_dominated() -> Arguments:
@@ -128,6 +140,7 @@ EXAMPLES: dict[str, tuple[Any, Callable[[], Arguments]]] = {
         (depth_first.branch, _prepare_branch),
         (means.sweep, _prepare_sweep),
         (evicting.pack, _prepare_pack),
+        (evicting_in_graph.pack_graph, _prepare_pack_graph),
         (heaviest.lighten, _prepare_lighten),
         (placing.place, _prepare_place),
         (cliques.grow, _prepare_grow),

@@ -11,8 +11,8 @@ import numpy as np
 from coclust.search.kernels.jit import KernelState, helper, kernel
 from coclust.support.arrays import Array
 
-COST, PLACED, USED, WORK = range(4)
-_OPTION = 1 << 15  # a row's key is its open blocks in these units, plus how many rows it fits
+PLACED, USED, WORK = range(3)
+_OPTION = 1 << 15  # A row's key is its open blocks in these units, plus how many rows it fits.
 _PLACED_KEY = 2**31 - 1
 
 
@@ -20,31 +20,23 @@ _PLACED_KEY = 2**31 - 1
 class State(KernelState):
     """All that the search reads and writes. The comments give each array's axes."""
 
-    distance: Array  # row, row
+    fits: Array  # row, row
     label: Array  # row
     key: Array  # row: the least goes next
-    is_open: Array  # row, block
-    candidates: Array  # block: the rows to which it is open, and some that were placed since
-    count: Array  # block: how many those are
-    tally: Array  # the COST to keep, rows PLACED, blocks USED, WORK
+    is_open: Array  # block, row; it is 0 for a row that is placed
+    tally: Array  # rows PLACED, blocks USED, WORK
 
 
-def new_state(rows: int, k: int) -> State:
-    """Room for so many rows. The caller fills `distance`, and then calls `restart`."""
+def new_state(fits: Array, k: int) -> State:
+    """Return a state in which no row is placed."""
+    rows = len(fits)
     return State(
-        distance=np.empty((rows, rows), dtype=np.int16),
+        fits=fits,
         label=np.zeros(rows, dtype=np.int64),
         key=np.zeros(rows, dtype=np.int32),
-        is_open=np.zeros((rows, k), dtype=np.uint8),
-        candidates=np.empty((k, rows + 1), dtype=np.int16),
-        count=np.zeros(k, dtype=np.int64),
-        tally=np.zeros(4, dtype=np.int64),
+        is_open=np.empty((k, rows), dtype=np.uint8),
+        tally=np.array([-rows, 0, 0], dtype=np.int64),
     )
-
-
-def restart(s: State, cost: int) -> None:
-    """Take all rows out."""
-    s.is_open[:], s.tally[:WORK] = 0, (cost, -len(s.key), 0)
 
 
 @kernel
@@ -69,24 +61,18 @@ def colour(s: State, work: int) -> int:
 
     While PLACED is below 0, it counts down the rows whose keys are yet to be set.
     """
-    rows, cost, key = len(s.key), np.int16(s.tally[COST]), s.key
+    rows = len(s.key)
     while s.tally[PLACED] < rows and s.tally[WORK] < work:
         if s.tally[PLACED] < 0:
-            distance, fitting = s.distance[rows + s.tally[PLACED]], np.int16(0)
-            for other in range(rows):
-                fitting = np.int16(fitting + (distance[other] <= cost))
-            key[rows + s.tally[PLACED]] = fitting
+            _set_key(s, rows + s.tally[PLACED])
         else:
-            least, row = np.int32(_PLACED_KEY), 0
-            for other in range(rows):
-                least = min(least, key[other])
-            while key[row] != least:
-                row += 1
-            key[row] = _PLACED_KEY
-            if least >= _OPTION:
-                _join(s, row, cost)
-            elif s.tally[USED] < len(s.count):
-                _start_block(s, row, cost)
+            row = _find_next_row(s.key)
+            has_open_block = s.key[row] >= _OPTION
+            s.key[row] = _PLACED_KEY
+            if has_open_block:
+                _join(s, row)
+            elif s.tally[USED] < len(s.is_open):
+                _start_block(s, row)
             else:
                 return -1
         s.tally[PLACED] += 1
@@ -95,32 +81,50 @@ def colour(s: State, work: int) -> int:
 
 
 @helper
-def _join(s: State, row: int, cost: np.int16) -> None:
-    block = 0
-    while not s.is_open[row, block]:
-        block += 1
-    distance, candidates, count = s.distance[row], s.candidates[block], 0
-    for place in range(s.count[block]):
-        other = candidates[place]
-        if s.key[other] == _PLACED_KEY:
-            continue
-        if distance[other] <= cost:
-            candidates[count] = other
-            count += 1
-        else:
-            s.is_open[other, block] = 0
-            s.key[other] -= _OPTION
-    s.tally[WORK] += block + 3 * s.count[block]
-    s.label[row], s.count[block] = block, count
+def _set_key(s: State, row: int) -> None:
+    fits = s.fits[row]
+    count = np.int16(0)
+    for other in range(len(fits)):
+        count = np.int16(count + fits[other])
+    s.key[row] = count
 
 
 @helper
-def _start_block(s: State, row: int, cost: np.int16) -> None:
-    distance, block, count = s.distance[row], s.tally[USED], 0
-    for other in range(len(s.key)):
-        if distance[other] <= cost and s.key[other] != _PLACED_KEY:
-            s.candidates[block, count], s.is_open[other, block] = other, 1
-            s.key[other] += _OPTION
-            count += 1
-    s.tally[WORK] += len(s.key) + 5 * count
-    s.label[row], s.count[block], s.tally[USED] = block, count, block + 1
+def _find_next_row(key: Array) -> int:
+    least = np.int32(_PLACED_KEY)
+    for other in range(len(key)):
+        least = min(least, key[other])
+    row = 0
+    while key[row] != least:
+        row += 1
+    return row
+
+
+@helper
+def _join(s: State, row: int) -> None:
+    """Put the row in its first open block, and close that to the rows that it conflicts with."""
+    for block in range(s.tally[USED] - 1, -1, -1):
+        if s.is_open[block, row]:
+            s.is_open[block, row] = 0
+            s.label[row] = block
+    s.tally[WORK] += 3 * s.tally[USED]
+
+    key = s.key
+    fits = s.fits[row]
+    is_open = s.is_open[s.label[row]]
+    for other in range(len(key)):
+        key[other] -= np.int32(_OPTION) * np.int32(is_open[other] > fits[other])
+        is_open[other] &= fits[other]
+
+
+@helper
+def _start_block(s: State, row: int) -> None:
+    s.label[row] = s.tally[USED]
+    s.tally[USED] += 1
+
+    key = s.key
+    fits = s.fits[row]
+    is_open = s.is_open[s.label[row]]
+    for other in range(len(key)):
+        is_open[other] = fits[other] & (key[other] != _PLACED_KEY)
+        key[other] += np.int32(_OPTION) * np.int32(is_open[other])

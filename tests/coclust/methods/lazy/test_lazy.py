@@ -36,7 +36,7 @@ def context_for(matrix, k, l, c=None, workers=1):
         problem, Effort(Options(workers=workers)), None if c is None else problem.limit(c)
     )
     ranking = random.permutation(problem.m), random.permutation(problem.n)
-    return Context(search, search.effort, ranking, random)
+    return Context(search.effort, random, search, ranking)
 
 
 def alone(start, matrix, k, l, c=None, turns=10**6):

@@ -5,8 +5,9 @@ import pytest
 import coclust
 from coclust import datasets
 from coclust.methods import bounds
-from coclust.methods.lazy import many_blocks, opening, portfolio, stage
-from coclust.methods.lazy.many_blocks import Colouring
+from coclust.methods.lazy import covering, graph_sat, greedy, opening, packing, portfolio, stage
+from coclust.methods.lazy.gap import CostGap
+from coclust.methods.lazy.side import Side
 from experiments.baselines.by_distances import complete_linkage, greedy_colouring
 from tests import cases, oracle
 from tests.coclust.methods.lazy.test_lazy import BRANCHING, CASES, NEAR_TIES, _any_core, alone  # noqa: F401
@@ -21,22 +22,44 @@ UNGROUPED = [
 UNGROUPED += [(matrix.T, l, k, best) for matrix, k, l, best in UNGROUPED[::2]]
 
 
+STAGES = {
+    "greedy": greedy.stage,
+    "packing": lambda side: packing.Packing(side).stage(),
+    "packing without a graph": lambda side: packing.Packing(side).stage(),
+    "covering": covering.stage,
+    "sat": graph_sat.stage,
+}
+# Each stage, whether it moves the bound (0) or the best solution (1), and how often all the way.
+PROMISES = [
+    ("greedy", [1], 0.7),
+    ("packing", [1], 0.9),
+    ("packing without a graph", [1], 0.9),
+    ("covering", [0], 0.9),
+    ("sat", [0, 1], 1),
+]
+
+
+@pytest.fixture(name="name")
+def _stage_that_takes_any_graph(request, monkeypatch):
+    monkeypatch.setattr(graph_sat, "_MOST_DENSITY", 1)
+    if request.param == "packing without a graph":
+        monkeypatch.setattr(packing, "MOST_GRAPH_ROWS", 0)
+    return request.param
+
+
 def by_itself(name, matrix, k, l, c=None, turns=400):
     of_columns = l < matrix.shape[1] and k == len(matrix)
-    search = alone(lambda own: getattr(Colouring(own, of_columns), name)(), matrix, k, l, c, turns)
+
+    def start(context):
+        gap = CostGap(context.search, of_columns)
+        return STAGES[name](Side(gap, context, context.ranking[of_columns]))
+
+    search = alone(start, matrix, k, l, c, turns)
     return tuple(map(search.problem.scale.to_user, (search.lower, search.upper)))
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-@pytest.mark.parametrize(
-    ("name", "closes", "share"),
-    [
-        ("greedy", [1], 0.7),
-        ("packing", [1], 0.8),
-        ("covering", [0], 0.9),
-        ("rounding", [0, 1], 0.9),
-    ],
-)
+@pytest.mark.parametrize(("name", "closes", "share"), PROMISES, indirect=["name"])
 def test_each_stage_claims_nothing_false_and_mostly_reaches_the_optimum(name, closes, share):
     reached = 0
     for matrix, k, l, best in UNGROUPED:
@@ -48,7 +71,7 @@ def test_each_stage_claims_nothing_false_and_mostly_reaches_the_optimum(name, cl
     assert reached >= share * len(UNGROUPED)
 
 
-@pytest.mark.parametrize("name", ["packing", "covering", "rounding"])
+@pytest.mark.parametrize("name", ["packing", "packing without a graph", "covering"], indirect=True)
 def test_with_both_sides_grouped_no_stage_claims_anything_false(name):
     for matrix, k, l, best in CASES[::2] + NEAR_TIES[::3]:
         lower, upper = by_itself(name, matrix, k, l, turns=60)
@@ -58,7 +81,7 @@ def test_with_both_sides_grouped_no_stage_claims_anything_false(name):
 def test_each_side_by_itself_often_gives_the_optimum():
     reached = 0
     for matrix, k, l, best in CASES:
-        search = alone(many_blocks.each_side_by_itself, matrix, k, l)
+        search = alone(greedy.each_side_by_itself, matrix, k, l)
         cost = search.problem.scale.to_user(search.upper)
         assert cost >= best
         reached += cost == best
@@ -68,14 +91,14 @@ def test_each_side_by_itself_often_gives_the_optimum():
 @pytest.mark.usefixtures("_two_are_many")
 def test_where_branching_has_no_room_packing_runs_beside_sat(monkeypatch):
     monkeypatch.setattr(opening, "stage", lambda _: (work for work in ()))
-    monkeypatch.setattr(portfolio, "_branch", lambda _: None)
+    monkeypatch.setattr(portfolio, "_branch", lambda _: ())
     for matrix, k, l, best in CASES[::3]:
         result = coclust.solve(matrix, k, l, "lazy")
         assert (result.status, result.cost) == ("optimal", best)
 
 
 def test_a_cover_of_a_sample_of_the_rows_is_a_true_bound(monkeypatch):
-    monkeypatch.setattr(many_blocks, "MOST_GRAPH_ROWS", 4)
+    monkeypatch.setattr(covering, "MOST_GRAPH_ROWS", 4)
     found = [(by_itself("covering", *case)[0], best) for *case, best in UNGROUPED]
     assert all(lower <= best for lower, best in found)
     assert sum(0 < lower < best for lower, best in found) > 5
