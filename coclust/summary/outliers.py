@@ -79,11 +79,21 @@ def _find_cells_that_may_go(table: Array, rows: Labels, columns: Labels, most: i
         cells = (rows_of[row_block][:, None] * table.shape[1] + own_columns).ravel()
         values = table.ravel()[cells]
         cells = cells[~np.isnan(values)]
-        if len(cells) > 2 * (most + 1):
-            order = np.argpartition(values[~np.isnan(values)], [most, -most - 1])
-            cells = np.sort(cells[np.concatenate([order[: most + 1], order[-most - 1 :]])])
-        found.append(cells)
+        values = values[~np.isnan(values)]
+        lowest = _find_lowest(values, most + 1)
+        # Among equal values these are the last, so that they are other cells than the lowest.
+        highest = len(values) - 1 - _find_lowest(-values[::-1], most + 1)
+        outer = np.union1d(lowest, highest)
+        found.append(cells[outer])
     return np.concatenate(found)
+
+
+def _find_lowest(values: Array, count: int) -> Array:
+    """Return the places of so many of the lowest values. Of equal ones, the first are taken."""
+    if len(values) <= count:
+        return np.arange(len(values))
+    last = np.partition(values, count)[count]
+    return np.concatenate([np.flatnonzero(values < last), np.flatnonzero(values == last)])[:count]
 
 
 def merging(

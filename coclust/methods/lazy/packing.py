@@ -108,5 +108,5 @@ def _without_smallest_blocks(rows: Labels, k: int) -> Labels:
     if rows.max() < k:
         return rows
     by_size = np.argsort(-np.bincount(rows), kind="stable")
-    rank = np.argsort(by_size)
+    rank = np.argsort(by_size, kind="stable")
     return np.asarray(np.minimum(rank[rows], k - 1))

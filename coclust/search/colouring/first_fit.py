@@ -57,7 +57,7 @@ def fill_blocks(low: Array, high: Array, c: int) -> Iterator[Array]:
     spread = np.array_split(np.arange(len(ranges)), min(_FIRST_COLUMNS, len(ranges)))
     first = np.array([part[ranges[part].argmax()] for part in spread])
     first = first[np.argsort(-ranges[first], kind="stable")]
-    order = np.argsort(low[:, first[0]])
+    order = np.argsort(low[:, first[0]], kind="stable")
     first_low = np.ascontiguousarray(low[:, first][order].T)
     first_high = first_low if high is low else np.ascontiguousarray(high[:, first][order].T)
 
