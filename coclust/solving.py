@@ -77,8 +77,9 @@ def solve(
         workers, from any of their threads, but never from two at once.
     without
         Ingredients of `lazy` to switch off, to study what they contribute: "branching",
-        "cliques", "local_search" or "sat". Not both "branching" and "sat" can go. SAT runs
-        only where branching does not. "cliques" includes the fractional cover.
+        "cliques", "local_search" or "sat". Not both "branching" and "sat" can go. Beside
+        branching, SAT runs only on small sparse instances. "cliques" includes the fractional
+        cover.
     refine
         Whether to look, among the labels that cost no more, for those with the least squared error
         around the cluster means. That search is heuristic, and changes no cost or bound. By

@@ -16,7 +16,7 @@ one cluster differ by more than c.
 `question.ask` is those steps in one loop, and the place to start reading. A hard question takes
 the same steps in `methods/lazy/proving.py`, which can pause it and share it among workers.
 
-With many blocks, `colouring/` has two quicker ways to an answer, though neither always gives one.
+With many blocks, `colouring/` has quicker ways to an answer, though none always gives one.
 
 Three packages use the search, and only through the names below. `methods/lazy` decides which
 questions to ask. `methods/refining` has it repair labels that cost too much. `certificate` has it

@@ -54,6 +54,43 @@ class Ordered(_OnDays):
         self.prepare(365, *{"columns": (16, 8, 161), "rows": (24, 6, 453)}[side], ordered=side)
 
 
+class WideTables(Timed):
+    """The fewest rows of a wide table within a fixed time, and the time of a first answer."""
+
+    repeat = (3, 7, 1.0)
+    _SECONDS = 0.5
+    params = (["distances", "graph"],)
+    param_names = ("table",)
+
+    def setup(self, table: str) -> None:
+        require(hasattr(coclust, "summarize"))
+        coclust.warm_up()
+        random = np.random.default_rng(0)
+        if table == "graph":
+            is_edge = np.triu(random.random((500, 500)) < 0.5, 1)
+            self.matrix = 1 + (is_edge | is_edge.T) - np.eye(500)
+            self.error = 0.5
+        else:
+            points = random.uniform(0, 1000, (800, 2))
+            self.matrix = np.linalg.norm(points[:, None] - points, axis=2).round()
+            self.error = 60
+        move_to_a_quiet_cpu()
+
+    def _count_rows(self, seconds: float, seed: int) -> int:
+        found = coclust.summarize(self.matrix, error=self.error, time_limit=seconds, seed=seed)
+        if np.abs(found.restore() - self.matrix).max() > self.error:
+            raise AssertionError("the summary breaks its tolerance")
+        return found.k
+
+    def time_first_answer(self, _: str) -> None:
+        self._count_rows(0, seed=0)
+
+    def track_rows(self, _: str) -> float:
+        return float(np.mean([self._count_rows(self._SECONDS, seed) for seed in range(2)]))
+
+    track_rows.unit = "rows"  # type: ignore[attr-defined]
+
+
 class Summarizing(Timed):
     """A year's series, as a given number of typical days and as the fewest for a tolerance."""
 

@@ -1,9 +1,11 @@
 import csv
 import json
+import re
 from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import coclust
 from coclust import plot
@@ -154,3 +156,19 @@ def test_columns_that_would_lie_flat_are_drawn_as_shares_of_their_ranges():
         assert first.patches[-1].get_data().values.tolist() == line
         assert ("range" in first.get_ylabel()) == (2 in columns)
         assert len(first.get_xticks()) == len(columns)
+
+
+@pytest.mark.parametrize(
+    ("command", "state"),
+    [("summarize g.csv --error 0.5", "rows"), ("solve g.csv -k 15 -l 150 --no-refine", "cost")],
+)
+def test_a_long_search_logs_its_progress_where_there_is_no_terminal(
+    run, monkeypatch, command, state
+):
+    np.savetxt("g.csv", coclust.datasets.graph(150), fmt="%d", delimiter=",")
+    monkeypatch.setattr("coclust.screen.status._FIRST_PAUSE", 0.1)
+    output = run(f"{command} --time-limit 1 --json")
+    assert json.loads(output.out)["status"] == "feasible"
+    lines = [line for line in output.err.splitlines() if line.startswith("coclust: after")]
+    assert 1 <= len(lines) <= 8
+    assert re.fullmatch(rf"coclust: after \d+ s: {state} \d+, lower bound \d+", lines[-1])
