@@ -1,7 +1,8 @@
 """What each stage of the search is worth: python scripts/stages.py. It prints a table in Markdown.
 
 Each instance of the standard suite is solved with all stages, and again without each stage that
-did any work on it. So are some searches for the fewest rows. It takes about 15 minutes on two CPUs.
+did any work on it. So are two large matrices, and some searches for the fewest rows. Each run has
+2 s, and each instance three seeds. It takes about 10 minutes on two CPUs.
 """
 
 import csv
@@ -21,6 +22,7 @@ from statistics import fmean
 from typing import Any, NamedTuple
 from unittest.mock import patch
 
+import numpy as np
 from ten_years import series
 
 import coclust
@@ -29,6 +31,7 @@ from coclust import datasets
 _SETS = ("easy", "medium", "hard", "many_blocks", "ordered", "wide")
 _SEEDS = range(3)
 _SECONDS = 2
+_SHORT_SECONDS = 0.3  # A first run is slower, which matters below this. It is then repeated.
 # The stages in `coclust.methods.lazy`. Proving cannot be left out, since it makes the search exact.
 _STAGES = {
     "opening": "opening.stage",
@@ -69,10 +72,28 @@ def list_tolerances() -> Iterator[Search]:
     yield partial(coclust.summarize, datasets.distances(1000), error=60)
     yield partial(coclust.summarize, datasets.points(2000, 400, 6), error=1)
     yield partial(coclust.summarize, datasets.graph(500, 0.5), error=0.5)
-    # These graphs have about as many edges as four and five colours allow.
-    for vertices, degree in ((150, 8.7), (100, 13)):
-        graph = datasets.graph(vertices, degree / vertices)
+    # The first two graphs have about as many edges as four and five colours allow.
+    random_graphs = datasets.graph(150, 0.058), datasets.graph(100, 0.13)
+    for graph in (*random_graphs, make_mycielski_graph(5), make_mycielski_graph(6)):
         yield partial(coclust.summarize, graph, error=0.5)
+
+
+def list_large_matrices() -> Iterator[Search]:
+    """Yield searches on two matrices of the sweep `scale`. The suite has none so large."""
+    for size in (1000, 2236):
+        matrix = datasets.planted(size, size, 11, 11, noise=0.8)
+        yield partial(coclust.solve, matrix, 11, 11, refine=False)
+
+
+def make_mycielski_graph(layers: int) -> Any:
+    """Return the matrix of a sparse graph that needs four colours: a cone over an odd cycle."""
+    length = 2 * layers + 1
+    cycle = np.roll(np.eye(length), 1, axis=0) + np.roll(np.eye(length), -1, axis=0)
+    path = np.eye(layers, k=1) + np.eye(layers, k=-1)
+    path[0, 0] = 1
+    edges = np.pad(np.kron(path, cycle), (0, 1))
+    edges[-1, -1 - length : -1] = 1
+    return 1 + np.maximum(edges, edges.T) - np.eye(len(edges))
 
 
 def run(search: Search, seed: int) -> Outcome:
@@ -113,6 +134,8 @@ def do_nothing(*_: Any) -> Generator[int, None, None]:
 def compare(search: Search, seed: int) -> dict[str, tuple[Outcome, Outcome]]:
     """Return the outcomes with and without each stage that the search uses."""
     whole, used = find_used_stages(search, seed)
+    if whole.seconds < _SHORT_SECONDS:
+        whole = run(search, seed)
     pairs = {}
     for name in used:
         with patch(f"coclust.methods.lazy.{_STAGES[name]}", do_nothing):
@@ -134,7 +157,7 @@ def describe(name: str, pairs: list[tuple[Outcome, Outcome]]) -> str:
 def main() -> None:
     """Print a line for each stage."""
     with tempfile.TemporaryDirectory() as folder:
-        searches = [*export_suite(Path(folder)), *list_tolerances()]
+        searches = [*export_suite(Path(folder)), *list_large_matrices(), *list_tolerances()]
     pairs = defaultdict(list)
     with ProcessPoolExecutor(2, initializer=coclust.warm_up) as pool:
         for seed in _SEEDS:

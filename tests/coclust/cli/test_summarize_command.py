@@ -160,7 +160,7 @@ def test_columns_that_would_lie_flat_are_drawn_as_shares_of_their_ranges():
 
 @pytest.mark.parametrize(
     ("command", "state"),
-    [("summarize g.csv --error 0.5", "rows"), ("solve g.csv -k 15 -l 150 --no-refine", "cost")],
+    [("summarize g.csv --error 0.5", "rows"), ("solve g.csv -k 17 -l 150 --no-refine", "cost")],
 )
 def test_a_long_search_logs_its_progress_where_there_is_no_terminal(
     run, monkeypatch, command, state

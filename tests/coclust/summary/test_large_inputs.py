@@ -212,4 +212,4 @@ def test_with_no_time_at_all_the_answer_is_a_real_grouping(question):
     summary = coclust.summarize(data, time_limit=0, **question)
     assert summary.k < 100
     assert summary.weights.max() < 400
-    assert summary.error < np.ptp(data) / 5
+    assert summary.error <= question.get("error", 2.001 * (summary.least_error or 0))
