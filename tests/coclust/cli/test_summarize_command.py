@@ -160,12 +160,13 @@ def test_columns_that_would_lie_flat_are_drawn_as_shares_of_their_ranges():
 
 @pytest.mark.parametrize(
     ("command", "state"),
-    [("summarize g.csv --error 0.5", "rows"), ("solve g.csv -k 17 -l 150 --no-refine", "cost")],
+    [("summarize g.csv --error 0.5", "rows"), ("solve u.csv -k 15 -l 15 --no-refine", "cost")],
 )
 def test_a_long_search_logs_its_progress_where_there_is_no_terminal(
     run, monkeypatch, command, state
 ):
     np.savetxt("g.csv", coclust.datasets.graph(150), fmt="%d", delimiter=",")
+    np.savetxt("u.csv", coclust.datasets.uniform(80, 80, 1000), fmt="%d", delimiter=",")
     monkeypatch.setattr("coclust.screen.status._FIRST_PAUSE", 0.1)
     output = run(f"{command} --time-limit 1 --json")
     assert json.loads(output.out)["status"] == "feasible"
