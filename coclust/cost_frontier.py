@@ -13,13 +13,15 @@ from coclust.base.problem import Problem
 from coclust.base.scale import Value, at_most
 from coclust.base.scoring import labels_of, score
 from coclust.base.search import Effort, Search
+from coclust.matrix import as_matrix
 from coclust.result import Result
 from coclust.solving import refined_result, result_of, run_search
 
 Pair = tuple[int, int]
+_SHOWN_IN_HTML = 20, 20  # Values of k and of ℓ.
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Frontier:
     """What `frontier` returns: a result for each pair of its grid."""
 
@@ -33,6 +35,40 @@ class Frontier:
         """
         enough = [pair for pair, result in self.results.items() if at_most(result.cost, max_cost)]
         return [a for a in enough if not any(a != b and _within(b, a) for b in enough)]
+
+    def __repr__(self) -> str:
+        if not self.results:
+            return "Frontier(no pairs)"
+        ends = [
+            f"{self.results[pair].cost} at {pair}"
+            for pair in (min(self.results), max(self.results))
+        ]
+        proved = sum(result.status == "optimal" for result in self.results.values())
+        return f"Frontier({len(self.results)} pairs, {proved} optimal, cost {ends[0]} to {ends[1]})"
+
+    def _repr_html_(self) -> str:
+        from coclust.screen import previews
+
+        ks = sorted({k for k, _ in self.results})
+        ls = sorted({l for _, l in self.results})
+
+        def write_cell(i: int, j: int) -> str:
+            result = self.results.get((ks[i], ls[j]))
+            if result is None:
+                return ""
+            cost = previews.write_number(result.cost)
+            if result.status == "optimal":
+                return cost
+            return f"{previews.write_number(result.lower_bound)} to {cost}"
+
+        names = [f"k = {k}" for k in ks], [f"ℓ = {l}" for l in ls]
+        cells = previews.take_corner((len(ks), len(ls)), _SHOWN_IN_HTML, *names, write_cell)
+        title = "Optimal cost for k row blocks and ℓ column blocks, to six digits"
+        for result in list(self.results.values())[:1]:
+            if in_order := "rows and columns" if result.consecutive else result.ordered:
+                title += f", with the {in_order} in order"
+        heading = previews.write_html_paragraph(title, is_bold=True)
+        return previews.write_html(heading, previews.write_html_table(cells))
 
 
 def frontier(
@@ -63,12 +99,14 @@ def frontier(
     """
     options = replace(Options.among(locals()), refine=False)
     ks, ls = _axis("k", k), _axis("l", l)
-    problem = Problem.of(matrix, ks[-1], ls[-1], consecutive, ordered)
+    data = as_matrix(matrix)
+    problem = Problem.of(data, ks[-1], ls[-1], consecutive, ordered)
     pairs = list(product(ks, ls))
     searches: dict[Pair, tuple[Search, str]] = {}
     # The largest pair goes first: its bound holds for all, and often shows a plateau.
     for pair in (pairs[-1], *pairs[:-1]):
         search = Search(replace(problem, k=pair[0], l=pair[1]), Effort.starting(options))
+        search.matrix = data
         _borrow(search, pair, searches)
         searches[pair] = search, run_search(search)
         if callback is not None:
@@ -99,8 +137,10 @@ def trade_off(
     if not (isinstance(steps, numbers.Integral) and steps >= 0):
         raise ValueError(f"steps must be an integer that is at least 0, got {steps!r}")
     result = restate(result, matrix)
-    problem = Problem.of(matrix, result.k, result.l, result.consecutive, result.ordered)
+    data = as_matrix(matrix)
+    problem = Problem.of(data, result.k, result.l, result.consecutive, result.ordered)
     search = Search(problem, Effort.starting(Options.among(locals())))
+    search.matrix = data
     labels = labels_of(problem, result.row_labels, result.column_labels)
     least = search.offer(*labels)
     if problem.scale.to_user(least) != result.cost:

@@ -2,21 +2,24 @@
 
 import numbers
 import sys
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from coclust.support.arrays import Array
 from coclust.support.floats import WHOLE_AMONG_FLOATS
-from coclust.support.frames import frame_parts, is_frame
+from coclust.support.frames import frame_parts, is_frame, make_pandas_frame, make_polars_frame
 from coclust.support.memory import require_memory
 
 _NARROW_FLOATS = {np.float16, np.float32}
 _LARGE_INTEGER = np.float64(WHOLE_AMONG_FLOATS)  # typed, or a float16 array would overflow on it
+_SHOWN_IN_TEXT = 5, 6  # Rows and columns.
+_SHOWN_IN_HTML = 12, 12
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Matrix:
     """Values with optional row and column names. Accepted wherever a matrix is."""
 
@@ -25,6 +28,8 @@ class Matrix:
     column_names: tuple[str, ...] | None = None
     reading: str | None = None
     """How `read_matrix` understood the file."""
+    # The flags of the command line for what `prepare` and `discretize` have done to the values.
+    _preparation: tuple[str, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         for names, size, side in zip(
@@ -39,8 +44,49 @@ class Matrix:
         m, n = self.values.shape
         return m, n
 
+    def to_pandas(self) -> Any:
+        """Return a copy as a pandas data frame, with the names as its index and its columns."""
+        return make_pandas_frame(self.values, self.row_names, self.column_names)
+
+    def to_polars(self) -> Any:
+        """Return a copy as a polars data frame, whose first column has any names of the rows.
+
+        That column is called "name". A missing cell becomes null. polars needs all columns to have
+        different names, so one that comes again gets a number, as in "x (2)".
+        """
+        return make_polars_frame(self.values, self.row_names, self.column_names)
+
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array(self.values, dtype=dtype, copy=copy)
+
+    def __iter__(self) -> Iterator[Array]:
+        """Yield the rows, as an array does. pandas takes no table that cannot."""
+        return iter(self.values)
+
+    def __repr__(self) -> str:
+        from coclust.screen import previews
+
+        corner = previews.write_text_table(self._take_corner(_SHOWN_IN_TEXT))
+        return f"Matrix of {self.shape[0]:,} × {self.shape[1]:,}\n{corner}"
+
+    def _repr_html_(self) -> str:
+        from coclust.screen import previews
+
+        return previews.write_html(self._write_html("Matrix"))
+
+    def _write_html(self, title: str) -> str:
+        from coclust.screen import previews
+
+        heading = previews.write_html_paragraph(f"{title}, {self.shape[0]:,} × {self.shape[1]:,}")
+        return heading + previews.write_html_table(self._take_corner(_SHOWN_IN_HTML))
+
+    def _take_corner(self, most: tuple[int, int]) -> list[list[str]]:
+        from coclust.screen import previews
+
+        def write_cell(i: int, j: int) -> str:
+            return previews.write_number(self.values[i, j])
+
+        return previews.take_corner(self.shape, most, self.row_names, self.column_names, write_cell)
 
 
 def as_matrix(data: Any) -> Matrix:

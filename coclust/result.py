@@ -4,7 +4,9 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
-from coclust.support.arrays import Labels
+from coclust.matrix import Matrix
+from coclust.support.arrays import Array, Labels, list_blocks
+from coclust.support.frames import Names
 
 
 class Status(StrEnum):
@@ -46,7 +48,7 @@ class Stats:
     refining_seconds: float = 0.0
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """A co-clustering, its cost, and a proved bound on the best possible cost.
 
@@ -77,6 +79,58 @@ class Result:
     """The one side whose blocks had to be consecutive: "rows" or "columns"."""
     _proof: Any = field(default=None, repr=False, kw_only=True)  # of `keep_proof`, for `certify`
     _is_binary: bool = field(default=False, repr=False, kw_only=True)  # see `base/old_results.py`
+    _names: tuple[Names, Names] = field(default=(None, None), kw_only=True)
+    _means: Array | None = field(default=None, kw_only=True)
+
+    @property
+    def row_blocks(self) -> list[list[Any]]:
+        """For each block, the names of its rows, or their indices if they have no names."""
+        return list_blocks(self.row_labels, self.k, self._names[0])
+
+    @property
+    def column_blocks(self) -> list[list[Any]]:
+        """The same for the columns."""
+        return list_blocks(self.column_labels, self.l, self._names[1])
+
+    @property
+    def means(self) -> Matrix | None:
+        """The mean of each cluster, as k × ℓ floats; NaN where it has no known entry.
+
+        The blocks are named R0, R1, … and C0, C1, …. It is None in a callback.
+        """
+        if self._means is None:
+            return None
+        rows = tuple(f"R{block}" for block in range(self.k))
+        return Matrix(self._means, rows, tuple(f"C{block}" for block in range(self.l)))
+
+    def __repr__(self) -> str:
+        facts = f"status='{self.status}', cost={self.cost}, lower_bound={self.lower_bound}"
+        return f"Result({facts}, k={self.k}, l={self.l})"
+
+    def _repr_html_(self) -> str:
+        from coclust.screen import previews
+
+        parts = [previews.write_html_paragraph(self._describe(), is_bold=True)]
+        if self.explained_variance is not None:
+            share = f"The cluster means explain {self.explained_variance:.1%} of the variance."
+            parts.append(previews.write_html_paragraph(share))
+        parts.append(previews.write_html_blocks("rows", "R", self.row_blocks))
+        parts.append(previews.write_html_blocks("columns", "C", self.column_blocks))
+        if (means := self.means) is not None:
+            parts.append(means._write_html("Cluster means"))
+        return previews.write_html(*parts)
+
+    def _describe(self) -> str:
+        from coclust.screen.numbers import about
+
+        in_order = "rows and columns" if self.consecutive else self.ordered
+        blocks = f"{self.k} × {self.l} blocks"
+        if in_order:
+            blocks += f", the {in_order} in order"
+        cost = f"Cost {about(self.cost, self.lower_bound)} with {blocks}"
+        if self.status == Status.OPTIMAL:
+            return f"{cost}, proved optimal."
+        return f"{cost}. The lower bound is {about(self.lower_bound, self.cost)}."
 
     def __post_init__(self) -> None:
         if self.best_cost is None:

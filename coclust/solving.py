@@ -7,13 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from coclust.base.clusters import shrunk
 from coclust.base.labels import numbered
 from coclust.base.options import DEFAULT_ENGINE, Options
 from coclust.base.problem import Problem
 from coclust.base.scale import Value, share_of
 from coclust.base.scoring import labels_of, score
 from coclust.base.search import Effort, OutOfTime, Search
-from coclust.base.squares import explained
+from coclust.base.squares import fit_means, means_of
+from coclust.matrix import as_matrix
 from coclust.methods import table
 from coclust.methods.sat.engine import check_engine
 from coclust.result import Decision, Result, Status, Verdict
@@ -106,7 +108,9 @@ def solve(
     """
     options = Options.among(locals())
     effort, share = Effort.starting(options), share_of("slack", slack)
-    search = Search(Problem.of(matrix, k, l, consecutive, ordered), effort)
+    data = as_matrix(matrix)
+    search = Search(Problem.of(data, k, l, consecutive, ordered), effort)
+    search.matrix = data
     most = _start_from(search, start)
     method = run_search(search, callback)
     if not options.refines:
@@ -144,8 +148,10 @@ def decide(
     refined within c.
     """
     effort = Effort.starting(Options.among(locals()))
-    problem = Problem.of(matrix, k, l, consecutive, ordered)
+    data = as_matrix(matrix)
+    problem = Problem.of(data, k, l, consecutive, ordered)
     search = Search(problem, effort, problem.limit(c))
+    search.matrix = data
     allowed = min(search.goal, _start_from(search, start))
     method = run_search(search, callback)
     is_yes = search.upper <= search.goal
@@ -215,9 +221,17 @@ def result_of(search: Search, method: str, explains: bool = True) -> Result:
 
 def _result(search: Search, method: str, labels: Solution, cost: Value, explains: bool) -> Result:
     problem, to_user = search.problem, search.problem.scale.to_user
+    rows = numbered(labels[0], problem.k)
+    columns = numbered(labels[1], problem.l)
+    means, share = fit_means(problem, rows, columns) if explains else (None, None)
+    data = search.matrix
+    if means is not None and data is not None and problem.has_missing and not problem.span > 0:
+        # Where all entries are equal, a problem does not tell them from the missing ones.
+        is_empty = np.isnan(means_of(shrunk(data.values)[0], rows, columns, problem.k, problem.l))
+        means[is_empty] = np.nan
     return Result(
-        row_labels=numbered(labels[0], problem.k),
-        column_labels=numbered(labels[1], problem.l),
+        row_labels=rows,
+        column_labels=columns,
         cost=to_user(cost),
         lower_bound=to_user(search.lower),
         status=Status.OPTIMAL if search.lower == cost else Status.FEASIBLE,
@@ -226,8 +240,10 @@ def _result(search: Search, method: str, labels: Solution, cost: Value, explains
         l=problem.l,
         consecutive=bool(problem.consecutive),
         stats=replace(search.effort.stats),
-        explained_variance=explained(problem, *labels) if explains else None,
+        explained_variance=share,
         best_cost=to_user(search.upper),
         ordered=problem.ordered,
         _proof=search.proof,
+        _names=(None, None) if data is None else (data.row_names, data.column_names),
+        _means=means,
     )

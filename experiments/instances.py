@@ -14,7 +14,7 @@ import coclust
 from coclust.screen.prose import shortened, warn, width
 from experiments.targets import arguments_of, function_of
 
-_PREPARATION = ("log", "log_offset", "standardize", "clip")
+_PREPARATION = ("shares", "log", "log_offset", "standardize", "clip")
 
 
 def load_matrix(data: dict[str, Any]) -> NDArray[Any]:

@@ -9,7 +9,7 @@ import math
 import numbers
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import Enum, auto
 from fractions import Fraction
@@ -46,6 +46,8 @@ class Scale:
     entries: Entries
     noise: float = 0
     """How far plain subtraction of two entries may be off. It is 0 on whole numbers."""
+    origin: int | Fraction = field(default=0, compare=False)
+    """The user's value that 0 stands for. No cost depends on it."""
 
     def difference(self, high: Value, low: Value) -> Value:
         """The cost of a cluster with these extremes."""

@@ -16,6 +16,7 @@ from coclust.base.problem import Problem
 from coclust.base.scale import Value
 from coclust.base.scoring import score
 from coclust.base.windows import next_difference
+from coclust.matrix import Matrix
 from coclust.result import Stats
 from coclust.support.arrays import Labels
 
@@ -110,6 +111,8 @@ class Search:
         self.lower: Value = problem.span * 0
         self.proof: KeptProof | None = None
         self.on_progress = on_progress
+        self.matrix: Matrix | None = None
+        """The user's own, if the search is to give a result with its names."""
         self._lock = threading.Lock()
 
     @property

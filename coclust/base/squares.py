@@ -1,10 +1,13 @@
 """Means and squared errors. A missing cell counts in none of them."""
 
+import math
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from coclust.base.problem import Problem
+from coclust.base.scale import Value
 from coclust.base.scoring import labels_of
 from coclust.support.arrays import Array, Labels, row_chunks
 
@@ -24,10 +27,14 @@ def explained_variance(matrix: Any, row_labels: Any, column_labels: Any) -> floa
 
 def explained(problem: Problem, rows: Labels, columns: Labels) -> float:
     """The same for an instance."""
-    if not problem.span > 0:
-        return 1.0
+    return fit_means(problem, rows, columns)[1]
+
+
+def fit_means(problem: Problem, rows: Labels, columns: Labels) -> tuple[Array, float]:
+    """Return the means of the clusters in the user's units, and the variance that they explain."""
     if not problem.low.flags.c_contiguous and problem.low.flags.f_contiguous:
-        return explained(problem.T, columns, rows)
+        means, share = fit_means(problem.T, columns, rows)
+        return means.T, share
     k, l = int(rows.max()) + 1, int(columns.max()) + 1
     totals, counts, squares = np.zeros(k * l), np.zeros(k * l), 0.0
     sum_up, step = _Summer(columns), 1 + _CHUNK_CELLS // problem.n
@@ -41,18 +48,50 @@ def explained(problem: Problem, rows: Labels, columns: Labels) -> float:
         squares += float(np.vdot(cells, cells))
     if not problem.has_missing:
         counts += np.outer(np.bincount(rows), np.bincount(columns)).ravel()
+    means = _untame(problem, totals, np.where(counts > 0, counts, np.nan)).reshape(k, l)
+    if not problem.span > 0:
+        return means, 1.0
     mean = totals.sum() / counts.sum()
     between = ((totals - mean * counts) ** 2 / np.maximum(counts, 1)).sum()
-    return min(float(between / (squares - mean * totals.sum())), 1.0)
+    return means, min(float(between / (squares - mean * totals.sum())), 1.0)
 
 
 def tamed(problem: Problem, rows: slice) -> Array:
     """Some rows as floats, moved and scaled if their squares would overflow or lose digits."""
-    cells, (smallest, largest) = problem.low[rows], problem.extremes
-    is_tame = cells.dtype != object and 1e-100 < problem.span < 1e100
-    if is_tame and max(smallest, -largest) <= problem.span:
-        return cells
-    return np.asarray((cells - smallest) / problem.span, dtype=np.float64)
+    shift, factor = _choose_taming(problem)
+    cells = problem.low[rows] - shift if shift else problem.low[rows]
+    return np.asarray(cells if factor == 1 else cells / factor, dtype=np.float64)
+
+
+def _choose_taming(problem: Problem) -> tuple[Value, Value]:
+    """Return what to subtract from the cells, and what to divide them by."""
+    smallest, largest = problem.extremes
+    if problem.span > 0 and (problem.low.dtype == object or not 1e-100 < problem.span < 1e100):
+        return smallest, problem.span
+    return (smallest if max(smallest, -largest) > problem.span else 0), 1
+
+
+def _untame(problem: Problem, totals: Array, counts: Array) -> Array:
+    """Return the means in the user's units, from the totals of `tamed` cells."""
+    shift, factor = _choose_taming(problem)
+    scale = problem.scale
+    unit = scale.units_per_one
+    if unit is not None and factor == 1 and not scale.origin:
+        # With whole numbers only the division rounds, so a mean of 0.3 comes out as 0.3.
+        return np.asarray((totals + shift * counts) / (counts * _as_float(Fraction(unit))))
+    start = _as_float(scale.origin + Fraction(shift) / (unit or 1))
+    # A range may be past the largest float where its half is not.
+    half_step = _as_float(Fraction(factor) / (2 * (unit or 1)))
+    with np.errstate(over="ignore", invalid="ignore"):
+        half = half_step * (totals / counts)
+        return np.asarray(start + 2 * half if half_step < 1e300 else start + half + half)
+
+
+def _as_float(number: Fraction) -> float:
+    try:
+        return float(number)
+    except OverflowError:
+        return math.inf if number > 0 else -math.inf
 
 
 class _Summer:

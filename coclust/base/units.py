@@ -23,7 +23,8 @@ def scaled(values: Array) -> tuple[Array, Scale]:
     """The values in internal units, NaN where missing. May share memory with the input."""
     match values.dtype.kind:
         case "b" | "i" | "u":
-            return _scaled_integers(values), Scale(1, Entries.INTEGERS)
+            whole, origin = _scaled_integers(values)
+            return whole, Scale(1, Entries.INTEGERS, origin=origin)
         case "f" if values.dtype.itemsize <= 8:
             return _scaled_floats(floats.widened(values))
         case "f" | "O":
@@ -31,13 +32,13 @@ def scaled(values: Array) -> tuple[Array, Scale]:
     raise ValueError(f"the matrix must hold real numbers, got dtype {values.dtype}")
 
 
-def _scaled_integers(values: Array) -> Array:
+def _scaled_integers(values: Array) -> tuple[Array, int]:
     smallest, largest = int(values.min()), int(values.max())
     if max(-smallest, largest) < EXACT_IN_FLOAT64 // 2:
-        return values.astype(np.float64, order="C")
+        return values.astype(np.float64, order="C"), 0
     if largest - smallest < EXACT_IN_FLOAT64:
-        return (values - smallest).astype(np.float64, order="C")
-    return values.astype(object) - smallest
+        return (values - smallest).astype(np.float64, order="C"), smallest
+    return values.astype(object) - smallest, smallest
 
 
 def _scaled_floats(values: Array) -> tuple[Array, Scale]:
@@ -82,7 +83,7 @@ def _scaled_objects(values: Array) -> tuple[Array, Scale]:
         whole[cell] = int((value - smallest) * unit)
     narrow = (max(known.values(), default=0) - smallest) * unit < EXACT_IN_FLOAT64
     entries = _entries({type(values[cell]) for cell in known}, values.dtype)
-    return (whole.astype(np.float64) if narrow else whole), Scale(unit, entries)
+    return (whole.astype(np.float64) if narrow else whole), Scale(unit, entries, origin=smallest)
 
 
 def _entries(types: set[type], dtype: np.dtype[Any]) -> Entries:

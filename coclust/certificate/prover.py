@@ -100,6 +100,8 @@ class Prover:
             "row_labels": None if rows is None else rows.tolist(),
             "column_labels": None if columns is None else columns.tolist(),
         }
+        if data._preparation:
+            self._content["preparation"] = list(data._preparation)
 
     def certificate(
         self, effort: Effort, drat: bool, shrink_seconds: float = SHRINK_SECONDS

@@ -30,6 +30,7 @@ from coclust.matrix import as_matrix
 _SIDES = ("rows", "columns")
 _DIGITS = f"[0-9]{{1,{MOST_DIGITS}}}"
 _NUMBER = re.compile(rf"{_DIGITS}((\.{_DIGITS})?(e[+-]?[0-9]{{1,3}})?|/(?!0){_DIGITS})")
+_FLAG = re.compile(r"--[a-z-]{1,20}([ =][a-z0-9.%+-]{1,30})?")
 
 
 def verify(
@@ -89,6 +90,25 @@ def _get(content: dict[str, Any], key: str, kind: type) -> Any:
     return content[key]
 
 
+def _compare_preparations(recorded: Any, given: tuple[str, ...]) -> str | None:
+    """Say how the matrix should have been prepared, if that may be why it is refused."""
+    are_flags = type(recorded) is list and all(
+        type(flag) is str and _FLAG.fullmatch(flag) for flag in recorded
+    )
+    wanted = " ".join(recorded) if are_flags else ""
+    used = " ".join(given)
+    if wanted == used:
+        return None
+    start = "the certificate is for another matrix, or for this one prepared another way"
+    if not wanted:
+        return f"{start}: it records no preparation, so try without {used}"
+    instead = f", and not after {used}" if used else ""
+    return (
+        f"{start}: it was made after {wanted}{instead}. Give verify the same flags or, in Python, "
+        "prepare the matrix in the same way"
+    )
+
+
 def _are_below(numbers: Any, ends: list[int]) -> bool:
     """Whether this is a list of one index for each of the ends."""
     is_shaped = type(numbers) is list and len(numbers) == len(ends)
@@ -106,11 +126,16 @@ class _Claim:
         )
         self.version: int = _get(content, "version", int)
         require(1 <= self.version <= VERSION, f"only format versions 1 to {VERSION} are known")
-        self.values = Values(as_matrix(matrix).values, content.get("arithmetic"))
+        data = as_matrix(matrix)
+        hint = _compare_preparations(content.get("preparation"), data._preparation)
+        try:
+            self.values = Values(data.values, content.get("arithmetic"))
+        except InvalidCertificate as error:
+            raise InvalidCertificate(hint or str(error)) from None
         self.shape = m, n = self.values.shape
         same = content.get("shape") == [m, n] and content.get("sha256") == self.values.digest()
         cause = "or for this file read or prepared another way"
-        require(same, f"the certificate is for another matrix, {cause}")
+        require(same, hint or f"the certificate is for another matrix, {cause}")
         self.k, self.l = _get(content, "k", int), _get(content, "l", int)
         require(1 <= self.k <= m and 1 <= self.l <= n, "k or l is out of range")
         self.consecutive: bool = _get(content, "consecutive", bool)

@@ -16,6 +16,11 @@ from coclust.text import printable
 _SAMPLE, _FEWEST_CELLS = 250_000, 30
 _WIDER, _MOST_WIDE = 4, 0.2  # lines that spread so much more than the middle one, and their share
 _PERCENTS, _FAR = (1, 2, 5, 10), 3  # to clip: the least that leaves no entry so far from the rest
+# Rows differ by a factor if large ones are so many times the small ones, and if that spread is so
+# many times what is left without it. Fewer rows than the last number show nothing.
+_LEAST_FACTOR = 4
+_SIZES_OVER_REST = 1.5
+_FEWEST_LINES = 6
 
 
 def advice(matrix: Matrix, cost: float, options: Namespace) -> str | None:
@@ -23,6 +28,12 @@ def advice(matrix: Matrix, cost: float, options: Namespace) -> str | None:
     values, unit = drawable(matrix.values)
     if unit or not cost or np.count_nonzero(values == values) < _FEWEST_CELLS:
         return None
+    is_changed = options.shares or options.log or options.standardize or options.discretize
+    if not is_changed and (side := _find_side_of_sizes(values)):
+        return (
+            f"The {side} differ mainly by a factor, so they are grouped by size. To compare their "
+            f"proportions, try --shares {side}."
+        )
     with warnings.catch_warnings(action="ignore"):  # a line with no known cell has no spread
         for lines, side, own in zip(
             (values.T, values), ("column", "row"), names(matrix)[::-1], strict=True
@@ -55,6 +66,31 @@ def advice(matrix: Matrix, cost: float, options: Namespace) -> str | None:
         f"A few entries set the cost: all but {2 * tail / len(sample):.0%} lie between "
         f"{sample[tail]:.4g} and {sample[-tail - 1]:.4g}, and could share one cluster.{to_try}"
     )
+
+
+def _find_side_of_sizes(values: Array) -> str | None:
+    """Return the side whose lines are like counts of differently large wholes, if there is one."""
+    if np.nanmin(values) < 0 or min(values.shape) < 2:
+        return None
+    m, n = values.shape
+    # Parties differ in size as districts do, so the longer side is asked first.
+    if n > m and _differ_by_a_factor(values.T):
+        return "columns"
+    return "rows" if _differ_by_a_factor(values) else None
+
+
+def _differ_by_a_factor(values: Array) -> bool:
+    """Compare the spread of the rows' sizes with that of the rest, on a logarithmic scale."""
+    sample = values[:: 1 + values.size // _SAMPLE]
+    if len(sample) < _FEWEST_LINES or np.mean(sample > 0) < 0.5:
+        return False
+    logarithms = np.log(np.where(sample > 0, sample, np.nan))
+    with warnings.catch_warnings(action="ignore"):  # A line may have no positive entry.
+        logarithms -= np.nanmedian(logarithms, axis=0)
+        sizes = np.nanmean(logarithms, axis=1, keepdims=True)
+        of_sizes = np.ptp(np.nanquantile(sizes, [0.1, 0.9]))
+        of_rest = np.ptp(np.nanquantile(logarithms - sizes, [0.1, 0.9]))
+    return bool(of_sizes >= math.log(_LEAST_FACTOR) and of_sizes >= _SIZES_OVER_REST * of_rest)
 
 
 def _wide_lines(lines: Array, cost: float) -> Array:

@@ -42,7 +42,9 @@ def parser() -> argparse.ArgumentParser:
     _add_search(solve, "stop after S seconds with the best answer so far")
     solve.add_argument("--output", "-o", metavar="OUT", help="write the labels as CSV")
     solve.add_argument(
-        "--sorted", metavar="OUT", help="write the matrix in the heat map's order, with its blocks"
+        "--sorted",
+        metavar="OUT",
+        help="write the file's values in the heat map's order, with blocks",
     )
     solve.add_argument("--all", action="store_true", help="print everything, not just one screen")
     solve.add_argument(
@@ -218,6 +220,7 @@ def _add_input(command: argparse.ArgumentParser) -> None:
 
 def _add_preparation(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("changing the values, in this order").add_argument
+    add("--shares", choices=SIDES, help="divide each by its sum, as for counts of votes")
     add("--log", action="store_true", help="take logarithms to base 2")
     add("--log-offset", type=float, default=0, metavar="X", help="add X first; 1 for counts")
     add("--standardize", choices=STANDARDIZATIONS, help="give each mean 0 and deviation 1")

@@ -19,6 +19,7 @@ from coclust.base.squares import explained_variance
 from coclust.cli import display, files
 from coclust.cli.advice import advice
 from coclust.cli.caveats import caveats
+from coclust.cli.elbow import advise_on_pairs
 from coclust.cli.inspection import inspection_text
 from coclust.matrix import Matrix
 from coclust.result import Decision, Result, Verdict
@@ -47,7 +48,8 @@ def solve(options: Namespace) -> int:
         raise ValueError("--slack is spent on refining, so it cannot go with --no-refine")
     if options.drat and not (options.certificate or options.explain):
         raise ValueError("--drat chooses the kind of certificate, so it needs --certificate")
-    matrix = files.load(options)
+    original = files.load_original(options)
+    matrix = files.prepared(original, options)
     # A mistake should be the only output.
     Problem.of(matrix, options.k, options.l, options.consecutive, options.ordered)
     files.say_how_read(options, matrix)
@@ -55,7 +57,7 @@ def solve(options: Namespace) -> int:
     answer, interrupted = _search(matrix, options)
     closed_pipe = None
     try:
-        _present(matrix, answer, options, interrupted, time.monotonic() - started)
+        _present(original, matrix, answer, options, interrupted, time.monotonic() - started)
     except BrokenPipeError as error:  # as after `| head`, which must not lose the certificate
         closed_pipe = error
     if options.certificate or (options.explain and not (interrupted or closed_pipe)):
@@ -69,10 +71,15 @@ def solve(options: Namespace) -> int:
 
 
 def _present(
-    matrix: Matrix, answer: Result | Decision, options: Namespace, interrupted: bool, seconds: float
+    original: Matrix,
+    matrix: Matrix,
+    answer: Result | Decision,
+    options: Namespace,
+    interrupted: bool,
+    seconds: float,
 ) -> None:
     try:  # files first, so that a closed pipe loses none; the answer even if one fails
-        _write_labels_and_plot(matrix, answer, options)
+        _write_labels_and_plot(original, matrix, answer, options)
     finally:
         notes: list[str] = []
         limit = math.inf if options.time_limit is None else options.time_limit
@@ -150,7 +157,9 @@ def _search(matrix: Matrix, options: Namespace) -> tuple[Result | Decision, bool
         return Decision(*unknown, *facts, **variant, _proof=best._proof), True
 
 
-def _write_labels_and_plot(matrix: Matrix, answer: Result | Decision, options: Namespace) -> None:
+def _write_labels_and_plot(
+    original: Matrix, matrix: Matrix, answer: Result | Decision, options: Namespace
+) -> None:
     if answer.row_labels is None:
         if options.output or options.sorted or options.plot:
             warn("coclust: there are no labels, so none are written or drawn")
@@ -158,7 +167,7 @@ def _write_labels_and_plot(matrix: Matrix, answer: Result | Decision, options: N
     if options.output:
         files.write_csv(options.output, _label_rows(matrix, answer))
     if options.sorted:
-        files.write_csv(options.sorted, _sorted_rows(matrix, answer))
+        files.write_csv(options.sorted, _sorted_rows(original, matrix, answer))
     if options.plot:
         files.write_plot(options.plot, "heatmap", matrix, answer)
 
@@ -174,8 +183,11 @@ def _label_rows(matrix: Matrix, answer: Any) -> Iterator[tuple[object, ...]]:
             yield (axis, index, own[index], block, note)[:fields]
 
 
-def _sorted_rows(matrix: Matrix, answer: Any) -> Iterator[list[object]]:
-    """Blocks are written as R0 and C0, so that no tool can take them for values."""
+def _sorted_rows(original: Matrix, matrix: Matrix, answer: Any) -> Iterator[list[object]]:
+    """Yield the original values in the order of the matrix that was solved.
+
+    Blocks are written as R0 and C0, so that no tool can take them for values.
+    """
     from coclust.plot.arrangement import sides_of
 
     rows, columns = (side.order for side in sides_of(matrix, answer))
@@ -183,7 +195,7 @@ def _sorted_rows(matrix: Matrix, answer: Any) -> Iterator[list[object]]:
     yield ["name", "block", *(column_names[j] for j in columns)]
     yield ["block", "", *(f"C{block}" for block in answer.column_labels[columns])]
     for i in rows:
-        cells = ("" if v is None or v != v else number(v) for v in matrix.values[i, columns])
+        cells = ("" if v is None or v != v else number(v) for v in original.values[i, columns])
         yield [row_names[i], f"R{answer.row_labels[i]}", *cells]
 
 
@@ -230,6 +242,7 @@ def frontier(options: Namespace) -> int:
         rough = cost_frontier.frontier(matrix, *axes, **settings | {"time_limit": 0})
         costs, status = cost_frontier.Frontier(rough.results | done), INTERRUPTED
     files.say_how_read(options, matrix)
+    hint = advise_on_pairs(costs, matrix.shape)
     header = "k", "l", "cost", "lower_bound", "status"
     rows = [(*pair, r.cost, r.lower_bound, r.status) for pair, r in costs.results.items()]
     if options.output:
@@ -239,8 +252,9 @@ def frontier(options: Namespace) -> int:
     if options.json:
         minimal = None if options.max_cost is None else costs.minimal_pairs(options.max_cost)
         results = [dict(zip(header, row, strict=True)) for row in rows]
-        print(json.dumps({"shape": matrix.shape, "results": results, "minimal_pairs": minimal}))
-    _say(options, display.frontier_text(costs, options.max_cost))
+        answer = {"shape": matrix.shape, "results": results, "minimal_pairs": minimal}
+        print(json.dumps(answer | {"advice": hint}))
+    _say(options, display.frontier_text(costs, options.max_cost, hint))
     return status
 
 

@@ -239,8 +239,8 @@ def _verdict(answer: Result | Decision) -> str:
     return f"Cost {cost} with slack; the best found is {best}, and the lower bound {bound}"
 
 
-def frontier_text(costs: Frontier, max_cost: float | None) -> Iterator[str]:
-    """The table of costs and, given `max_cost`, the minimal pairs that reach it."""
+def frontier_text(costs: Frontier, max_cost: float | None, advice: str | None) -> Iterator[str]:
+    """The table of costs, and then the minimal pairs that reach `max_cost`, or else the advice."""
     ks, ls = (sorted({pair[side] for pair in costs.results}) for side in (0, 1))
 
     values = {value for r in costs.results.values() for value in (r.cost, r.lower_bound)}
@@ -258,6 +258,9 @@ def frontier_text(costs: Frontier, max_cost: float | None) -> Iterator[str]:
     rows = [[f"k={k}", *(shown(costs.results[k, l]) for l in ls)] for k in ks]
     table = Table(["", *(f"l={l}" for l in ls)], rows, [False, *[True] * len(ls)])
     yield from table.section(title).lines()
+    if max_cost is None and advice:
+        yield ""
+        yield from wrapped(advice)
     if max_cost is not None:
         pairs = ", ".join(map(str, costs.minimal_pairs(max_cost))) or "none in this grid"
         yield ""

@@ -17,18 +17,33 @@ from coclust.io.reader import accepted, examine
 from coclust.io.reading import Reading
 from coclust.matrix import Matrix
 from coclust.screen.prose import say, warn
+from coclust.screen.status import live
 from coclust.text import for_spreadsheet
 
-SUMMARY_FILES = ("values.csv", "weights.csv", "rows.csv", "columns.csv", "outliers.csv")
+SUMMARY_FILES = (
+    "values.csv",
+    "weights.csv",
+    "rows.csv",
+    "columns.csv",
+    "outliers.csv",
+    "low.csv",
+    "high.csv",
+    "means.csv",
+)
 _OUTPUT_FLAGS = ("output", "sorted", "plot", "trade-off", "certificate", "cnf", "proof")
 
 
 def load(options: Namespace) -> Matrix:
     """Check that the outputs can be written, then read the matrix as the flags say."""
+    matrix = load_original(options)
+    return prepared(matrix, options) if "log" in options else matrix
+
+
+def load_original(options: Namespace) -> Matrix:
+    """Do the same, but leave the values as they are in the file."""
     _check_outputs(options)
     with warnings_shown():
-        matrix = accepted(options.file, *examined(options))
-    return prepared(matrix, options) if "log" in options else matrix
+        return accepted(options.file, *examined(options))
 
 
 def say_how_read(options: Namespace, matrix: Matrix) -> None:
@@ -40,7 +55,7 @@ def say_how_read(options: Namespace, matrix: Matrix) -> None:
 def examined(options: Namespace) -> tuple[Matrix, Reading]:
     """The matrix as it is in the file, and how it was read."""
     # A summary can give each column a unit of its own, so they may differ in size.
-    standardized = getattr(options, "standardize", "columns")
+    standardized = getattr(options, "standardize", "columns") or getattr(options, "shares", None)
     is_series = getattr(options, "period", None) is not None
     return examine(options.file, Options.of(**reader_keywords(options)), standardized, is_series)
 
@@ -61,7 +76,7 @@ def reader_keywords(options: Namespace) -> dict[str, Any]:
 
 def prepared(matrix: Matrix, options: Namespace) -> Matrix:
     """With its values changed as the flags say."""
-    keys = ("log", "log_offset", "standardize", "clip")
+    keys = ("shares", "log", "log_offset", "standardize", "clip")
     matrix = prepare(matrix, **{key: getattr(options, key) for key in keys})
     if options.discretize is None:
         return matrix
@@ -120,7 +135,8 @@ def write_csv(target: str, rows: Iterable[Iterable[object]]) -> None:
 
 def write_plot(target: str, name: str, *arguments: Any, **keywords: Any) -> None:
     """Draw with that function of `coclust.plot`, in the format that the file's name ends with."""
-    from coclust import plot
+    with replacing(target) as path, warnings_shown(), live() as show:
+        show("drawing the plot")
+        from coclust import plot
 
-    with replacing(target) as path, warnings_shown():
         getattr(plot, name)(*arguments, **keywords).figure.savefig(path)

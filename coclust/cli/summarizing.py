@@ -1,12 +1,12 @@
 """The `summarize` command: its text, its JSON and its folder of tables."""
 
 import json
-import math
 import time
 from argparse import Namespace
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -14,13 +14,15 @@ from coclust.base.clusters import number
 from coclust.base.options import Options, options_among
 from coclust.cli import certifying, display, files
 from coclust.matrix import Matrix
-from coclust.screen.numbers import about, brief, rounded
+from coclust.screen.numbers import brief, rounded, rounded_up
 from coclust.screen.prose import warn, wrapped
 from coclust.screen.sections import HEIGHT, Section, fitted
 from coclust.screen.status import live
 from coclust.screen.tables import Table
-from coclust.summary.summarizing import Summarizer, columns_in_words
+from coclust.summary.summarizing import Summarizer
 from coclust.summary.summary import Summary
+
+Lines = Iterable[Iterable[object]]
 
 _DIGITS = 4  # of a figure that is no guarantee
 _MOST_LISTED = 12  # rows of the summary; the rest are in its files
@@ -40,7 +42,9 @@ def summarize(matrix: Matrix, options: Namespace) -> bool:
         if not (interrupted := summarizer.has_an_answer):
             raise
         warn("coclust: interrupted; this is the best summary so far")
-    summary = summarizer.summary(refines=not interrupted)
+    with live() as show:
+        show("refining, and measuring the errors")
+        summary = summarizer.summary(refines=not interrupted)
     try:  # the answer even if a file fails, and the certificate even after a closed pipe
         try:
             if options.output:
@@ -62,67 +66,10 @@ def summarize(matrix: Matrix, options: Namespace) -> bool:
 
 def _text(matrix: Matrix, summary: Summary, options: Namespace) -> list[str]:
     height = None if options.all else HEIGHT
-    sentences = *_verdict(summary), *_caveats(matrix, summary, options), *summary.notes
+    sentences = *summary._state_verdict(), *summary.notes
     lines = [line for sentence in sentences for line in wrapped(sentence)]
     sections = [Section(lines), _errors(matrix, summary), _rows(summary, height)]
     return fitted([*sections, _outliers(matrix, summary)], height)
-
-
-def _verdict(summary: Summary) -> Iterator[str]:
-    layout, k, is_optimal = summary._layout, summary.k, summary.status == "optimal"
-    word = "row" if layout.period is None else "period"
-    size = f"{k:,} {'typical ' * (word == 'period')}{word}{'s' * (k > 1)}"
-    if summary.l < len(summary.column_labels):
-        size += f" of {columns_in_words(summary.l, layout)}"
-    order = ", each a run of neighbours," * summary._evidence.rows_in_order
-    head = f"{size}{order} stand{'s' * (k == 1)} for {len(summary.row_labels):,}"
-    if summary.tolerances is not None:
-        yield f"{head}, and keep{'s' * (k == 1)} the tolerance."
-        yield (
-            "No fewer can: that is proved."
-            if is_optimal
-            else f"Fewer may do, but not fewer than {summary.least_k:,}."
-        )
-    else:
-        error, least = summary.error, summary.least_error
-        if summary.relative_error is None:
-            worst, least_text = about(error, least), about(least, error)
-        else:
-            shares = 100 * summary.relative_error, 100 * (least or 0)
-            worst, least_text = (f"{'about ' * bool(s)}{rounded(s, _DIGITS)}%" for s in shares)
-            worst += " of each variable's range"
-        yield f"{head}, with a worst error of {worst}."
-        yield (
-            "No summary of that size does better: that is proved."
-            if is_optimal
-            else f"A summary of that size may do better, but not below {least_text}."
-        )
-
-
-def _caveats(matrix: Matrix, summary: Summary, options: Namespace) -> Iterator[str]:
-    """What would make the verdict mean less than it seems to."""
-    if count := len(summary.outliers):
-        yield (
-            f"{count:,} {'entry is' if count == 1 else 'entries are'} kept apart. The error and "
-            "the proof are about the rest, and another choice of entries might do better."
-        )
-        given = options.error.values() if isinstance(options.error, dict) else [options.error]
-        if summary.relative_error is not None or any("%" in str(each) for each in given):
-            yield (
-                "The ranges behind the percentages include what is kept apart. To avoid that, "
-                "give --error in the data's own units."
-            )
-    elif options.outliers:
-        yield "No entry is kept apart, since none was found that would help."
-    if options.k and summary.k > 1 and options.period is None and options.l is None:
-        values = matrix.values.astype(float)
-        halves = np.fmax.reduce(values) / 2 - np.fmin.reduce(values) / 2
-        halves = halves[halves > 0]
-        if 2 * (count := int((halves < summary.error).sum())) > len(halves):
-            yield (
-                f"The error is over half the range of {count:,} of the columns, so it guarantees "
-                "little there. If their units differ, give a share instead, as in --error 5%."
-            )
 
 
 def _errors(matrix: Matrix, summary: Summary) -> Section:
@@ -136,8 +83,8 @@ def _errors(matrix: Matrix, summary: Summary) -> Section:
         rms, changes, totals = [summary.rms_error], [sum(changes)], totals.sum(keepdims=True)
     columns = {
         "": names,
-        "tolerance": list(map(_upwards, tolerances)),
-        "worst error": list(map(_upwards, errors)),
+        "tolerance": list(map(rounded_up, tolerances)),
+        "worst error": list(map(rounded_up, errors)),
         "RMS error": [rounded(each, _DIGITS) for each in rms],
         "change in total": list(map(_change, changes, totals)),
     }
@@ -150,14 +97,6 @@ def _change(change: float, total: float) -> str:
     if abs(change) <= 1e-10 * abs(total):  # that much is the rounding of the means
         return "0"
     return rounded(change, _DIGITS) + (f" ({change / abs(total):+z.2%})" if total else "")
-
-
-def _upwards(error: float) -> str:
-    """A guarantee is never rounded down."""
-    text = brief(error)
-    if float(text) < error:
-        text = rounded(float(text) + 10.0 ** (math.floor(math.log10(error)) - 5), 6)
-    return text
 
 
 def _rows(summary: Summary, height: int | None) -> Section:
@@ -191,7 +130,6 @@ def _row_names(summary: Summary) -> list[str]:
 def _as_json(matrix: Matrix, summary: Summary) -> dict[str, Any]:
     facts = "k", "l", "status", "error", "errors", "relative_error", "least_error", "tolerances"
     more = "least_k", "rms_error", "rms_errors", "total_changes", "notes"
-    values = summary.values.values.tolist()
     return {
         "shape": matrix.shape,
         **{key: getattr(summary, key) for key in (*facts, *more)},
@@ -201,15 +139,29 @@ def _as_json(matrix: Matrix, summary: Summary) -> dict[str, Any]:
         },
         "row_names": summary._layout.row_names,
         "column_names": summary.values.column_names,
-        "values": [[x if x == x else None for x in row] for row in values],
+        **{name: _as_lists(table) for name, table in _get_small_tables(summary).items()},
         "outliers": [outlier._asdict() for outlier in summary.outliers],
     }
 
 
+def _get_small_tables(summary: Summary) -> dict[str, Matrix]:
+    """Return the tables that have a number for each cluster."""
+    return {
+        name: cast(Matrix, getattr(summary, name)) for name in ("values", "low", "high", "means")
+    }
+
+
+def _as_lists(table: Matrix) -> list[list[float | None]]:
+    return [[x if x == x else None for x in row] for row in table.values.tolist()]
+
+
 def _write_folder(folder: Path, matrix: Matrix, summary: Summary) -> None:
     folder.mkdir(exist_ok=True)
-    for name, rows in zip(files.SUMMARY_FILES, _tables(matrix, summary), strict=True):
-        files.write_csv(str(folder / name), rows)
+    tables = _list_labels(matrix, summary)
+    for name, table in _get_small_tables(summary).items():
+        tables[f"{name}.csv"] = _list_clusters(summary, table)
+    for name in files.SUMMARY_FILES:
+        files.write_csv(str(folder / name), tables[name])
 
 
 def _header(ours: list[str], theirs: Sequence[str]) -> list[str]:
@@ -219,41 +171,39 @@ def _header(ours: list[str], theirs: Sequence[str]) -> list[str]:
     return [*ours, *theirs]
 
 
-def _tables(matrix: Matrix, summary: Summary) -> list[Iterable[Iterable[object]]]:
-    """In the order of `files.SUMMARY_FILES`. Each starts with its header."""
-    layout, labels = summary._layout, summary.column_labels
-    texts = [["" if x != x else number(x) for x in row] for row in summary.values.values.tolist()]
-    variables = layout.variable_names
-    values: list[Iterable[object]]
+def _list_clusters(summary: Summary, table: Matrix) -> Lines:
+    """Return the lines of a file that has a number for each cluster, after its header."""
+    layout = summary._layout
+    texts = [["" if x != x else number(x) for x in row] for row in table.values.tolist()]
     if layout.period is None:
-        values = [
-            _header(["row"], summary.values.column_names or ()),
-            *([r, *row] for r, row in enumerate(texts)),
-        ]
-        columns = zip(range(len(labels)), variables, labels, strict=True)
-    else:  # a line for each step of each period, as models of time take them
-        blocks = labels.reshape(len(variables), -1)
-        starts, lengths = np.unique(blocks[0], return_index=True, return_counts=True)[1:]
-        values = [_header(["row", "column", "start", "steps"], variables)]
-        values += (
-            [r, at, layout.step_names[start], length, *(row[b] for b in blocks[:, start])]
-            for r, row in enumerate(texts)
-            for at, (start, length) in enumerate(zip(starts, lengths, strict=True))
-        )
-        columns = zip(range(layout.steps), layout.step_names, blocks[0], strict=True)
-    names = matrix.row_names or [""] * matrix.shape[0]
-    return [
-        values,
-        [("row", "weight"), *enumerate(summary.weights)],
-        [
-            ("index", "name", "row"),
-            *zip(
-                range(len(summary.row_labels)), _row_names(summary), summary.row_labels, strict=True
-            ),
-        ],
-        [("index", "name", "column"), *columns],
-        [
-            ("index", "name", "variable", "value"),
-            *((i, names[i], variables[j], number(x)) for (i, j), x in summary.outliers),
-        ],
+        header = _header(["row"], table.column_names or ())
+        return [header, *([row, *cells] for row, cells in enumerate(texts))]
+
+    # A series gets a line for each step of each period, as models of time take them.
+    blocks = summary.column_labels.reshape(len(layout.variables), -1)
+    _, starts, lengths = np.unique(blocks[0], return_index=True, return_counts=True)
+    lines: list[Iterable[object]] = [
+        _header(["row", "column", "start", "steps"], layout.variable_names)
     ]
+    for row, cells in enumerate(texts):
+        for column, (start, length) in enumerate(zip(starts, lengths, strict=True)):
+            own = [cells[block] for block in blocks[:, start]]
+            lines.append([row, column, layout.step_names[start], length, *own])
+    return lines
+
+
+def _list_labels(matrix: Matrix, summary: Summary) -> dict[str, Lines]:
+    """Return by name the lines of the files that say what stands for what."""
+    layout = summary._layout
+    variables = layout.variable_names
+    column_names = variables if layout.period is None else layout.step_names
+    rows = zip(count(), _row_names(summary), summary.row_labels)
+    columns = zip(count(), column_names, summary.column_labels)
+    names = matrix.row_names or [""] * matrix.shape[0]
+    outliers = [(i, names[i], variables[j], number(x)) for (i, j), x in summary.outliers]
+    return {
+        "weights.csv": [("row", "weight"), *enumerate(summary.weights)],
+        "rows.csv": [("index", "name", "row"), *rows],
+        "columns.csv": [("index", "name", "column"), *columns],
+        "outliers.csv": [("index", "name", "variable", "value"), *outliers],
+    }

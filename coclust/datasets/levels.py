@@ -33,9 +33,11 @@ def discretize(matrix: Any, sigma: int, by: str = "width") -> Matrix:
     known = ~np.isnan(values)
     levels = _levels(values, known, sigma, by) if known.any() else values
     levels = np.clip(levels, 0, sigma - 1)
-    return replace(
-        original, values=levels.astype(np.int64) if known.all() else np.where(known, levels, np.nan)
-    )
+    levels = levels.astype(np.int64) if known.all() else np.where(known, levels, np.nan)
+    flags = [f"--discretize {sigma}"]
+    if by != "width":
+        flags.append(f"--discretize-by {by}")
+    return replace(original, values=levels, _preparation=(*original._preparation, *flags))
 
 
 def _levels(values: Array, known: Array, sigma: int, by: str) -> Array:

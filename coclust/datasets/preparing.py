@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from coclust.base.clusters import names, number
+from coclust.base.problem import SIDES
 from coclust.base.scale import share_of
 from coclust.base.units import scaled
 from coclust.matrix import Matrix, as_matrix
@@ -20,17 +22,21 @@ _DECIMALS = 4
 def prepare(
     matrix: Any,
     *,
+    shares: str | None = None,
     log: bool = False,
     log_offset: float = 0,
     standardize: str | None = None,
     clip: float | str = 0,
 ) -> Matrix:
-    """Take logarithms, standardise and clip, in that order. Names and missing cells stay.
+    """Take shares and logarithms, standardise and clip, in that order. Names and gaps stay.
 
-    Logarithms and standardised values are rounded to four decimals.
+    Logarithms and standardised values are rounded to four decimals. Shares by themselves keep one
+    more for each digit of the number of entries that share a sum.
 
     Parameters
     ----------
+    shares
+        "rows" or "columns": divide each by the sum of its known entries, which cannot be negative.
     log
         Replace x by log₂(x + log_offset).
     log_offset
@@ -47,28 +53,67 @@ def prepare(
         raise ValueError(f"clip is taken from both ends, so it must be below 50%, got {clip!r}")
     if standardize not in (None, *STANDARDIZATIONS):
         raise ValueError(f"standardize must be 'rows', 'columns' or None, got {standardize!r}")
+    if shares not in (None, *SIDES):
+        raise ValueError(f"shares must be 'rows', 'columns' or None, got {shares!r}")
     if not isinstance(log, bool | np.bool_):
         raise ValueError(f"log must be True or False, got {log!r}")
     if log_offset and not log:
         raise ValueError("an offset for the logarithm needs the logarithm: say --log too")
     original = as_matrix(matrix)
-    values, steps = original.values, []
+    values = original.values
+    steps = []  # For people, and then as the flags of the command line.
+    flags = []
+    decimals = _DECIMALS
+    if shares:
+        values = _divided_by_sums(original, shares)
+        steps.append(f"{shares} as shares of their sums")
+        flags.append(f"--shares {shares}")
+        if not (log or standardize):
+            decimals += len(str(values.shape[shares == "rows"]))
     if log:
         values = _logarithm(_floats(values), log_offset)
         steps.append(f"log2(x + {log_offset:g})" if log_offset else "log2")
+        flags.append("--log")
+        if log_offset:
+            flags.append(f"--log-offset={number(float(log_offset))}")
     if standardize:
         values = _standardized(_floats(values), axis=int(standardize == "rows"))
         steps.append(f"{standardize} standardised")
+        flags.append(f"--standardize {standardize}")
     if steps:
-        values = values.round(_DECIMALS) + 0.0  # no −0
+        values = values.round(decimals) + 0.0  # no −0
     if share:
         values, step = _clipped(values, float(share))
         steps.append(step)
+        flags.append(f"--clip {number(float(100 * share))}%")
     if not steps:
         return original
-    return replace(
-        original, values=values, reading="; ".join(filter(None, [original.reading, *steps]))
-    )
+    reading = "; ".join(filter(None, [original.reading, *steps]))
+    preparation = (*original._preparation, *flags)
+    return replace(original, values=values, reading=reading, _preparation=preparation)
+
+
+def _divided_by_sums(matrix: Matrix, side: str) -> Array:
+    values = _floats(matrix.values)
+    row_names, column_names = names(matrix)
+    if (values < 0).any():
+        i, j = np.argwhere(values < 0)[0]
+        raise ValueError(
+            f"shares need values that are at least 0, but {row_names[i]!r} has {values[i, j]:g} in "
+            f"{column_names[j]!r}; if that marks a gap, read it as missing"
+        )
+    axis = int(side == "rows")
+    largest = np.fmax.reduce(values, axis, keepdims=True)
+    if (largest == 0).any():
+        name = (column_names, row_names)[axis][int((largest == 0).argmax())]
+        flag = ("--drop", "--drop-row")[axis]
+        raise ValueError(
+            f"{name!r} adds up to 0, so it has no shares; leave it out, as with {flag}"
+        )
+    values = np.ldexp(values, -np.frexp(np.nan_to_num(largest))[1])  # so that no sum overflows
+    # A running sum adds in one order on every processor.
+    sums = np.nancumsum(values, axis).take([-1], axis)
+    return np.asarray(values / np.where(sums > 0, sums, np.nan))
 
 
 def _floats(values: Array) -> Array:

@@ -1,4 +1,4 @@
-"""The colours of a heat map."""
+"""The colours of a heat map, and of the rows of a summary."""
 
 import matplotlib as mpl
 import numpy as np
@@ -7,6 +7,9 @@ from matplotlib.colors import AsinhNorm, Colormap, Normalize
 from coclust.support.arrays import Array
 
 RED = "#E8112D"
+_TWENTY = [mpl.colormaps["tab20"](i) for i in (*range(0, 20, 2), *range(1, 20, 2))]
+ROW_COLOURS = [colour for colour in _TWENTY if len(set(colour[:3])) > 1]
+"""Grey is left out, since it marks the rows that are not drawn."""
 _SAMPLE = 200_000
 _LEAST_ON_EACH_SIDE = 0.05  # of the cells; a few below 0 are more often a mark than a sign
 _LONG_TAIL = 3  # how far the extremes must reach past nine in ten values, for the scale to bend

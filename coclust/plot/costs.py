@@ -13,6 +13,7 @@ from matplotlib.ticker import PercentFormatter
 from coclust.base.clusters import drawable, number
 from coclust.cost_frontier import Frontier
 from coclust.plot.colours import RED
+from coclust.plot.figures import make_figure, show_in_notebooks
 from coclust.plot.naming import order_of
 from coclust.result import Result
 
@@ -21,11 +22,7 @@ def frontier(costs: Frontier, max_cost: float | None = None, ax: Axes | None = N
     """Draw the cost over (k, ℓ), and frame the minimal pairs that reach `max_cost`."""
     ks, ls = (sorted({pair[side] for pair in costs.results}) for side in (0, 1))
     if ax is None:
-        ax = Figure(
-            (max(4.5, 0.6 * len(ls) + 2), max(3, 0.4 * len(ks) + 1.4)),
-            dpi=130,
-            layout="constrained",
-        ).subplots()
+        ax = make_figure(max(4.5, 0.6 * len(ls) + 2), max(3, 0.4 * len(ks) + 1.4)).subplots()
     table, unit = drawable(np.array([[costs.results[k, l].cost for l in ls] for k in ks]))
     image = ax.imshow(table, cmap="viridis", aspect="auto")
     cast(Figure, ax.figure).colorbar(image, ax=ax, label=f"cost {unit}".strip())
@@ -45,8 +42,12 @@ def frontier(costs: Frontier, max_cost: float | None = None, ax: Axes | None = N
     ax.set_yticks(range(len(ks)), map(str, ks))
     framed = "" if max_cost is None else f"; red: fewest blocks for {number(max_cost)}"
     ax.set(xlabel="column blocks ℓ", ylabel="row blocks k")
-    ax.set_title(f"Optimal cost{order_of(next(iter(costs.results.values())))}{framed}", fontsize=10)
-    return ax
+    ax.set_title(
+        f"Optimal cost{order_of(next(iter(costs.results.values())))}{framed}",
+        fontsize=10,
+        wrap=True,
+    )
+    return show_in_notebooks(ax)
 
 
 def trade_off(results: Sequence[Result], ax: Axes | None = None) -> Axes:
@@ -54,7 +55,7 @@ def trade_off(results: Sequence[Result], ax: Axes | None = None) -> Axes:
     if not results:
         raise ValueError("there are no results to draw")
     if ax is None:
-        ax = Figure((6.4, 4.2), dpi=130, layout="constrained").subplots()
+        ax = make_figure(6.4, 4.2).subplots()
     costs, unit = drawable(np.array([result.cost for result in results]))
     shares = [result.explained_variance or 0.0 for result in results]
     ax.step(costs, shares, "o-", where="post", color="#0072B2", clip_on=False)
@@ -83,6 +84,8 @@ def trade_off(results: Sequence[Result], ax: Axes | None = None) -> Axes:
     ax.grid(alpha=0.3)
     blocks = f"{results[0].k} × {results[0].l} blocks{order_of(results[0])}"
     ax.set_title(
-        f"What the guarantee costs, with {blocks}\n(the variance is the most found)", fontsize=10
+        f"What the guarantee costs, with {blocks}\n(the variance is the most found)",
+        fontsize=10,
+        wrap=True,
     )
-    return ax
+    return show_in_notebooks(ax)

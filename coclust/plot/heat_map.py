@@ -1,7 +1,7 @@
 """The matrix with its blocks together."""
 
 from collections.abc import Iterable
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,9 +14,13 @@ from coclust.base.problem import sides_in_order
 from coclust.matrix import as_matrix
 from coclust.plot.arrangement import INCH_PER_NAME, Side, shrunk, sides_of
 from coclust.plot.colours import RED, scale_for
+from coclust.plot.figures import make_figure, show_in_notebooks
 from coclust.plot.naming import order_of, shortened, with_fonts
 from coclust.result import Decision, Result, Status
 from coclust.screen.numbers import about
+
+if TYPE_CHECKING:
+    from coclust.estimator import MaxNormCoclustering
 
 _PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False, "fontsize": 7}
 _DOT = {"s": 16, "facecolor": "white", "edgecolor": "black", "linewidth": 0.7}
@@ -25,11 +29,13 @@ _RING = {"s": 90, "facecolor": "none", "edgecolor": RED, "linewidth": 2}
 
 def heatmap(
     matrix: Any,
-    result: Result | Decision,
+    result: "Result | Decision | MaxNormCoclustering",
     ax: Axes | None = None,
     marked: Iterable[tuple[int, int]] = (),
 ) -> Axes:
     """Draw the matrix with its blocks together, and mark the worst cluster and its two cells.
+
+    `result` is an answer with labels, or a fitted `MaxNormCoclustering`.
 
     Similar blocks lie side by side, except on a side that is ordered, or named by numbers or times.
     On a side with too many lines to name, small blocks are drawn larger than their share, since
@@ -37,6 +43,7 @@ def heatmap(
     them is extreme. `marked` cells, such as a certificate's, get a dot. Without `ax`, a new figure
     is made: save it with `heatmap(...).figure.savefig(path)`.
     """
+    result = _as_answer(result)
     if result.row_labels is None or result.column_labels is None:
         raise ValueError("there are no labels to draw: the answer is not 'yes'")
     data, labels = as_matrix(matrix), (result.row_labels, result.column_labels)
@@ -45,7 +52,7 @@ def heatmap(
     (values, unit), clusters = drawable(data.values), describe(data, *labels)
     rows, columns = sides_of(data, result)
     if ax is None:
-        ax = Figure((columns.inches + 3, rows.inches + 2), dpi=130, layout="constrained").subplots()
+        ax = make_figure(columns.inches + 3, rows.inches + 2).subplots()
     colours, norm = scale_for(values)
     shown = shrunk(values, rows, columns, [clusters.lowest, clusters.highest])
     shown = np.ma.masked_invalid(shown)
@@ -74,8 +81,35 @@ def heatmap(
     _name(ax.xaxis, columns, column_names, "column", in_order[1])
     ax.tick_params(length=0)
     pad = 26 if _number_blocks(ax, rows, columns) else 16
-    ax.set_title(_title(result) + "; white dots: the witness" * bool(dots), fontsize=10, pad=pad)
-    return ax
+    title = _title(result) + "; white dots: the witness" * bool(dots)
+    ax.set_title(title, fontsize=10, pad=pad, wrap=True)
+    return show_in_notebooks(ax)
+
+
+def _as_answer(given: Any) -> Any:
+    """Return a fitted estimator as a `Result`, and anything else as it is."""
+    if not hasattr(given, "fit"):
+        return given
+    from sklearn.utils.validation import check_is_fitted
+
+    from coclust.estimator import MaxNormCoclustering
+
+    if not isinstance(given, MaxNormCoclustering):
+        raise ValueError(f"only a MaxNormCoclustering can be drawn, not a {type(given).__name__}")
+    check_is_fitted(given)
+    return Result(
+        given.row_labels_,
+        given.column_labels_,
+        given.cost_,
+        given.lower_bound_,
+        Status.OPTIMAL if given.cost_ == given.lower_bound_ else Status.FEASIBLE,
+        given.method,
+        k=int(given.row_labels_.max()) + 1,
+        l=int(given.column_labels_.max()) + 1,
+        consecutive=given.consecutive,
+        explained_variance=getattr(given, "explained_variance_", None),
+        ordered=given.ordered,
+    )
 
 
 def _mark(ax: Axes, rows: Side, columns: Side, cells: list[Cell], style: Any) -> None:

@@ -36,6 +36,15 @@ def brief(value: object, *others: object) -> str:
     return rounded(value, digits_for(v for v in (value, *others) if isinstance(v, float)))
 
 
+def rounded_up(error: float, digits: int | None = None) -> str:
+    """Write an error to so many digits, or else as `brief` does, but never as less than it is."""
+    text = brief(error) if digits is None else rounded(error, digits)
+    if float(text) < error:
+        digits = digits or _LEAST_DIGITS
+        text = rounded(float(text) + 10.0 ** (math.floor(math.log10(error)) + 1 - digits), digits)
+    return text
+
+
 def about(value: object, *others: object) -> str:
     """The same for a claim, which must say if it is rounded."""
     text = brief(value, *others)

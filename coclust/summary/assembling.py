@@ -2,6 +2,7 @@
 
 import math
 import operator
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
@@ -13,6 +14,7 @@ from coclust.base.labels import numbered
 from coclust.matrix import Matrix
 from coclust.result import Status
 from coclust.summary import exact
+from coclust.summary.caveats import list_caveats
 from coclust.summary.folding import Layout
 from coclust.summary.request import Request
 from coclust.summary.summary import Evidence, Outlier, Summary
@@ -64,10 +66,19 @@ def summary_of(request: Request, best: Grouping, error_without_slack: Fraction) 
         return None
 
     off = np.subtract(restored, data, out=restored)
-    is_missing = np.isnan(off)
-    off[is_missing] = 0
+    off[np.isnan(off)] = 0
     squares = np.einsum("ij,ij->j", off, off)
-    known = len(data) - is_missing.sum(axis=0)
+    known = request.known
+
+    # The second value of a time belongs to its cluster too, unless it is kept apart.
+    at, variable = np.nonzero(~is_apart[repeats] & ~np.isnan(data[repeats]))
+    joining = repeats[at]
+    places = (
+        rows[layout.row_of[joining]],
+        columns[variable * layout.steps + layout.step_of[joining]],
+    )
+    low, high, means = clusters.describe_with(data[joining, variable], *places)
+    names = tuple(f"R{row}" for row in range(len(values))), _names(layout, columns)
 
     def name(numbers: Any) -> dict[Any, float]:
         return dict(zip(layout.variables, map(float, numbers), strict=True))
@@ -77,8 +88,11 @@ def summary_of(request: Request, best: Grouping, error_without_slack: Fraction) 
         tolerances = name(map(exact.at_least, request.tolerances))
     bound = best.problem.scale.to_user(best.bound) if request.k else 0
     order = request.consecutive, request.ordered
-    return Summary(
-        values=Matrix(values, tuple(f"R{r}" for r in range(len(values))), _names(layout, columns)),
+    summary = Summary(
+        values=Matrix(values, *names),
+        low=Matrix(low, *names),
+        high=Matrix(high, *names),
+        means=Matrix(means, *names),
         row_labels=rows,
         column_labels=columns,
         errors=name(map(exact.at_least, errors)),
@@ -94,6 +108,7 @@ def summary_of(request: Request, best: Grouping, error_without_slack: Fraction) 
         _evidence=Evidence(request.fingerprint, request.grid, *order, bound, best.proof),
         **_verdict(request, best, errors),
     )
+    return replace(summary, _caveats=tuple(list_caveats(request, summary)))
 
 
 def _units(request: Request) -> list[Fraction]:

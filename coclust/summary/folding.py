@@ -82,6 +82,11 @@ class Layout:
         is_repeat[np.unique(places, return_index=True)[1]] = False
         return is_repeat
 
+    def name_columns(self, count: int) -> str:
+        """Return how messages name so many columns of a summary."""
+        plural = "s" if count > 1 else ""
+        return f"{count} column{plural}" if self.period is None else f"{count} run{plural} of steps"
+
     def table(self, values: Array) -> Array:
         """The data, folded. It has NaN where the series has no step, and none of the repeats.
 

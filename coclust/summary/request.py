@@ -1,11 +1,14 @@
 """What a user asks to have summarised, checked, and put as a table to group."""
 
 import numbers
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Self
+
+import numpy as np
 
 from coclust.base.options import Options
 from coclust.base.problem import Problem, check_order
@@ -15,7 +18,7 @@ from coclust.summary.folding import Layout, folded
 from coclust.summary.scaling import Grid, tolerances_of
 from coclust.summary.summary import take_fingerprint
 from coclust.summary.whole_numbers import on_grid
-from coclust.support.arrays import Array
+from coclust.support.arrays import Array, row_chunks
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +42,8 @@ class Request:
     """The data, folded and on that grid."""
     rounding: int
     """By how many points the grid may have widened a difference."""
+    has_shares: bool
+    """Whether some tolerance was given as a share of a range."""
 
     @classmethod
     def of(
@@ -77,7 +82,27 @@ class Request:
         columns = l < n and (is_folded or options.ordered == "columns")
         ordered = None if rows == columns else "rows" if rows else "columns"
         order = rows and columns, ordered
-        return cls(data, layout, k, tolerances, l, *order, outliers, slack, grid, table, rounding)
+        given = error.values() if isinstance(error, Mapping) else [error]
+        has_shares = any(isinstance(each, str) for each in given)
+        asked = k, tolerances, l, *order, outliers, slack
+        return cls(data, layout, *asked, grid, table, rounding, has_shares)
+
+    @cached_property
+    def known(self) -> Array:
+        """How many entries each variable has."""
+        return np.asarray(len(self.data) - np.isnan(self.data).sum(axis=0))
+
+    @cached_property
+    def totals(self) -> Array:
+        """The sum of each variable."""
+        chunks = row_chunks(*self.data.shape)
+        return np.asarray(sum(np.nansum(self.data[rows], axis=0) for rows in chunks))
+
+    @cached_property
+    def magnitudes(self) -> Array:
+        """The sum of the magnitudes of each variable."""
+        chunks = row_chunks(*self.data.shape)
+        return np.asarray(sum(np.nansum(np.abs(self.data[rows]), axis=0) for rows in chunks))
 
     @cached_property
     def fingerprint(self) -> str:

@@ -15,7 +15,6 @@ from coclust.base.search import Effort, Search
 from coclust.methods import table as methods
 from coclust.summary import by_size, by_tolerance, exact
 from coclust.summary.assembling import summary_of
-from coclust.summary.folding import Layout
 from coclust.summary.reporting import Reporter
 from coclust.summary.request import Request
 from coclust.summary.scaling import Grid
@@ -48,7 +47,8 @@ def summarize(
     """Replace a table by a small one, such that the worst error is as small as it can be.
 
     Give either `k` or `error`. Each value is the mean of its cluster, moved just far enough to keep
-    the error.
+    the error. That can change totals, so the answer also has the plain `means`, and the `low` and
+    `high` of each cluster. Read its `notes` before you use it in a model.
 
     Parameters
     ----------
@@ -99,12 +99,6 @@ def summarize(
         reporter = Reporter(summarizer.peek, callback)
         summarizer.search(reporter.note_progress, reporter.report_if_due)
     return summarizer.summary()
-
-
-def columns_in_words(count: int, layout: Layout) -> str:
-    """How messages name so many columns of a summary."""
-    plural = "s" * (count > 1)
-    return f"{count} column{plural}" if layout.period is None else f"{count} run{plural} of steps"
 
 
 class Summarizer:
@@ -219,7 +213,7 @@ class Summarizer:
 
     def _too_few_columns(self, best: Grouping) -> Exception:
         request = self._request
-        what = columns_in_words(request.l, request.layout)
+        what = request.layout.name_columns(request.l)
         if best.bound <= self._two_tolerances:
             return TimeoutError(f"the time ran out before any summary with {what} kept the error")
         unit = cast(Grid, request.grid).units[0]

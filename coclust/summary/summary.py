@@ -8,9 +8,10 @@ import numpy as np
 
 from coclust.matrix import Matrix
 from coclust.result import Status
+from coclust.screen.numbers import about, rounded
 from coclust.summary.folding import Layout
 from coclust.summary.scaling import Grid
-from coclust.support.arrays import Array, Labels, row_chunks
+from coclust.support.arrays import Array, Labels, list_blocks, row_chunks
 
 
 class Outlier(NamedTuple):
@@ -49,7 +50,7 @@ class Evidence(NamedTuple):
         return self.consecutive or self.ordered == "rows"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Summary:
     """A small table that stands for a large one, and how far off it is.
 
@@ -86,6 +87,14 @@ class Summary:
     """Given `error`: what it allows."""
     least_k: int | None = None
     """Given `error`: no summary with fewer rows than this keeps it."""
+    low: Matrix | None = field(default=None, kw_only=True)
+    """The least entry of each cluster, shaped like `values`. Entries that are kept apart do not
+    count. This and the next two are None only in a summary that release 0.3.0 pickled."""
+    high: Matrix | None = field(default=None, kw_only=True)
+    """The largest entry of each cluster. With `low`, it is the cluster's *envelope*."""
+    means: Matrix | None = field(default=None, kw_only=True)
+    """The mean of each cluster. These keep the totals, but not the errors."""
+    _caveats: tuple[str, ...] = field(default=(), kw_only=True)
     _layout: Layout = field(repr=False, kw_only=True)
     _evidence: Evidence = field(repr=False, kw_only=True)
 
@@ -111,8 +120,8 @@ class Summary:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What was irregular about the times of a series, and what was done about it."""
-        return self._layout.notes
+        """What could mislead about the summary, and what was irregular about a series' times."""
+        return (*self._caveats, *self._layout.notes)
 
     def restore(self) -> Array:
         """An array of the data's shape, from the summary alone. Gaps get their cluster's value."""
@@ -121,3 +130,49 @@ class Summary:
         for place, value in self.outliers:
             restored[place] = value
         return restored
+
+    def __repr__(self) -> str:
+        facts = f"status='{self.status}', k={self.k}, l={self.l}, error={self.error}"
+        return f"Summary({facts}, notes={len(self.notes)})"
+
+    def _repr_html_(self) -> str:
+        from coclust.screen import previews
+
+        parts = [previews.write_html_paragraph(" ".join(self._state_verdict()), is_bold=True)]
+        parts += map(previews.write_html_paragraph, self.notes)
+        members = list_blocks(self.row_labels, self.k, self._layout.row_names)
+        parts.append(previews.write_html_blocks("stands for", "R", members))
+        parts.append(self.values._write_html("Values"))
+        return previews.write_html(*parts)
+
+    def _state_verdict(self) -> tuple[str, str]:
+        """Return a sentence on what the summary achieves, and one on what is proved."""
+        word = "row" if self._layout.period is None else "typical period"
+        size = f"1 {word}" if self.k == 1 else f"{self.k:,} {word}s"
+        if self.l < len(self.column_labels):
+            size += f" of {self._layout.name_columns(self.l)}"
+        if self._evidence.rows_in_order:
+            size += ", each a run of neighbours,"
+        ending = "s" if self.k == 1 else ""
+        head = f"{size} stand{ending} for {len(self.row_labels):,}"
+        is_optimal = self.status == Status.OPTIMAL
+
+        if self.tolerances is not None:
+            claim = f"{head}, and keep{ending} the tolerance."
+            if is_optimal:
+                return claim, "No fewer can: that is proved."
+            return claim, f"Fewer may do, but not fewer than {self.least_k:,}."
+        if self.relative_error is None:
+            worst = about(self.error, self.least_error)
+            least = about(self.least_error, self.error)
+        else:
+            worst = f"{_write_percent(self.relative_error)} of each variable's range"
+            least = _write_percent(self.least_error or 0)
+        claim = f"{head}, with a worst error of {worst}."
+        if is_optimal:
+            return claim, "No summary of that size does better: that is proved."
+        return claim, f"A summary of that size may do better, but not below {least}."
+
+
+def _write_percent(share: float) -> str:
+    return f"about {rounded(100 * share, 4)}%" if share else "0%"

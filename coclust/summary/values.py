@@ -1,5 +1,6 @@
 """The value of each cluster: its mean, moved just far enough to keep an error."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 
@@ -36,8 +37,25 @@ class Clusters:
         np.subtract.at(counts, (rows[missing_rows], missing_columns), 1)
         totals = self._reduce_columns(np.add, totals, 0)
         counts = self._reduce_columns(np.add, counts, 0)
+        self._counts = counts
         mean = self._low + totals / np.maximum(counts, 1)
         self._mean = _without_noise(mean, self._high - self._low)
+
+    def describe_with(self, entries: Array, rows: Array, columns: Array) -> tuple[Array, ...]:
+        """Return the lowest, the highest and the mean, if these entries join those clusters."""
+        low = self._low.copy()
+        high = self._high.copy()
+        means = np.minimum(np.maximum(self._mean, low), high) + 0.0  # with no −0
+        joined: Counter[tuple[int, int]] = Counter()
+        for entry, row, column in zip(
+            entries.tolist(), rows.tolist(), columns.tolist(), strict=True
+        ):
+            cluster = row, column
+            joined[cluster] += 1
+            means[cluster] += (entry - means[cluster]) / (self._counts[cluster] + joined[cluster])
+            low[cluster] = min(low[cluster], entry)
+            high[cluster] = max(high[cluster], entry)
+        return low, high, means
 
     def widths(self) -> list[Decimal]:
         """Return for each variable the range of its widest cluster."""

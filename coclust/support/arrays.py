@@ -1,6 +1,6 @@
 """Array types and the chunking that keeps temporaries small."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -18,6 +18,14 @@ def row_chunks(m: int, n: int) -> Iterator[slice]:
     """Slices that cover m rows of n cells, each small enough to stay in cache."""
     step = max(1, _CHUNK_CELLS // max(n, 1))
     return (slice(start, min(start + step, m)) for start in range(0, m, step))
+
+
+def list_blocks(labels: Labels, blocks: int, names: Sequence[str] | None) -> list[list[Any]]:
+    """Return the members of each block, by their names or else by their indices."""
+    members: list[list[Any]] = [[] for _ in range(blocks)]
+    for line, block in enumerate(np.asarray(labels).tolist()):
+        members[block].append(line if names is None else names[line])
+    return members
 
 
 def number_values(values: Array) -> tuple[Array, Array]:

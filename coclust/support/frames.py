@@ -1,5 +1,6 @@
-"""pandas and polars data frames, read without importing either."""
+"""pandas and polars data frames. Reading one imports neither."""
 
+from collections import Counter
 from collections.abc import Callable
 from datetime import date, time, timedelta, timezone
 from typing import Any
@@ -41,6 +42,55 @@ def frame_parts(frame: Any) -> tuple[Array, Names, Names]:
         arrays = list(map(_widened, arrays))
     values = np.column_stack(arrays) if arrays else np.empty((0, 0))
     return values, row_names, tuple(_name(column.name) for column in columns)
+
+
+def make_pandas_frame(values: Array, row_names: Names, column_names: Names) -> Any:
+    """Return a pandas frame with a copy of the values."""
+    try:
+        import pandas as pd
+    except ImportError:
+        raise ImportError("to_pandas needs pandas: install it, or use to_polars") from None
+    index = None if row_names is None else list(row_names)
+    columns = None if column_names is None else list(column_names)
+    return pd.DataFrame(values, index=index, columns=columns, copy=True)
+
+
+def make_polars_frame(values: Array, row_names: Names, column_names: Names) -> Any:
+    """Return a polars frame with a copy of the values, after a column of any row names."""
+    import polars as pl
+
+    names = list(column_names or (f"column_{j}" for j in range(values.shape[1])))
+    *names, heading = _make_distinct([*names, "name"])
+    columns = [] if row_names is None else [pl.Series(heading, row_names, dtype=pl.String)]
+    for name, column in zip(names, values.T, strict=True):
+        if values.dtype != object:
+            columns.append(pl.Series(name, column.copy(), nan_to_null=True))
+            continue
+        cells = [None if cell != cell else cell for cell in column.tolist()]
+        try:
+            series = pl.Series(name, cells)
+        except (TypeError, OverflowError, RuntimeError):
+            series = None
+        if series is None or series.to_list() != cells:  # No type of polars holds them exactly.
+            series = pl.Series(name, cells, dtype=pl.Object)
+        columns.append(series)
+    return pl.DataFrame({column.name: column for column in columns})
+
+
+def _make_distinct(names: list[str]) -> list[str]:
+    """Number the names that come again, such that none clashes with another."""
+    taken = set(names)
+    counts: Counter[str] = Counter()
+    distinct = []
+    for name in names:
+        counts[name] += 1
+        own = name
+        if counts[name] > 1:
+            while (own := f"{name} ({counts[name]})") in taken:
+                counts[name] += 1
+            taken.add(own)
+        distinct.append(own)
+    return distinct
 
 
 def _holds_names(column: Any) -> bool:

@@ -3,7 +3,8 @@ _target_: coclust.datasets.load
 dataset: airports
 sigma: ${sigma}
 discretize: width # or quantile, deviation
-log: false # this key and the next three are those of coclust.prepare
+shares: null # or rows, columns; this key and the next four are those of coclust.prepare
+log: false
 log_offset: 0
 standardize: null # or rows, columns
 clip: 0

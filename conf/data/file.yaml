@@ -23,7 +23,8 @@ long: null
 absent: null
 combine: null
 transpose: false
-log: false # this key and the next three are those of coclust.prepare
+shares: null # or rows, columns; this key and the next four are those of coclust.prepare
+log: false
 log_offset: 0
 standardize: null # or rows, columns
 clip: 0

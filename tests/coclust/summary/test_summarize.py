@@ -201,7 +201,7 @@ def test_steps_that_are_grouped_are_neighbours():
         summary = coclust.summarize(data, 3, 3, period=6, ordered=ordered)
         best = oracle.optimum(table, 3, 3, bool(ordered), None if ordered else "columns")
         assert summary.error == best / 2
-        assert summary.notes == ("The last period lacks 2 of its 6 steps.",)
+        assert summary.notes[-1] == "The last period lacks 2 of its 6 steps."
         check(data, summary)
 
 
