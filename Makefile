@@ -22,6 +22,7 @@ publish: $(READY)
 	$(BIN)/python scripts/wide_tables.py > results/published/wide_tables.md
 	$(BIN)/python scripts/time_limits.py > results/published/time_limits.md
 	$(BIN)/python scripts/stages.py > results/published/stages.md
+	$(BIN)/python examples/planning.py > results/published/planning.md
 
 test: $(READY)
 	COCLUST_OFFLINE=1 $(BIN)/python -m pytest -n 3 --dist worksteal $(ARGS)

@@ -1,4 +1,4 @@
-"""Writes examples/stations.csv, made-up monthly temperatures, and draws the README's picture."""
+"""Writes examples/stations.csv, made-up monthly temperatures, and draws two pictures."""
 
 import csv
 from pathlib import Path
@@ -35,6 +35,16 @@ def draw(source: Path, target: Path) -> None:
     figure.savefig(target, dpi=90)
 
 
+def draw_typical_days(source: Path, target: Path) -> None:
+    """Draw what the README's `coclust summarize --plot` would."""
+    series = coclust.read_matrix(source, columns="load")
+    summary = coclust.summarize(series, 8, period="1d", outliers=3)
+    figure = coclust.plot.summary(series, summary).figure
+    assert isinstance(figure, Figure)
+    figure.savefig(target, dpi=90)
+
+
 if __name__ == "__main__":
     write_stations(ROOT / "examples" / "stations.csv")
     draw(ROOT / "examples" / "stations.csv", ROOT / "docs" / "images" / "stations.png")
+    draw_typical_days(ROOT / "examples" / "town.csv", ROOT / "docs" / "images" / "typical.png")

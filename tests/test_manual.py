@@ -50,7 +50,7 @@ def follow(page, folder):
         ("README.md", 4),
         ("docs/tutorial-summary.md", 5),
         ("docs/summaries.md", 1),
-        ("docs/library.md", 1),
+        ("docs/library.md", 2),
         ("docs/tutorial-analyst.md", 10),
     ],
 )

@@ -1,5 +1,7 @@
 """The manual's figures, worked out from the published runs with none of the harness's code."""
 
+import math
+from pathlib import Path
 from statistics import fmean, geometric_mean, median
 
 import polars as pl
@@ -203,11 +205,18 @@ def days_needed():
     return table(["data", *DAYS.values()], [[f"`{name}`", *counts] for name, *counts in rows])
 
 
-def days_headline():
-    tuned = published("typical_days", "days_by_solver").row(
-        by_predicate=pl.col("solver") == "tsam_tuned", named=True
-    )
-    return f"errs {tuned['worst_from']:.1f} to {tuned['worst_to']:.1f} times as much"
+def regrets_of(way):
+    lines = (Path(__file__).parents[3] / "results/published/planning.md").read_text().splitlines()
+    (line,) = (line for line in lines if line.startswith(f"| {way} |"))
+    return [float(regret) for regret in line.split("|")[2].split(",")]
+
+
+def regret_of_values():
+    return f"cost {1 + min(regrets_of('our `values`')) / 100:.1f} times the best or more"
+
+
+def regret_of_envelopes():
+    return f"came within {math.ceil(max(regrets_of('our `means` and envelope days')))}%"
 
 
 def sat_approaches():
@@ -306,7 +315,7 @@ def refining_seconds():
 
 
 PAGES = {
-    "README.md": [headline, days_headline],
+    "README.md": [headline, regret_of_values, regret_of_envelopes],
     "docs/measurements.md": [
         *(peers, all_peers, memouts, heuristics, times, hard, left_open, many_blocks),
         *(days_errors, days_needed, scale, tall, ingredients),
