@@ -8,6 +8,8 @@ from coclust.support.arrays import Labels
 def padded(labels: Labels, blocks: int) -> Labels:
     """A copy that uses exactly `blocks` blocks. Splitting a block never raises the cost."""
     sizes = np.bincount(labels)
+    if len(sizes) == 1:  # This is what `numbered` gives, and every search starts from it.
+        return np.arange(blocks - len(labels), blocks).clip(0)
     return labels.copy() if len(sizes) == blocks and sizes.all() else numbered(labels, blocks)
 
 

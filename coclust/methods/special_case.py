@@ -1,5 +1,6 @@
 """Running a decision algorithm that covers one case, on the instance or on its transpose."""
 
+import itertools
 from collections.abc import Callable
 from typing import TypeAlias
 
@@ -12,6 +13,10 @@ from coclust.support.arrays import Array, Solution
 
 Decider: TypeAlias = Callable[[Value], Solution | None]
 """A solution of cost at most c, or None if there is none."""
+
+# With more rows or columns, finding a middle difference takes seconds, and cannot be cut short.
+_MOST_LINES_FOR_SORTING = 100_000
+_STEPS_BETWEEN_LAST_ONES = 6
 
 
 class Case:
@@ -48,6 +53,9 @@ class Case:
             self.ask(decider, search.goal)
         if search.finished:
             return
+        if max(self.problem.m, self.problem.n) > _MOST_LINES_FOR_SORTING:
+            self._halve(decider)
+            return
         ordered = self.problem.alphabet if values is None else values()
         while not search.finished:
             c = middle_difference(scale, ordered, scale.below(search.lower), search.target)
@@ -55,6 +63,16 @@ class Case:
                 search.refute(search.target)
             else:
                 self.ask(decider, c, ordered)
+
+    def _halve(self, decider: Decider) -> None:
+        """Bisect the costs themselves. That takes more steps, but each is short."""
+        search = self._search
+        for step in itertools.count(1):
+            if search.finished:
+                return
+            # A "no" just below the best cost ends the search, which halving floats would not.
+            share = 1 if step % _STEPS_BETWEEN_LAST_ONES == 0 else 0.5
+            self.ask(decider, self.problem.scale.between(search.lower, search.target, share))
 
 
 def require_complete(problem: Problem, method: str) -> None:

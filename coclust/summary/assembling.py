@@ -2,9 +2,11 @@
 
 import math
 import operator
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -56,12 +58,11 @@ def summary_of(request: Request, best: Grouping, error_without_slack: Fraction) 
     # No entry of a cluster is further from its value than its extremes are.
     count = len(layout.variables)
     each_value = by_variable(values[:, columns], count)
-    errors_by_end = (
-        exact.largest_distances(by_variable(clusters.column_low, count), each_value),
-        exact.largest_distances(by_variable(clusters.column_high, count), each_value),
-        exact.largest_distances(data[repeats], restored[repeats]),
+    extremes = [by_variable(ends, count) for ends in (clusters.column_low, clusters.column_high)]
+    errors = exact.largest_distances(
+        np.concatenate([*extremes, data[repeats]]),
+        np.concatenate([each_value, each_value, restored[repeats]]),
     )
-    errors = list(map(max, *errors_by_end))
     if request.tolerances and any(map(operator.gt, errors, request.tolerances)):
         return None
 
@@ -85,7 +86,7 @@ def summary_of(request: Request, best: Grouping, error_without_slack: Fraction) 
 
     tolerances = None
     if request.tolerances:
-        tolerances = name(map(exact.at_least, request.tolerances))
+        tolerances = name(map(cache(exact.at_least), request.tolerances))
     bound = best.problem.scale.to_user(best.bound) if request.k else 0
     order = request.consecutive, request.ordered
     summary = Summary(
@@ -111,25 +112,33 @@ def summary_of(request: Request, best: Grouping, error_without_slack: Fraction) 
     return replace(summary, _caveats=tuple(list_caveats(request, summary)))
 
 
-def _units(request: Request) -> list[Fraction]:
-    count = len(request.layout.variables)
-    return list(map(Fraction, request.grid.units)) if request.grid else [Fraction(1)] * count
+def _units(request: Request) -> Sequence[Decimal]:
+    return request.grid.units if request.grid else [Decimal(1)] * len(request.layout.variables)
 
 
-def _largest_in_units(request: Request, amounts: list[Decimal]) -> Fraction:
-    pairs = zip(amounts, _units(request), strict=True)
-    return max((Fraction(amount) / unit for amount, unit in pairs if unit), default=Fraction(0))
+def _largest_in_units(
+    request: Request, amounts: list[Decimal], report: Callable[[Decimal], Decimal] = lambda x: x
+) -> Fraction:
+    """Return the largest amount, each in its variable's unit and as it is reported."""
+    largest: dict[Decimal, Decimal] = {}
+    for amount, unit in zip(amounts, _units(request), strict=True):
+        largest[unit] = max(amount, largest.get(unit, amount))
+    shares = (Fraction(report(amount)) / Fraction(unit) for unit, amount in largest.items() if unit)
+    return max(shares, default=Fraction(0))
 
 
 def _allowed(request: Request, clusters: Clusters, without_slack: Fraction) -> list[Decimal]:
     """For each variable, the error that its values may have."""
     if request.tolerances is not None:
         return request.tolerances
-    share = _largest_in_units(request, clusters.widths()) / 2
+    if request.grid is None:
+        share = Fraction(clusters.measure_widest()) / 2
+    else:
+        share = _largest_in_units(request, clusters.widths()) / 2
     if request.slack:
         share = max(share, without_slack * (1 + Fraction(min(request.slack, _MOST_SLACK))))
     units = _units(request)
-    allowed = {unit: exact.as_decimal(share * unit) for unit in set(units)}
+    allowed = {unit: exact.as_decimal(share * Fraction(unit)) for unit in set(units)}
     return [allowed[unit] for unit in units]
 
 
@@ -139,8 +148,7 @@ def _verdict(request: Request, best: Grouping, errors: list[Decimal]) -> dict[st
         is_least, facts = best.bound == best.problem.k, {"least_k": best.bound}
     else:
         # The status is about the floats that are reported, which is all that a certificate has.
-        reported = [exact.written(exact.at_least(error)) for error in errors]
-        error = _largest_in_units(request, reported)
+        error = _largest_in_units(request, errors, lambda x: exact.written(exact.at_least(x)))
         least = exact.at_most(request.least_error(best.problem, best.bound))
         is_least = exact.is_least(error, Fraction(exact.written(least)))
         facts = {"least_error": least}
@@ -156,6 +164,8 @@ def _names(layout: Layout, columns: Labels) -> tuple[str, ...]:
         own = [lead + step for lead in leads for step in layout.step_names]
     if (np.diff(columns) < 0).any():
         return tuple(f"C{block}" for block in range(columns.max() + 1))
+    if columns[-1] == len(own) - 1:
+        return tuple(own)
     ends = np.searchsorted(columns, np.arange(columns.max() + 2)).tolist()
     runs = (own[start:end] for start, end in pairwise(ends))
     return tuple(run[0] + f" to {run[-1]}" * (len(run) > 1) for run in runs)

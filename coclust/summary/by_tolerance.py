@@ -32,11 +32,12 @@ class TooFewColumns(Exception):
 def run(task: Task, c: int, most_apart: int, near: Labels | None = None) -> None:
     """Search. With cells to keep apart, alternate between choosing those and searching the rest.
 
-    It starts from the labels `near`, as far as they keep the cost.
+    The labels `near` nearly keep the cost. They are repaired, and taken if the search finds no
+    better in time.
     """
     apart, columns = _columns_within(task, c, most_apart)
     problem = task.problem(len(task.table), apart)
-    rows = None if near is None else _take_out_misfits(problem, near, columns, c)
+    rows: Labels | None = None
     for share in _MERGING_SHARES if most_apart else (1.0,):
         report = partial(_report, task, apart)
         count = Count(problem, task.share_of_effort(share), c, columns, report)
@@ -44,6 +45,8 @@ def run(task: Task, c: int, most_apart: int, near: Labels | None = None) -> None
             count.accept(rows, columns)
         with suppress(OutOfTime):
             table.find_fewest_blocks(count)
+        if near is not None:
+            count.accept(_take_out_misfits(problem, near, columns, c), columns)
         if share == 1 or (rows is not None and task.effort.seconds_left <= 0):
             return
         columns = count.columns

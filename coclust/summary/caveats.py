@@ -97,21 +97,21 @@ def _describe_totals(request: Request, summary: Summary) -> Iterator[str]:
 
     moved = _put_largest_first(moved, changes, totals)
     named = moved[:_MOST_NAMED]
-    errors = _measure_means(summary)
+    errors = _measure_means(summary, None if is_pooled else named)
     if is_pooled or len(totals) == 1:
         direction = "raise" if changes[0] > 0 else "lower"
         amount = _write_change(changes[0], totals[0]).lstrip("+-")
         yield (
             f"The values {direction} the total by {amount}. The means keep it, but their worst "
-            f"error is {max(errors, key=float)}."
+            f"error is {errors[0]}."
         )
         return
-    names = [printable(summary._layout.variable_names[each]) for each in named]
+    names = _list_names(summary, named)
     amounts = [_write_change(changes[each], totals[each]) for each in named]
     listing = [f"{name} by {amount}" for name, amount in zip(names, amounts, strict=True)]
     if len(moved) > len(named):
         listing.append(f"{len(moved) - len(named):,} more by over {_NOTABLE_CHANGE:.0%}")
-    worst = [f"{errors[at]} for {name}" for at, name in zip(named, names, strict=True)]
+    worst = [f"{error} for {name}" for error, name in zip(errors, names, strict=True)]
     yield (
         f"The values change the total of {_join(listing)}. The means keep every total, but their "
         f"worst error is {_join(worst)}."
@@ -164,12 +164,18 @@ def _by_variable(summary: Summary, table: Matrix | None) -> Array:
     return by_variable(cast(Matrix, table).values[:, summary.column_labels], len(summary.errors))
 
 
-def _measure_means(summary: Summary) -> list[str]:
-    """Return the worst error of the means as text, for each variable."""
-    means = _by_variable(summary, summary.means)
-    below = exact.largest_distances(_by_variable(summary, summary.low), means)
-    above = exact.largest_distances(_by_variable(summary, summary.high), means)
-    return [rounded_up(exact.at_least(error), _DIGITS) for error in map(max, below, above)]
+def _measure_means(summary: Summary, variables: Array | None) -> list[str]:
+    """Return the worst error of the means as text, for these variables or else for all together."""
+    low, high, means = (
+        _by_variable(summary, table) for table in (summary.low, summary.high, summary.means)
+    )
+    ends = np.concatenate([low, high])
+    means = np.concatenate([means, means])
+    if variables is None:
+        errors = exact.largest_distances(ends.reshape(-1, 1), means.reshape(-1, 1))
+    else:
+        errors = exact.largest_distances(ends[:, variables], means[:, variables])
+    return [rounded_up(exact.at_least(error), _DIGITS) for error in errors]
 
 
 def _put_largest_first(variables: Array, changes: Array, totals: Array) -> Array:
@@ -187,8 +193,13 @@ def _write_change(change: float, total: float) -> str:
     return f"{sign}{percent:.0f}%" if percent >= 10 else f"{sign}{percent:.1f}%"
 
 
+def _list_names(summary: Summary, variables: Array) -> list[str]:
+    names = summary._layout.variable_names
+    return [printable(names[each]) for each in variables]
+
+
 def _name(summary: Summary, variables: Array) -> str:
-    names = [printable(summary._layout.variable_names[each]) for each in variables[:_MOST_NAMED]]
+    names = _list_names(summary, variables[:_MOST_NAMED])
     if len(variables) > _MOST_NAMED:
         names.append(f"{len(variables) - _MOST_NAMED:,} more")
     return _join(names)

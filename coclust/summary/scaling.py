@@ -103,12 +103,13 @@ def tolerances_of(
 
     With `is_one_variable` the columns are grouped, so they have one range and one tolerance.
     """
-    ranges = exact.ranges_of(values)
+    count = len(layout.variables)
     if not isinstance(error, Mapping):
-        if is_one_variable:
-            ranges = exact.ranges_of(values.reshape(-1, 1)) * len(ranges)
-        tolerances = {size: _tolerance(error, size) for size in set(ranges)}
-        return [tolerances[size] for size in ranges]
+        if is_one_variable or not isinstance(error, str):
+            return [_tolerance(error, exact.ranges_of(values.reshape(-1, 1))[0])] * count
+        share = _tolerance(error, Decimal(1))
+        return [exact.EXACTLY.multiply(share, size) for size in exact.ranges_of(values)]
+    ranges = exact.ranges_of(values)
     given, names = {str(key): own for key, own in error.items()}, list(map(str, layout.variables))
     known = set(names)
     listing = ", ".join(map(repr, layout.variables[:8])) + ", …" * (len(names) > 8)

@@ -24,9 +24,11 @@ from coclust.summary.task import Grouping, Task
 # The share of a time limit that is kept for refining, up to so many seconds.
 _REFINING_SHARE = 0.1
 _MOST_REFINING_SECONDS = 1.0
-# What assembling the summary takes for each entry, and the most of a limit that is kept for it.
+# What assembling the summary takes for each entry and for each variable, and the most of a limit
+# that is kept for it.
 _SECONDS_PER_ENTRY = 4e-8
-_MOST_ASSEMBLING_SHARE = 0.2
+_SECONDS_PER_VARIABLE = 1e-5
+_MOST_ASSEMBLING_SHARE = 0.5
 
 
 def summarize(
@@ -111,7 +113,8 @@ class Summarizer:
         self._request = asked = Request.of(data, k, l, error, period, outliers, options)
         # Assembling the summary cannot be cut short, so time is kept for it.
         limit = options.time_limit or 0
-        assembling = _SECONDS_PER_ENTRY * asked.data.size
+        variables = asked.data.shape[1]
+        assembling = _SECONDS_PER_ENTRY * asked.data.size + _SECONDS_PER_VARIABLE * variables
         self._effort.deadline -= min(assembling, _MOST_ASSEMBLING_SHARE * limit)
         searching = self._effort.with_options(refine=False, slack=0)
         searching.deadline -= min(_REFINING_SHARE * limit, _MOST_REFINING_SECONDS)
@@ -192,7 +195,8 @@ class Summarizer:
             for spacing, unit, tolerance in zip(spacings, grid.units, tolerances, strict=True)
             if unit
         )
-        c = max(math.floor(grid.points * (2 - 4 * margin)) - grid.ranks, 0)
+        # The decimals that two neighbouring floats print as are at most two spacings apart.
+        c = max(math.floor(grid.points * (2 - 2 * margin)) - grid.ranks, 0)
         table = np.where(best.apart, np.nan, self._task.table)
         task = replace(self._task, table=table, on_progress=lambda _: None)
         try:

@@ -57,6 +57,10 @@ class Clusters:
             high[cluster] = max(high[cluster], entry)
         return low, high, means
 
+    def measure_widest(self) -> Decimal:
+        """Return the range of the widest cluster."""
+        return exact.largest_distances(self._high.reshape(-1, 1), self._low.reshape(-1, 1))[0]
+
     def widths(self) -> list[Decimal]:
         """Return for each variable the range of its widest cluster."""
         high = by_variable(self._high[:, self._columns], self._variables)

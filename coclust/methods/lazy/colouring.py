@@ -23,10 +23,6 @@ _DESCENDING_SHARE = 4.0  # Packing gets at least this while it gains in long str
 _GREEDY_SHARE = 24.0  # It is short, and gives the others a better start.
 _SAT_SHARE = 0.25  # Where SAT helps it is many times quicker than branching, so a little will do.
 
-# For each cell, this is about three times what it takes to rank the values. With less time left,
-# local search would overrun the limit before it found anything.
-_RANKING_SECONDS = 6e-7
-
 
 def choose_share(problem: Problem, k: int) -> float:
     """Return the usual share of a colouring stage, for k blocks of rows.
@@ -47,7 +43,7 @@ def assign_roles(side: Side, is_first: bool, outlast_the_proof: bool) -> list[Ro
     effort = side.worker.effort
     without = effort.options.without
     loading.before_colouring(problem.m, problem.low.size, effort)
-    has_local_search = "local_search" not in without and _has_time_for_spans(side)
+    has_local_search = "local_search" not in without and side.has_time_for(problem.m)
     is_greedy_running = is_first and has_local_search and _suits_greedy(side)
     packing = Packing(side)
 
@@ -78,11 +74,6 @@ def assign_roles(side: Side, is_first: bool, outlast_the_proof: bool) -> list[Ro
     if is_first and problem.is_ungrouped[1] and "sat" not in without:
         roles.append(Role(graph_sat.stage(side), None, lambda: min(get_share(), _SAT_SHARE)))
     return roles
-
-
-def _has_time_for_spans(side: Side) -> bool:
-    seconds = _RANKING_SECONDS * side.problem.low.size if side.spans.needs_ranks else 0
-    return seconds <= side.worker.effort.seconds_left
 
 
 def _suits_greedy(side: Side) -> bool:

@@ -41,6 +41,8 @@ def stage(side: Side) -> Stage:
         put_off = hopeless
         is_last = False
         while not is_last and gap.lowest.c < put_off:
+            if not side.has_time_for(size):
+                return
             c, is_last = _choose_cost(side, put_off, rounds)
             is_hopeless = yield from _cover(side, c, side.rank_rows()[:size], rounds)
             if is_hopeless and size == most_rows:

@@ -81,8 +81,10 @@ class Diver:
         """A solution of the core that it finds becomes the guide."""
         problem, random = self._context.search.problem, self._context.random
         lines = brancher.core.lines
-        prices = random.random((len(lines), max(problem.k, problem.l)))
-        prices[np.arange(len(lines)), self._guide[lines]] = -1
+        # The lines of an ungrouped side are never placed, so their many blocks need no prices.
+        blocks = int(np.where(problem.is_ungrouped, 1, (problem.k, problem.l)).max())
+        prices = random.random((len(lines), blocks))
+        prices[np.arange(len(lines)), np.minimum(self._guide[lines], blocks - 1)] = -1
         noise = random.lognormal(0, random.uniform(0.5, 2), len(lines))  # a little, or much
         brancher.restart(c, brancher.weight[lines] * noise, prices)
         before = brancher.learnt_weights()

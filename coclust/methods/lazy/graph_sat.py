@@ -24,7 +24,7 @@ _WORK_PER_CONFLICT = 25_000
 def stage(side: Side) -> Stage:
     """Ask the question next to the best solution, for as long as its graph suits."""
     yield _WAITING_WORK
-    while side.problem.m <= _MOST_ROWS:
+    while side.problem.m <= _MOST_ROWS and side.has_time_for(side.problem.m):
         question = side.gap.highest
         graph = yield from side.build_graph_of(np.arange(side.problem.m), question.c)
         conflicts = np.count_nonzero(graph.fits == 0) // 2

@@ -9,6 +9,10 @@ from coclust.methods.lazy.gap import Gap
 from coclust.search import Graph, Spans, Worker, fitting
 from coclust.support.arrays import Array, Labels
 
+# For each cell, this is about three times what it takes to rank the values. With less time left, a
+# stage would overrun the limit before it found anything.
+_RANKING_SECONDS = 6e-7
+
 
 class Side:
     """The rows that are to be coloured, with their graph and what has been learnt about them."""
@@ -33,6 +37,11 @@ class Side:
         hardness = self.weight / self.weight.max()
         hardness[self.needed] += 1
         return self._ranking[np.argsort(-hardness[self._ranking], kind="stable")]
+
+    def has_time_for(self, rows: int) -> bool:
+        """Tell whether the time limit leaves room to find the spans of so many rows."""
+        seconds = _RANKING_SECONDS * rows * self.problem.n if self.spans.needs_ranks else 0
+        return seconds <= self.worker.effort.seconds_left
 
     def find_fitting(self, c: Value, columns: Labels) -> Generator[int, None, Array | None]:
         """Return the table of which rows fit together, or None if one is too wide by itself.

@@ -16,11 +16,18 @@ from coclust.base.windows import reach
 from coclust.methods.special_case import Case
 from coclust.support.arrays import Labels, Solution
 
+# With more columns for each block, counting the blocks is far quicker than labelling the columns.
+_COLUMNS_PER_BLOCK = 2000
+_HALVINGS = 40
+
 
 def run(search: Search) -> None:
     """Solve an instance with k = 1 or ℓ = 1."""
     case = Case(search, lambda problem: problem.k == 1, "one_row_block needs k = 1 or l = 1")
     columns = ColumnRanges(case.problem)
+    if search.goal is None and case.problem.n > _COLUMNS_PER_BLOCK * case.problem.l:
+        for c in columns.bracket_least_cost():
+            case.ask(columns.solution_within, c)
     case.settle(columns.solution_within, lambda: np.union1d(columns.alpha, columns.beta))
 
 
@@ -47,13 +54,32 @@ class ColumnRanges:
         scale = self._problem.scale
         if scale.exceeds(self.beta, self.alpha, c).any():
             return None
-        block_end = reach(scale, self.beta, self._smallest_left, c).tolist()
-        opens, position = np.zeros(len(block_end), dtype=np.int64), block_end[0]
+        block_end = reach(scale, self.beta, self._smallest_left, c)
+        opens = np.zeros(len(block_end), dtype=np.int64)
+        position = block_end.item(0)
         while position < len(block_end):
-            opens[position], position = 1, block_end[position]
+            opens[position] = 1
+            position = block_end.item(position)
         labels = np.empty_like(opens)
         labels[self._order] = np.cumsum(opens)
         return labels
+
+    def bracket_least_cost(self) -> tuple[Value, Value]:
+        """Return a cost that ℓ blocks keep, and one just below it that they are unlikely to."""
+        problem = self._problem
+        too_low = problem.span * 0
+        enough = problem.span
+        for _ in range(_HALVINGS):
+            c = problem.scale.between(too_low, enough, 0.5)
+            position = 0
+            for _ in range(problem.l):
+                start = self._smallest_left[position : position + 1]
+                position = int(reach(problem.scale, self.beta, start, c).max(initial=position))
+            if position == problem.n:
+                enough = c
+            else:
+                too_low = c
+        return enough, too_low
 
     def solution_within(self, c: Value) -> Solution | None:
         """A solution of cost at most c, or None if it needs more than ℓ blocks."""

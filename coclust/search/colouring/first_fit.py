@@ -12,6 +12,7 @@ import numpy as np
 from coclust.support.arrays import Array, Labels, row_chunks
 
 _MOST_KEYS = 2**62
+_MOST_AXES = 5000  # With more, a grid takes a noticeable time to group next to nothing.
 # So many columns are tested for all candidates, and the others only for those that pass. On most
 # data, few do.
 _FIRST_COLUMNS = 8
@@ -25,6 +26,8 @@ def group_by_grid(low: Array, high: Array, c: int) -> Labels:
     This takes linear time. It is hard to beat in a few dimensions, and useless in many.
     """
     rows = len(low)
+    if low.shape[1] > _MOST_AXES:
+        return np.arange(rows)
     key = np.zeros(rows, dtype=np.int64)
     keys = 1
     is_alone = np.zeros(rows, dtype=bool)

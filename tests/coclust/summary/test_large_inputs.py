@@ -213,3 +213,24 @@ def test_with_no_time_at_all_the_answer_is_a_real_grouping(question):
     assert summary.k < 100
     assert summary.weights.max() < 400
     assert summary.error <= question.get("error", 2.001 * (summary.least_error or 0))
+
+
+@pytest.mark.parametrize("ordered", [None, "rows"])
+def test_the_quick_bisections_of_a_long_column_find_the_least_error(monkeypatch, ordered):
+    monkeypatch.setattr("coclust.methods.special_case._MOST_LINES_FOR_SORTING", 0)
+    monkeypatch.setattr("coclust.methods.polynomial.one_row_block._COLUMNS_PER_BLOCK", 0)
+    random = np.random.default_rng(3)
+    for number in range(24):
+        table = random.integers(30, size=(7, 1 + number % 2)) / (1, 10, 7)[number % 3]
+        table[random.integers(7), 0] = np.nan
+        k = int(random.integers(2, 5))
+        summary = coclust.summarize(table, k, 1, ordered=ordered)
+        assert summary.status == "optimal"
+        assert summary.error == pytest.approx(least_error(table, k, 1, ordered), rel=1e-14)
+
+
+def test_where_floats_are_too_coarse_for_the_tolerance_the_rows_are_grouped_anew():
+    table = datasets.uniform(300, 12, 10) + 2**52
+    summary = coclust.summarize(table, error=3.5, time_limit=0)
+    assert summary.error <= 3.5
+    assert summary.k < 200
