@@ -76,7 +76,7 @@ def test_the_api_reference_has_every_public_name():
 def test_the_docs_name_only_files_and_tests_that_exist():
     sources = [
         path
-        for top in ("coclust", "experiments", "scripts", "tests")
+        for top in ("coclust", "examples", "experiments", "scripts", "tests")
         for path in (ROOT / top).rglob("*.py")
     ]
     for page in (*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")):
