@@ -10,7 +10,7 @@ import numpy as np
 from coclust.base.scale import Value
 from coclust.methods.lazy.side import Side
 from coclust.methods.lazy.stage import Stage
-from coclust.search import MOST_GRAPH_ROWS, Cover, Weights, find_clique
+from coclust.search import MOST_GRAPH_ROWS, Cover, Weights, find_clique, fitting
 from coclust.support.arrays import Array
 
 # The first pass takes so many rows for each block, and each later one so many times as many.
@@ -77,6 +77,10 @@ def _cover(side: Side, c: Value, rows: Array, rounds: int) -> Generator[int, Non
         # Where blocks are large, a clique may show more than a cover finds in any fair time.
         spans = side.spans.of_rows(c, rows)
         clique, work = find_clique(spans, gap.highest.k + 1, _CLIQUE_STEPS, random)
+        # The clique comes from a heuristic, and a false one would give a false bound.
+        fits = yield from fitting(spans[:, clique])
+        if np.count_nonzero(fits) > len(clique):
+            raise RuntimeError("internal error: the rows of a clique do not all conflict")
         gap.prove(c, Weights(rows[clique], np.full(len(clique), Weights.MOST)))
         yield work
 

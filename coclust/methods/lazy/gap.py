@@ -87,7 +87,8 @@ class CostGap(Gap):
     @property
     def highest(self) -> Question:
         """The cost just below the best, or the one to decide."""
-        return Question(self.problem.k, self._search.target)
+        # Another worker may just have closed the gap, and at a cost of 0 there is nothing below.
+        return Question(self.problem.k, max(self._search.target, self.lowest.c))
 
     @property
     def labels(self) -> Solution:
