@@ -18,8 +18,8 @@ _WIDER, _MOST_WIDE = 4, 0.2  # lines that spread so much more than the middle on
 _PERCENTS, _FAR = (1, 2, 5, 10), 3  # to clip: the least that leaves no entry so far from the rest
 # Rows differ by a factor if large ones are so many times the small ones, and if that spread is so
 # many times what is left without it. Fewer rows than the last number show nothing.
-_LEAST_FACTOR = 4
-_SIZES_OVER_REST = 1.5
+_LEAST_FACTOR = 3
+_SIZES_OVER_REST = 1.1
 _FEWEST_LINES = 6
 
 

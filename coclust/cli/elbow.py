@@ -10,6 +10,7 @@ _LITTLE_GAIN = (
 # step further lowers its own cost by at most the second.
 _LEFT_OVER = 0.1
 _NEXT_STEP = 0.35
+_SMALL_GRID = 6  # With fewer blocks than this on a side, a grid may end just before the structure.
 
 
 def advise_on_pairs(costs: Frontier, shape: tuple[int, int]) -> str | None:
@@ -31,9 +32,11 @@ def advise_on_pairs(costs: Frontier, shape: tuple[int, int]) -> str | None:
         return f"No pair gains anything: the cost is 0 already with {describe(first)}."
     if (most - least) / most < _LITTLE_GAIN:
         falls = f"falls only to {about(least, most)}" if least < most else "is the same"
+        is_small = any(own < min(size, _SMALL_GRID) for own, size in zip(last, shape, strict=True))
+        beyond = " A larger grid may do better." if is_small else ""
         return (
             f"No pair gains much. The cost is {about(most, least)} with {describe(first)}, and "
-            f"{falls} with {describe(last)}.{doubt}"
+            f"{falls} with {describe(last)}.{beyond}{doubt}"
         )
 
     enough = [pair for pair in results if _is_enough(costs, pair)]

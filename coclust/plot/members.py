@@ -90,9 +90,11 @@ def draw_calendar(ax: Axes, layout: Layout, labels: Array, shown: Array) -> None
     ):
         # A period of several days colours them all.
         length = int(np.diff(dates).min().astype(int)) if len(dates) > 1 else 1
-        dates, codes = (dates[:, None] + np.arange(length)).ravel(), np.repeat(codes, length)
+        dates = (dates[:, None] + np.arange(length)).ravel()
+        codes = np.repeat(codes, length)
         months = dates.astype("M8[M]")
-        line, place = (months - months[0]).astype(int), (dates - months).astype(int)
+        line = (months - months[0]).astype(int)
+        place = (dates - months).astype(int)
         has_years = len((layout.row_names or [""])[0]) > len("01-31")
         names = [
             (months[0] + at).item().strftime("%b %Y" if has_years else "%b")
@@ -121,7 +123,7 @@ def draw_calendar(ax: Axes, layout: Layout, labels: Array, shown: Array) -> None
     ax.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     ax.invert_yaxis()
     ax.tick_params(labelsize=7, length=0)
-    ax.set_title(
-        "Which row stands for which" + "; grey: the others" * bool(codes.max() == len(shown)),
-        fontsize=8,
-    )
+    title = "Which row stands for which"
+    if codes.max() == len(shown):
+        title += "; grey: the others"
+    ax.set_title(title, fontsize=8)

@@ -125,7 +125,8 @@ def _draw_variable(
             ax.set_title(f"R{row}, for {summary.weights[row]:,}", fontsize=8)
         if has_own_scale[at]:
             ax.tick_params(axis="y", labelcolor=RED)
-            ax.text(0.03, 0.97, "own scale", transform=ax.transAxes, va="top", color=RED, size=7)
+            label = ax.text(0.03, 0.96, "own scale", transform=ax.transAxes, va="top", size=7)
+            label.set(color=RED, bbox={"facecolor": "white", "linewidth": 0, "pad": 1})
 
 
 def _choose_scale(table: Array, members: list[Array]) -> tuple[Array, list[bool]]:

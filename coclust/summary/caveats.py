@@ -19,6 +19,7 @@ _NOTABLE_GAP = 0.01  # Of a total, between the data's entries and weights × val
 # A total near 0 changes by a large share very easily, so a change must also be this share of the
 # sum of the entries' magnitudes.
 _LEAST_CHANGE = 0.001
+_NEARLY_ZERO = 0.1  # Of that sum. A share of a smaller total would say nothing.
 _NEARLY_HALF = 0.4  # Of a range. A single constant is within half of it.
 _MOST_NAMED = 3
 _DIGITS = 4
@@ -57,6 +58,8 @@ def _describe_weak_guarantee(request: Request, summary: Summary) -> Iterator[str
     ranges = highest - lowest
     errors = np.array(list(summary.errors.values()))
     why = "so the guarantee says little: one constant would be within 50%."
+    if summary.outliers:
+        why = f"without what is kept apart, {why}"
 
     if len(errors) > 1 and (summary._layout.period is not None or _has_own_tolerances(summary)):
         weak = np.flatnonzero((errors >= _NEARLY_HALF * ranges) & (errors > 0))
@@ -90,7 +93,7 @@ def _describe_totals(request: Request, summary: Summary) -> Iterator[str]:
     is_moved = np.abs(changes) > _NOTABLE_CHANGE * np.abs(totals)
     if not is_moved.any():
         return
-    sizes = request.magnitudes.sum() if is_pooled else request.magnitudes
+    sizes = request.magnitudes.sum(keepdims=True) if is_pooled else request.magnitudes
     moved = np.flatnonzero(is_moved & (np.abs(changes) > _LEAST_CHANGE * sizes))
     if not len(moved):
         return
@@ -98,49 +101,57 @@ def _describe_totals(request: Request, summary: Summary) -> Iterator[str]:
     moved = _put_largest_first(moved, changes, totals)
     named = moved[:_MOST_NAMED]
     errors = _measure_means(summary, None if is_pooled else named)
+    means = "The means, with what is kept apart," if summary.outliers else "The means"
     if is_pooled or len(totals) == 1:
         direction = "raise" if changes[0] > 0 else "lower"
-        amount = _write_change(changes[0], totals[0]).lstrip("+-")
+        amount = _write_change(changes[0], totals[0], sizes[0]).lstrip("+-")
         yield (
-            f"The values {direction} the total by {amount}. The means keep it, but their worst "
+            f"The values {direction} the total by {amount}. {means} keep it, but their worst "
             f"error is {errors[0]}."
         )
         return
     names = _list_names(summary, named)
-    amounts = [_write_change(changes[each], totals[each]) for each in named]
+    amounts = [_write_change(changes[each], totals[each], sizes[each]) for each in named]
     listing = [f"{name} by {amount}" for name, amount in zip(names, amounts, strict=True)]
     if len(moved) > len(named):
-        listing.append(f"{len(moved) - len(named):,} more by over {_NOTABLE_CHANGE:.0%}")
+        listing.append(f"{len(moved) - len(named):,} more")
     worst = [f"{error} for {name}" for error, name in zip(errors, names, strict=True)]
     yield (
-        f"The values change the total of {_join(listing)}. The means keep every total, but their "
+        f"The values change the total of {_join(listing)}. {means} keep every total, but their "
         f"worst error is {_join(worst)}."
     )
 
 
 def _describe_weights(request: Request, summary: Summary) -> Iterator[str]:
-    """A weight counts whole periods, while the stated total counts the entries that there are."""
+    """A weight counts whole rows, while the stated total counts the entries that there are."""
     layout = summary._layout
-    steps = len(summary.row_labels) * layout.steps
-    if layout.period is None or (request.known == steps).all():
+    has_gaps = request.known < len(summary.row_labels) * layout.steps
+    if not (has_gaps.any() or summary.outliers):
         return
     by_step = summary.weights @ np.nan_to_num(summary.values.values)[:, summary.column_labels]
     weighted = by_step.reshape(-1, layout.steps).sum(axis=1)
     stated = request.totals + np.array(list(summary.total_changes.values()))
     gaps = weighted - stated
-    is_off = np.abs(gaps) > _NOTABLE_GAP * np.maximum(np.abs(stated), request.magnitudes)
-    off = np.flatnonzero(is_off & (request.known < steps))
+    sizes = request.magnitudes
+    off = np.flatnonzero(np.abs(gaps) > _NOTABLE_GAP * np.maximum(np.abs(stated), sizes))
     if not len(off):
         return
+
     worst = _put_largest_first(off, gaps, stated)[0]
-    amount = _write_change(gaps[worst], stated[worst]).lstrip("+-")
+    amount = _write_change(gaps[worst], stated[worst], sizes[worst]).lstrip("+-")
     direction = "above" if gaps[worst] > 0 else "below"
     of = f" of {_name(summary, np.array([worst]))}" if len(gaps) > 1 else ""
-    yield (
-        f"A period that is short or has gaps still has a weight of 1, so weights × values is "
-        f"{amount} {direction} the stated total{of}. Leave such periods out, or lower their "
-        "weights."
-    )
+    effect = f"so weights × values is {amount} {direction} the stated total{of}."
+    causes = []
+    if has_gaps[worst] and layout.period is None:
+        causes.append("a row with missing entries still has a weight of 1")
+    elif has_gaps[worst]:
+        causes.append("a period that is short or has gaps still has a weight of 1")
+    if any((*place, 0)[1] == worst for place, _ in summary.outliers):
+        causes.append("the values leave out what is kept apart")
+    if not causes:
+        causes.append("a time that occurs twice has only one value")
+    yield f"{', and '.join(causes).capitalize()}, {effect}"
 
 
 def _describe_empty_values(summary: Summary) -> Iterator[str]:
@@ -184,10 +195,10 @@ def _put_largest_first(variables: Array, changes: Array, totals: Array) -> Array
     return np.asarray(variables[np.argsort(-shares, kind="stable")])
 
 
-def _write_change(change: float, total: float) -> str:
-    """Write it as a signed share of the total, or as an amount if the total is nearly 0."""
+def _write_change(change: float, total: float, size: float) -> str:
+    """Write it as a signed share of the total, or as an amount if the entries nearly cancel out."""
     sign = "+" if change > 0 else "-"
-    if abs(change) > 100 * abs(total):
+    if abs(total) <= _NEARLY_ZERO * size:
         return sign + rounded(abs(change), _DIGITS)
     percent = 100 * abs(change / total)
     return f"{sign}{percent:.0f}%" if percent >= 10 else f"{sign}{percent:.1f}%"

@@ -72,7 +72,7 @@ def test_the_means_of_grouped_columns_are_said_to_keep_only_the_whole_total():
 
 def test_an_error_near_half_the_range_is_pointed_out():
     noise = np.random.default_rng(0).random((2400, 3))
-    assert "of the data's range" in notes_on("says little", noise[:, 0], k=2, period=24)[0]
+    assert "of the data's range, so" in notes_on("says little", noise[:, 0], k=2, period=24)[0]
     assert "column 1, column 2 and" in notes_on("says little", noise, k=2, period=24)[0]
     assert notes_on("says little", datasets.points(200, 4), k=20) == []
     # What is kept apart does not count for the range.
@@ -83,7 +83,7 @@ def test_empty_values_and_the_weights_of_short_periods_are_pointed_out():
     series = np.tile([10.0, 20, 30, 40], 3)[:9]
     assert notes_on("weights ×", series, k=1, period=4) == [
         "A period that is short or has gaps still has a weight of 1, so weights × values is 43% "
-        "above the stated total. Leave such periods out, or lower their weights."
+        "above the stated total."
     ]
     assert notes_on("weights ×", series[:8], k=1, period=4) == []
     series[8] = 99
@@ -91,3 +91,12 @@ def test_empty_values_and_the_weights_of_short_periods_are_pointed_out():
     assert notes_on("empty", series, k=2, period=4)[0].startswith(
         "3 values are empty, first in R1 at step 2"
     )
+
+
+def test_missing_entries_and_outliers_are_named_as_causes_of_another_weighted_total():
+    assert notes_on("weights ×", [[10, 10], [10, np.nan], [50, 50]], k=2) == [
+        "A row with missing entries still has a weight of 1, so weights × values is 17% above the "
+        "stated total of column 2."
+    ]
+    notes = coclust.summarize([10, 10, 900, 12], 1, outliers=1).notes
+    assert "The values leave out what is kept apart, so weights × values is 95% below" in notes[-1]

@@ -219,6 +219,11 @@ def regret_of_envelopes():
     return f"came within {math.ceil(max(regrets_of('our `means` and envelope days')))}%"
 
 
+def regret_of_tsam():
+    most = max(regrets_of("tsam, with three extreme days"))
+    return f"came within {math.ceil(most)}% with its extreme days"
+
+
 def sat_approaches():
     runs = runs_of("sat_vs_boundary")
     rows = [[f"`{s}`", len(seconds_to_proof(runs, s))] for s in ("boundary", "direct", "lazy")]
@@ -315,7 +320,7 @@ def refining_seconds():
 
 
 PAGES = {
-    "README.md": [headline, regret_of_values, regret_of_envelopes],
+    "README.md": [headline, regret_of_values, regret_of_envelopes, regret_of_tsam],
     "docs/measurements.md": [
         *(peers, all_peers, memouts, heuristics, times, hard, left_open, many_blocks),
         *(days_errors, days_needed, scale, tall, ingredients),
