@@ -16,8 +16,10 @@ from coclust.support.arrays import Array
 # The first pass takes so many rows for each block, and each later one so many times as many.
 _FIRST_ROWS_PER_BLOCK = 3
 _GROWTH_OF_ROWS = 1.5
-# A cost gets so many rounds of the cover. Once that has all rows, each pass allows more.
+# A cost gets so many rounds of the cover, and more if it is the only one. Once the cover has all
+# rows, each pass allows more.
 _FIRST_ROUNDS = 32
+_FIRST_ROUNDS_AT_ONE_COST = 80
 _GROWTH_OF_ROUNDS = 4
 _MOST_ROUNDS = 2048
 # A bisection aims this far up the costs that are left, since a success is quicker than a failure.
@@ -35,7 +37,7 @@ def stage(side: Side) -> Stage:
     gap = side.gap
     most_rows = min(side.problem.m, MOST_GRAPH_ROWS)
     size = min(_FIRST_ROWS_PER_BLOCK * (gap.highest.k + 1), most_rows)
-    rounds = _FIRST_ROUNDS
+    rounds = _FIRST_ROUNDS_AT_ONE_COST if gap.has_one_cost else _FIRST_ROUNDS
     hopeless = side.problem.scale.above(gap.highest.c)
     while rounds <= _MOST_ROUNDS:
         put_off = hopeless
