@@ -40,6 +40,8 @@ class Effort:
     """Whether to give up once the proof is too large to keep."""
     stats: Stats = field(default_factory=Stats)
     current_phase: Phase | None = None
+    spare_seconds: float = 0
+    """Kept after the deadline for later steps. A search may use them to finish greedy colouring."""
     after_turn: Callable[[], object] | None = None
     """Called between the turns of a search, by any of its threads."""
 

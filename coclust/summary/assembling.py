@@ -57,8 +57,13 @@ def summary_of(request: Request, best: Grouping, error_without_slack: Fraction) 
 
     # No entry of a cluster is further from its value than its extremes are.
     count = len(layout.variables)
-    each_value = by_variable(values[:, columns], count)
-    extremes = [by_variable(ends, count) for ends in (clusters.column_low, clusters.column_high)]
+    each_value = values.take(columns, axis=1)
+    # Most rows of a large summary stand for themselves alone, and have no error to measure.
+    is_off = ((clusters.column_low < each_value) | (clusters.column_high > each_value)).any(axis=1)
+    each_value = by_variable(each_value[is_off], count)
+    extremes = [
+        by_variable(end[is_off], count) for end in (clusters.column_low, clusters.column_high)
+    ]
     errors = exact.largest_distances(
         np.concatenate([*extremes, data[repeats]]),
         np.concatenate([each_value, each_value, restored[repeats]]),

@@ -53,8 +53,8 @@ def _describe_outliers(request: Request, summary: Summary) -> Iterator[str]:
 
 
 def _describe_weak_guarantee(request: Request, summary: Summary) -> Iterator[str]:
-    lowest = np.fmin.reduce(_by_variable(summary, summary.low))
-    highest = np.fmax.reduce(_by_variable(summary, summary.high))
+    lowest = _reduce_variables(np.fmin, summary, summary.low)
+    highest = _reduce_variables(np.fmax, summary, summary.high)
     ranges = highest - lowest
     errors = np.array(list(summary.errors.values()))
     why = "so the guarantee says little: one constant would be within 50%."
@@ -173,6 +173,11 @@ def _has_own_tolerances(summary: Summary) -> bool:
 
 def _by_variable(summary: Summary, table: Matrix | None) -> Array:
     return by_variable(cast(Matrix, table).values[:, summary.column_labels], len(summary.errors))
+
+
+def _reduce_variables(reduce: np.ufunc, summary: Summary, table: Matrix | None) -> Array:
+    by_column = reduce.reduce(cast(Matrix, table).values)[summary.column_labels]
+    return np.asarray(reduce.reduce(by_column.reshape(len(summary.errors), -1), axis=1))
 
 
 def _measure_means(summary: Summary, variables: Array | None) -> list[str]:

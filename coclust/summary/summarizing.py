@@ -29,6 +29,10 @@ _MOST_REFINING_SECONDS = 1.0
 _SECONDS_PER_ENTRY = 4e-8
 _SECONDS_PER_VARIABLE = 1e-5
 _MOST_ASSEMBLING_SHARE = 0.5
+_MOST_SPARE_SECONDS = 0.5  # Of both, which the search may take back for its first good solution.
+# The same for each value of the summary. It shortens only the searches that start later.
+_SECONDS_PER_VALUE = 2e-7
+_MOST_SHARE_FOR_VALUES = 0.25
 
 
 def summarize(
@@ -115,9 +119,12 @@ class Summarizer:
         limit = options.time_limit or 0
         variables = asked.data.shape[1]
         assembling = _SECONDS_PER_ENTRY * asked.data.size + _SECONDS_PER_VARIABLE * variables
-        self._effort.deadline -= min(assembling, _MOST_ASSEMBLING_SHARE * limit)
+        assembling = min(assembling, _MOST_ASSEMBLING_SHARE * limit)
+        refining = min(_REFINING_SHARE * limit, _MOST_REFINING_SECONDS)
+        self._effort.deadline -= assembling
         searching = self._effort.with_options(refine=False, slack=0)
-        searching.deadline -= min(_REFINING_SHARE * limit, _MOST_REFINING_SECONDS)
+        searching.deadline -= refining
+        searching.spare_seconds = min(assembling + refining, _MOST_SPARE_SECONDS)
         self._task = Task(asked.table, asked.l, asked.consecutive, asked.ordered, searching)
 
     def search(
@@ -129,8 +136,17 @@ class Summarizer:
         request, task = self._request, self._task
         task.effort.after_turn = after_turn
         methods.expect_refining(task.table.size, self._effort)
-        if on_progress is not None:
-            task.on_progress = lambda _: on_progress()
+        deadline = task.effort.deadline
+        limit = task.effort.options.time_limit or 0
+
+        def note(best: Grouping) -> None:
+            # A summary that is nearly as large as the data takes longer to assemble.
+            for_values = _SECONDS_PER_VALUE * best.problem.k * best.problem.l
+            task.effort.deadline = deadline - min(for_values, _MOST_SHARE_FOR_VALUES * limit)
+            if on_progress is not None:
+                on_progress()
+
+        task.on_progress = note
         if request.k is not None:
             by_size.run(task, request.k, request.outliers)
             return

@@ -89,7 +89,8 @@ class Clusters:
 
 def by_variable(table: Array, variables: int) -> Array:
     """Return a folded table with one column for each variable, in which its steps are stacked."""
-    return table.reshape(len(table), variables, -1).swapaxes(1, 2).reshape(-1, variables)
+    steps = table.shape[1] // variables
+    return table.reshape(len(table), variables, steps).swapaxes(1, 2).reshape(-1, variables)
 
 
 def reduce_blocks(reduce: np.ufunc, table: Array, rows: Labels, empty: float) -> Array:

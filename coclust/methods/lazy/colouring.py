@@ -44,17 +44,16 @@ def assign_roles(side: Side, is_first: bool, outlast_the_proof: bool) -> list[Ro
     without = effort.options.without
     loading.before_colouring(problem.m, problem.low.size, effort)
     has_local_search = "local_search" not in without and side.has_time_for(problem.m)
-    is_greedy_running = is_first and has_local_search and _suits_greedy(side)
+    side.is_greedy_running = is_first and has_local_search and _suits_greedy(side)
     packing = Packing(side)
 
     def run_greedy() -> Stage:
-        nonlocal is_greedy_running
         yield from greedy.stage(side)
-        is_greedy_running = False
+        side.is_greedy_running = False
 
     def get_share() -> float:
         # The stages would build the same graph side by side, so the others wait for greedy's.
-        if is_greedy_running and problem.m <= MOST_GRAPH_ROWS:
+        if side.is_greedy_running and problem.m <= MOST_GRAPH_ROWS:
             return 0
         return choose_share(problem, side.gap.lowest.k)
 
@@ -63,7 +62,7 @@ def assign_roles(side: Side, is_first: bool, outlast_the_proof: bool) -> list[Ro
         return max(share, _DESCENDING_SHARE) if share and packing.is_descending else share
 
     roles = []
-    if is_greedy_running:
+    if side.is_greedy_running:
         roles.append(Role(run_greedy(), "bounds", lambda: _GREEDY_SHARE, outlast_the_proof))
     if is_first and "cliques" not in without:
         roles.append(Role(covering.stage(side), "bounds", get_share, outlast_the_proof))

@@ -22,7 +22,7 @@ from coclust.methods.lazy import colouring
 from coclust.methods.lazy.gap import BlockGap
 from coclust.methods.lazy.side import Side
 from coclust.methods.lazy.stage import Stage, work_of_scoring
-from coclust.methods.lazy.turns import Role, run_to_the_end, take_turns
+from coclust.methods.lazy.turns import Role, take_turns
 from coclust.search import Worker, can_colour_greedily, fill_blocks, group_by_grid
 from coclust.support.arrays import Array, Labels
 
@@ -40,7 +40,6 @@ _PATIENCE = 50_000_000  # The work after which a question gives way to one neare
 def run(count: Count, decide: Decide) -> None:
     """Search until the count is finished, or the questions that are left are too large."""
     problem = count.problem
-    worker = Worker(count.effort, np.random.default_rng(count.effort.options.seed))
     if problem.in_order[0]:
         count.accept(_cut_into_runs(count), count.columns)
         if problem.is_ungrouped[1]:  # Then the longest runs are the fewest.
@@ -51,9 +50,22 @@ def run(count: Count, decide: Decide) -> None:
         count.report()
     if count.finished:
         return
-    count.effort.check_time()
 
+    # Greedy colouring gains far more than any later step, so it may use up the spare time.
+    effort = count.effort
+    deadline = effort.deadline
+    effort.deadline += effort.spare_seconds
+    effort.check_time()
+    worker = Worker(effort, np.random.default_rng(effort.options.seed))
     side = Side(BlockGap(count), worker, _one_of_each_block_first(count.rows))
+    with closing(take_turns(worker, count, _assign_roles(count, side, decide))) as turns:
+        for _ in turns:
+            if not side.is_greedy_running:
+                effort.deadline = deadline
+
+
+def _assign_roles(count: Count, side: Side, decide: Decide) -> list[Role]:
+    problem = count.problem
     roles = []
     if not problem.in_order[0]:
         roles += colouring.assign_roles(side, is_first=True, outlast_the_proof=True)
@@ -70,7 +82,7 @@ def run(count: Count, decide: Decide) -> None:
     # the first grouping is likely to be best, and a special case proves that in linear time.
     if not problem.is_ungrouped[1] or problem.l == 1 or count.c == 0:
         roles.append(Role(_ask_questions(count, side, decide, from_above=True), None))
-    run_to_the_end(take_turns(worker, count, roles))
+    return roles
 
 
 def _cut_into_runs(count: Count) -> Labels:

@@ -12,6 +12,8 @@ from coclust.support.arrays import Array, Labels
 # For each cell, this is about three times what it takes to rank the values. With less time left, a
 # stage would overrun the limit before it found anything.
 _RANKING_SECONDS = 6e-7
+# Whole numbers are quicker to rank as a rule, and at one cost their spans are needed only once.
+_QUICK_RANKING_SECONDS = 1e-7
 
 
 class Side:
@@ -27,6 +29,7 @@ class Side:
         """How hard each row has been to place."""
         self.needed = np.arange(0)
         """The rows that the last cover gave a weight."""
+        self.is_greedy_running = False
         self._ranking = ranking
         self._kept_for: tuple[Value, bytes] | None = None
         self._fits: Array | None = None
@@ -40,8 +43,11 @@ class Side:
 
     def has_time_for(self, rows: int) -> bool:
         """Tell whether the time limit leaves room to find the spans of so many rows."""
-        seconds = _RANKING_SECONDS * rows * self.problem.n if self.spans.needs_ranks else 0
-        return seconds <= self.worker.effort.seconds_left
+        if not self.spans.needs_ranks:
+            return True
+        is_quick = self.gap.has_one_cost and self.problem.scale.units_per_one is not None
+        for_a_cell = _QUICK_RANKING_SECONDS if is_quick else _RANKING_SECONDS
+        return for_a_cell * rows * self.problem.n <= self.worker.effort.seconds_left
 
     def find_fitting(self, c: Value, columns: Labels) -> Generator[int, None, Array | None]:
         """Return the table of which rows fit together, or None if one is too wide by itself.
