@@ -14,7 +14,7 @@ from coclust.base.scale import Value, at_most
 from coclust.base.scoring import labels_of, score
 from coclust.base.search import Effort, Search
 from coclust.matrix import as_matrix
-from coclust.result import Result
+from coclust.result import Result, name_sides_in_order
 from coclust.solving import refined_result, result_of, run_search
 
 Pair = tuple[int, int]
@@ -65,7 +65,7 @@ class Frontier:
         cells = previews.take_corner((len(ks), len(ls)), _SHOWN_IN_HTML, *names, write_cell)
         title = "Optimal cost for k row blocks and ℓ column blocks, to six digits"
         for result in list(self.results.values())[:1]:
-            if in_order := "rows and columns" if result.consecutive else result.ordered:
+            if in_order := name_sides_in_order(result):
                 title += f", with the {in_order} in order"
         heading = previews.write_html_paragraph(title, is_bold=True)
         return previews.write_html(heading, previews.write_html_table(cells))

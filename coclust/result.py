@@ -123,7 +123,7 @@ class Result:
     def _describe(self) -> str:
         from coclust.screen.numbers import about
 
-        in_order = "rows and columns" if self.consecutive else self.ordered
+        in_order = name_sides_in_order(self)
         blocks = f"{self.k} × {self.l} blocks"
         if in_order:
             blocks += f", the {in_order} in order"
@@ -175,6 +175,11 @@ class Decision:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(_with_arithmetic(state))
+
+
+def name_sides_in_order(answer: Result | Decision) -> str | None:
+    """Return in words which sides had to keep their order, if any did."""
+    return "rows and columns" if answer.consecutive else answer.ordered
 
 
 def _with_arithmetic(state: dict[str, Any]) -> dict[str, Any]:

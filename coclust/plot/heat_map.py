@@ -81,7 +81,9 @@ def heatmap(
     _name(ax.xaxis, columns, column_names, "column", in_order[1])
     ax.tick_params(length=0)
     pad = 26 if _number_blocks(ax, rows, columns) else 16
-    title = _title(result) + "; white dots: the witness" * bool(dots)
+    title = _title(result)
+    if dots:
+        title += "; white dots: the witness"
     ax.set_title(title, fontsize=10, pad=pad, wrap=True)
     return show_in_notebooks(ax)
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from matplotlib import font_manager, rcParams
 
+from coclust.result import name_sides_in_order
 from coclust.text import printable
 
 _LONGEST = 24
@@ -15,7 +16,7 @@ _LONGEST = 24
 
 def order_of(result: Any) -> str:
     """For a title: an optimum with a side in order is not that of free blocks."""
-    side = "rows and columns" if result.consecutive else result.ordered
+    side = name_sides_in_order(result)
     return f", {side} in order" if side else ""
 
 

@@ -22,7 +22,7 @@ from coclust.summary.request import Request
 from coclust.summary.summary import Evidence, Outlier, Summary
 from coclust.summary.task import Grouping
 from coclust.summary.values import Clusters, by_variable
-from coclust.support.arrays import Labels
+from coclust.support.arrays import Array, Labels
 
 _MOST_SLACK = 10**18  # in place of an infinite one
 
@@ -55,19 +55,7 @@ def summary_of(request: Request, best: Grouping, error_without_slack: Fraction) 
         is_apart[i] = ~np.isnan(data[i]) & (is_far | np.isnan(restored[i]))
     restored[is_apart] = data[is_apart]
 
-    # No entry of a cluster is further from its value than its extremes are.
-    count = len(layout.variables)
-    each_value = values.take(columns, axis=1)
-    # Most rows of a large summary stand for themselves alone, and have no error to measure.
-    is_off = ((clusters.column_low < each_value) | (clusters.column_high > each_value)).any(axis=1)
-    each_value = by_variable(each_value[is_off], count)
-    extremes = [
-        by_variable(end[is_off], count) for end in (clusters.column_low, clusters.column_high)
-    ]
-    errors = exact.largest_distances(
-        np.concatenate([*extremes, data[repeats]]),
-        np.concatenate([each_value, each_value, restored[repeats]]),
-    )
+    errors = _measure_errors(clusters, values, columns, data[repeats], restored[repeats])
     if request.tolerances and any(map(operator.gt, errors, request.tolerances)):
         return None
 
@@ -115,6 +103,25 @@ def summary_of(request: Request, best: Grouping, error_without_slack: Fraction) 
         **_verdict(request, best, errors),
     )
     return replace(summary, _caveats=tuple(list_caveats(request, summary)))
+
+
+def _measure_errors(
+    clusters: Clusters, values: Array, columns: Labels, repeated: Array, restored: Array
+) -> list[Decimal]:
+    """Return each variable's worst error, in the clusters and in the rows that repeat a time.
+
+    No entry of a cluster is further from its value than its extremes are.
+    """
+    variables = repeated.shape[1]
+    values = values.take(columns, axis=1)
+    # Most rows of a large summary stand for themselves alone, and have no error to measure.
+    is_off = ((clusters.column_low < values) | (clusters.column_high > values)).any(axis=1)
+    low = by_variable(clusters.column_low[is_off], variables)
+    high = by_variable(clusters.column_high[is_off], variables)
+    values = by_variable(values[is_off], variables)
+    return exact.largest_distances(
+        np.concatenate([low, high, repeated]), np.concatenate([values, values, restored])
+    )
 
 
 def _units(request: Request) -> Sequence[Decimal]:

@@ -96,9 +96,9 @@ def summarize(
     TimeoutError
         If the time ran out before any `l` columns were found that keep it.
     """
-    summarizer = Summarizer(data, k, l, error, period, outliers, Options.among(locals()))
     if callback is not None and not callable(callback):
         raise ValueError(f"callback must be a function that takes a Summary, got {callback!r}")
+    summarizer = Summarizer(data, k, l, error, period, outliers, Options.among(locals()))
     if callback is None:
         summarizer.search()
     else:

@@ -36,16 +36,17 @@ class Clusters:
         missing_rows, missing_columns = np.nonzero(is_missing)
         np.subtract.at(counts, (rows[missing_rows], missing_columns), 1)
         totals = self._reduce_columns(np.add, totals, 0)
-        counts = self._reduce_columns(np.add, counts, 0)
-        self._counts = counts
-        mean = self._low + totals / np.maximum(counts, 1)
-        self._mean = _without_noise(mean, self._high - self._low)
+        self._counts = self._reduce_columns(np.add, counts, 0)
+        mean = self._low + totals / np.maximum(self._counts, 1)
+        mean = _without_noise(mean, self._high - self._low)
+        # Rounding may have taken a mean out of its cluster's range. Adding 0 turns −0 into 0.
+        self._mean = np.minimum(np.maximum(mean, self._low), self._high) + 0.0
 
     def describe_with(self, entries: Array, rows: Array, columns: Array) -> tuple[Array, ...]:
         """Return the lowest, the highest and the mean, if these entries join those clusters."""
         low = self._low.copy()
         high = self._high.copy()
-        means = np.minimum(np.maximum(self._mean, low), high) + 0.0  # with no −0
+        means = self._mean.copy()
         joined: Counter[tuple[int, int]] = Counter()
         for entry, row, column in zip(
             entries.tolist(), rows.tolist(), columns.tolist(), strict=True
@@ -78,8 +79,7 @@ class Clusters:
         )
         distinct = {error: number for number, error in enumerate(dict.fromkeys(errors))}
         error_of = np.array([distinct[error] for error in errors])[variable_of]
-        means = np.minimum(np.maximum(self._mean, self._low), self._high)
-        return _move_within(means, self._low, self._high, list(distinct), error_of)
+        return _move_within(self._mean, self._low, self._high, list(distinct), error_of)
 
     def _reduce_columns(self, reduce: np.ufunc, table: Array, empty: float) -> Array:
         if np.array_equal(self._columns, np.arange(table.shape[1])):
@@ -119,7 +119,7 @@ def _move_within(
     means: Array, low: Array, high: Array, errors: list[Decimal], error_of: Array
 ) -> Array:
     """Move each mean within its column's error. Only those that may be too far are measured."""
-    values = means + 0.0  # with no −0
+    values = means.copy()
     allowed = np.array(list(map(float, errors)))[error_of]
     slack = floats.slack(np.fmax.reduce(high), np.fmin.reduce(low))
     near = allowed - 2 * slack - 1e-15 * allowed

@@ -26,18 +26,18 @@ class Spans:
         """Whether the values must be sorted first, which is slow and cannot be cut short."""
         return self._problem.scale.units_per_one is None or self._problem.span > _WIDEST_RANGE
 
-    def of_rows(self, c: Value, rows: Array | slice = slice(None)) -> Array:
-        """Return a span for each cell of these rows."""
+    def of_rows(self, c: Value, rows: Array | None = None) -> Array:
+        """Return a span for each cell of these rows, or else of all."""
         problem = self._problem
         if self.needs_ranks:
-            if isinstance(rows, slice):
-                return self._ranked.spans(c)[:, rows]
-            return Core(problem, rows, np.arange(problem.n)).spans(c)
+            core = self._ranked if rows is None else Core(problem, rows, np.arange(problem.n))
+            return core.spans(c)
+        picked = slice(None) if rows is None else rows
         smallest = problem.extremes[0]
-        high = problem.high[rows]
+        high = problem.high[picked]
         spans = np.empty((2, *high.shape), dtype=np.int32)
         np.subtract(high, smallest, out=spans[FROM], casting="unsafe")
-        np.subtract(problem.low[rows], smallest, out=spans[TO], casting="unsafe")
+        np.subtract(problem.low[picked], smallest, out=spans[TO], casting="unsafe")
         spans[TO] += int(c)
         return spans
 

@@ -127,7 +127,8 @@ def _cheapest_block(s: State) -> int:
     if nearest != NONE and excess[nearest] <= 0:
         return nearest
     # The nearest block is likely to be cheap, which cuts the look at the others short.
-    best, least = nearest, _price(s, nearest, 1 << 62) if nearest != NONE else 1
+    best = nearest
+    least = _price(s, nearest, 1 << 62) if nearest != NONE else 1
     start = random_below(s.random, blocks)
     for turn in range(start, start + blocks):
         block = turn if turn < blocks else turn - blocks
@@ -172,7 +173,8 @@ def _evict(s: State, block: int) -> None:
     """Send the members that conflict with the row to the queue, and measure the rest again."""
     broken, member, width = _find_broken(s, block), s.first[block], len(s.opposite)
     highest, lowest = s.ends[0], s.ends[1]
-    s.first[block], s.total[block] = NONE, 0
+    s.first[block] = NONE
+    s.total[block] = 0
     for limit in range(width):
         highest[limit], lowest[limit] = _LOWEST, -_LOWEST
     while member != NONE:

@@ -171,3 +171,15 @@ def test_no_title_is_wider_than_its_picture():
             box = title.get_window_extent()
             assert -1 <= box.x0 <= box.x1 <= figure.bbox.x1 + 1
             assert box.y1 <= figure.bbox.y1 + 1
+
+
+def test_shares_come_first_in_whatever_order_the_flags_are_given(run):
+    write("v.csv", votes()[:12].T)
+    flags = ["--shares rows", "--log --log-offset 1", "--clip 5%", "--transpose", "--drop c3"]
+    counts = np.delete(votes()[:12], 3, axis=0)
+    shares = coclust.prepare(counts, shares="rows", log=True, log_offset=1, clip="5%")
+    best = coclust.solve(shares, 3, 2, ordered="columns").cost
+    for order in (flags, flags[::-1], flags[2:] + flags[:2]):
+        command = f"solve v.csv {' '.join(order)} -l 2 -k 3 --ordered columns --json"
+        assert json.loads(run(f"{command} --certificate c.json").out)["cost"] == best
+        assert "Verified" in run(f"verify v.csv c.json {' '.join(order[::-1])}").out
